@@ -1,0 +1,354 @@
+//! The store of hash-consed terms.
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use crate::{BitVec, Int, Op, Sort, SortError, SortKind, Value};
+
+/// A term of one [`Terms`]. Equal terms have equal ids, and a term's id is above those of its arguments.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+pub struct TermId(u32);
+
+impl TermId {
+    /// `false`.
+    pub const FALSE: TermId = TermId(0);
+    /// `true`.
+    pub const TRUE: TermId = TermId(1);
+
+    /// Its position in the store, for dense tables.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl From<bool> for TermId {
+    #[inline]
+    fn from(value: bool) -> TermId {
+        TermId(value.into())
+    }
+}
+
+/// A declared constant or function.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+pub struct FunId(u32);
+
+/// The signature of a declared constant or function.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Function {
+    /// Its name, without quoting bars. Names need not be unique.
+    pub name: Box<str>,
+    /// The sorts of its arguments; none for a constant.
+    pub domain: Box<[Sort]>,
+    /// The sort of its result.
+    pub range: Sort,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    op: Op,
+    sort: Sort,
+    /// Into `arguments`, or into `literals` for a bit-vector literal.
+    start: u32,
+    arity: u32,
+}
+
+/// All terms, sorts and declarations. Terms are stored as written: nothing is rewritten here.
+#[derive(Clone)]
+pub struct Terms {
+    nodes: Vec<Node>,
+    arguments: Vec<TermId>,
+    literals: Vec<BitVec>,
+    functions: Vec<Function>,
+    sorts: Vec<SortKind>,
+    /// Each term beside its hash, so that growing the table touches no node.
+    interned: HashTable<(u32, TermId)>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Default for Terms {
+    fn default() -> Terms {
+        Terms::new()
+    }
+}
+
+impl Terms {
+    /// A store that holds only `false` and `true`.
+    pub fn new() -> Terms {
+        Terms {
+            nodes: vec![Node { op: Op::Const, sort: Sort::BOOL, start: 0, arity: 0 }; 2],
+            arguments: Vec::new(),
+            literals: Vec::new(),
+            functions: Vec::new(),
+            sorts: Vec::new(),
+            interned: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+        }
+    }
+
+    /// How many terms there are.
+    pub fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// `(Array index element)`.
+    pub fn array_sort(&mut self, index: Sort, element: Sort) -> Sort {
+        let kind = SortKind::Array(index, element);
+        let known = self.sorts.iter().position(|other| *other == kind);
+        known.map_or_else(|| self.add_sort(kind), Sort::from_table)
+    }
+
+    /// A new uninterpreted sort.
+    pub fn declare_sort(&mut self, name: &str) -> Sort {
+        self.add_sort(SortKind::Declared(name.to_owned()))
+    }
+
+    /// What a sort stands for.
+    pub fn sort_kind(&self, sort: Sort) -> SortKind {
+        match sort.table_index() {
+            Some(index) => self.sorts[index].clone(),
+            None => sort.width().map_or(SortKind::Bool, SortKind::BitVec),
+        }
+    }
+
+    /// The index and element sorts of an array sort.
+    pub fn array_parts(&self, sort: Sort) -> Option<(Sort, Sort)> {
+        match self.sorts[sort.table_index()?] {
+            SortKind::Array(index, element) => Some((index, element)),
+            _ => None,
+        }
+    }
+
+    /// A sort as SMT-LIB writes it.
+    pub fn sort_name(&self, sort: Sort) -> String {
+        match self.sort_kind(sort) {
+            SortKind::Bool => "Bool".to_owned(),
+            SortKind::BitVec(width) => format!("(_ BitVec {width})"),
+            SortKind::Array(index, element) => format!("(Array {} {})", self.sort_name(index), self.sort_name(element)),
+            SortKind::Declared(name) => name,
+        }
+    }
+
+    /// A new constant, distinct from every other whatever its name.
+    pub fn declare_const(&mut self, name: &str, sort: Sort) -> TermId {
+        let function = self.declare_fun(name, &[], sort);
+        self.push(Node { op: Op::Var(function), sort, start: 0, arity: 0 })
+    }
+
+    /// A new function, for use in [`Op::Apply`].
+    pub fn declare_fun(&mut self, name: &str, domain: &[Sort], range: Sort) -> FunId {
+        self.functions.push(Function { name: name.into(), domain: domain.into(), range });
+        FunId(self.functions.len() as u32 - 1)
+    }
+
+    /// The signature of a declared constant or function.
+    pub fn function(&self, function: FunId) -> &Function {
+        &self.functions[function.0 as usize]
+    }
+
+    /// A bit-vector literal.
+    pub fn bit_vec(&mut self, value: BitVec) -> TermId {
+        let hash = self.hasher.hash_one(&value) as u32;
+        self.find(hash, |term| self.as_bit_vec(term) == Some(&value)).unwrap_or_else(|| {
+            let start = self.literals.len() as u32;
+            let node = Node { op: Op::Const, sort: Sort::bit_vec(value.width()), start, arity: 0 };
+            self.literals.push(value);
+            self.intern(hash, node)
+        })
+    }
+
+    /// The bit-vector literal `value` modulo `2^width`.
+    pub fn number(&mut self, width: u32, value: impl Into<Int>) -> TermId {
+        self.bit_vec(BitVec::new(width, value))
+    }
+
+    /// The literal for a Boolean or bit-vector value.
+    pub fn literal(&mut self, value: Value) -> Option<TermId> {
+        match value {
+            Value::Bool(value) => Some(value.into()),
+            Value::BitVec(value) => Some(self.bit_vec(value)),
+            _ => None,
+        }
+    }
+
+    /// `(op args...)`, if it is well sorted.
+    pub fn try_app(&mut self, op: Op, args: &[TermId]) -> Result<TermId, SortError> {
+        let hash = self.hasher.hash_one((op, args)) as u32;
+        if let Some(term) = self.find(hash, |term| self.op(term) == op && self.args(term) == args) {
+            return Ok(term);
+        }
+        let sort = self.result_sort(op, args)?;
+        let node = Node { op, sort, start: self.arguments.len() as u32, arity: args.len() as u32 };
+        self.arguments.extend_from_slice(args);
+        Ok(self.intern(hash, node))
+    }
+
+    /// `(op args...)`. Panics unless it is well sorted.
+    #[track_caller]
+    pub fn app(&mut self, op: Op, args: &[TermId]) -> TermId {
+        match self.try_app(op, args) {
+            Ok(term) => term,
+            Err(error) => panic!("{error}"),
+        }
+    }
+
+    /// The head of a term.
+    #[inline]
+    pub fn op(&self, term: TermId) -> Op {
+        self.nodes[term.index()].op
+    }
+
+    /// The arguments of a term.
+    #[inline]
+    pub fn args(&self, term: TermId) -> &[TermId] {
+        let node = &self.nodes[term.index()];
+        if node.arity == 0 { &[] } else { &self.arguments[node.start as usize..][..node.arity as usize] }
+    }
+
+    /// The sort of a term.
+    #[inline]
+    pub fn sort(&self, term: TermId) -> Sort {
+        self.nodes[term.index()].sort
+    }
+
+    /// The width of a bit-vector term; 0 for any other.
+    #[inline]
+    pub fn width(&self, term: TermId) -> u32 {
+        self.sort(term).width().unwrap_or(0)
+    }
+
+    /// The value of `true` or `false`.
+    #[inline]
+    pub fn as_bool(&self, term: TermId) -> Option<bool> {
+        (term <= TermId::TRUE).then_some(term == TermId::TRUE)
+    }
+
+    /// The value of a bit-vector literal.
+    #[inline]
+    pub fn as_bit_vec(&self, term: TermId) -> Option<&BitVec> {
+        let node = &self.nodes[term.index()];
+        (matches!(node.op, Op::Const) && node.sort != Sort::BOOL).then(|| &self.literals[node.start as usize])
+    }
+
+    /// The value of a literal.
+    pub fn as_value(&self, term: TermId) -> Option<Value> {
+        self.as_bool(term).map(Value::Bool).or_else(|| self.as_bit_vec(term).cloned().map(Value::BitVec))
+    }
+
+    /// The terms under `roots`, each once and after its arguments. The walk leaves out, and does not look under,
+    /// any term for which `enter` is false; `enter` must be false for a term that it has accepted before.
+    pub fn post_order(&self, roots: &[TermId], mut enter: impl FnMut(TermId) -> bool) -> Vec<TermId> {
+        let mut order = Vec::new();
+        let mut stack: Vec<(TermId, usize)> = Vec::new();
+        for &root in roots {
+            if enter(root) {
+                stack.push((root, 0));
+            }
+            while let Some((term, next)) = stack.last_mut() {
+                if let Some(&arg) = self.args(*term).get(*next) {
+                    *next += 1;
+                    if enter(arg) {
+                        stack.push((arg, 0));
+                    }
+                } else {
+                    order.push(*term);
+                    stack.pop();
+                }
+            }
+        }
+        order
+    }
+
+    /// All terms under `roots`, each once and after its arguments.
+    pub fn cone(&self, roots: &[TermId]) -> Vec<TermId> {
+        let mut seen = vec![0u64; self.count().div_ceil(64)];
+        self.post_order(roots, |term| {
+            let (word, bit) = (&mut seen[term.index() / 64], 1 << (term.index() % 64));
+            let fresh = *word & bit == 0;
+            *word |= bit;
+            fresh
+        })
+    }
+
+    fn add_sort(&mut self, kind: SortKind) -> Sort {
+        self.sorts.push(kind);
+        Sort::from_table(self.sorts.len() - 1)
+    }
+
+    #[inline]
+    fn find(&self, hash: u32, matches: impl Fn(TermId) -> bool) -> Option<TermId> {
+        self.interned.find(spread(hash), |&(other, term)| other == hash && matches(term)).map(|entry| entry.1)
+    }
+
+    fn intern(&mut self, hash: u32, node: Node) -> TermId {
+        let term = self.push(node);
+        self.interned.insert_unique(spread(hash), (hash, term), |entry| spread(entry.0));
+        term
+    }
+
+    fn push(&mut self, node: Node) -> TermId {
+        self.nodes.push(node);
+        TermId(self.nodes.len() as u32 - 1)
+    }
+}
+
+/// The table reads both ends of a hash.
+#[inline]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+/// A dense map from terms, which grows as it is written.
+#[derive(Clone, Debug)]
+pub struct TermMap<T>(Vec<Option<T>>);
+
+impl<T> Default for TermMap<T> {
+    fn default() -> Self {
+        TermMap(Vec::new())
+    }
+}
+
+impl<T> TermMap<T> {
+    /// The entry for `term`.
+    #[inline]
+    pub fn get(&self, term: TermId) -> Option<&T> {
+        self.0.get(term.index())?.as_ref()
+    }
+
+    /// Whether `term` has an entry.
+    #[inline]
+    pub fn contains(&self, term: TermId) -> bool {
+        self.get(term).is_some()
+    }
+
+    /// The place of `term`'s entry.
+    #[inline]
+    pub fn slot(&mut self, term: TermId) -> &mut Option<T> {
+        if term.index() >= self.0.len() {
+            self.0.resize_with(term.index() + 1, || None);
+        }
+        &mut self.0[term.index()]
+    }
+
+    /// Sets the entry for `term`, and returns the one before.
+    #[inline]
+    pub fn insert(&mut self, term: TermId, value: T) -> Option<T> {
+        self.slot(term).replace(value)
+    }
+
+    /// Takes out the entry for `term`.
+    pub fn remove(&mut self, term: TermId) -> Option<T> {
+        self.0.get_mut(term.index())?.take()
+    }
+}
+
+impl<T> std::ops::Index<TermId> for TermMap<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, term: TermId) -> &T {
+        self.get(term).expect("the term has an entry")
+    }
+}

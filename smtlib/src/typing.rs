@@ -1,0 +1,140 @@
+//! The sort rules of the operators.
+
+use crate::{MAX_WIDTH, Op, Sort, TermId, Terms};
+
+/// Why an application is not well sorted.
+#[derive(Clone, PartialEq, Eq, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct SortError(String);
+
+struct Application<'a> {
+    terms: &'a Terms,
+    op: Op,
+    args: &'a [TermId],
+}
+
+impl Terms {
+    pub(crate) fn result_sort(&self, op: Op, args: &[TermId]) -> Result<Sort, SortError> {
+        Application { terms: self, op, args }.sort()
+    }
+}
+
+impl Application<'_> {
+    fn sort(&self) -> Result<Sort, SortError> {
+        use Op::*;
+        const MANY: usize = usize::MAX;
+        match self.op {
+            Const | Var(_) => Err(self.error("takes no arguments".to_owned())),
+            Not => self.arity(1, 1).and_then(|()| self.all_from(0, Sort::BOOL)),
+            And | Or => self.arity(1, MANY).and_then(|()| self.all_from(0, Sort::BOOL)),
+            Xor | Implies => self.arity(2, MANY).and_then(|()| self.all_from(0, Sort::BOOL)),
+            Eq | Distinct => self.arity(2, MANY).and_then(|()| self.all_from(1, self.arg(0))).and(Ok(Sort::BOOL)),
+            Ite => {
+                self.arity(3, 3)?;
+                self.expect(0, Sort::BOOL)?;
+                self.all_from(2, self.arg(1))
+            }
+            BvNot | BvNeg => self.words(1, 1),
+            BvAnd | BvOr | BvXor | BvAdd | BvMul => self.words(1, MANY),
+            BvSub | BvXnor => self.words(2, MANY),
+            BvNand | BvNor | BvUdiv | BvUrem | BvSdiv | BvSrem | BvSmod | BvShl | BvLshr | BvAshr => self.words(2, 2),
+            BvComp => self.words(2, 2).and(Ok(Sort::bit_vec(1))),
+            BvRedor | BvRedand => self.words(1, 1).and(Ok(Sort::bit_vec(1))),
+            BvNego => self.words(1, 1).and(Ok(Sort::BOOL)),
+            BvUlt | BvUle | BvUgt | BvUge | BvSlt | BvSle | BvSgt | BvSge | BvUaddo | BvSaddo | BvUsubo | BvSsubo
+            | BvUmulo | BvSmulo | BvSdivo => self.words(2, 2).and(Ok(Sort::BOOL)),
+            RotateLeft(_) | RotateRight(_) => self.words(1, 1),
+            Concat => {
+                self.arity(1, MANY)?;
+                self.sized((0..self.args.len()).map(|position| self.width(position)).sum::<Result<u64, _>>()?)
+            }
+            Extract(high, low) => match self.only_width()? {
+                _ if low > high => Err(self.error("has its high index below its low index".to_owned())),
+                width if u64::from(high) >= width => Err(self.error(format!("reaches past a word of {width} bits"))),
+                _ => Ok(Sort::bit_vec(high - low + 1)),
+            },
+            ZeroExtend(extra) | SignExtend(extra) => self.sized(self.only_width()? + u64::from(extra)),
+            Repeat(count) => self.sized(self.only_width()? * u64::from(count)),
+            Select => self.arity(2, 2).and_then(|()| self.indexed_element()),
+            Store => {
+                self.arity(3, 3)?;
+                self.expect(2, self.indexed_element()?)?;
+                Ok(self.arg(0))
+            }
+            ConstArray(sort) => {
+                self.arity(1, 1)?;
+                let parts = self.terms.array_parts(sort).ok_or_else(|| self.error("needs an array sort".to_owned()))?;
+                self.expect(0, parts.1).and(Ok(sort))
+            }
+            Apply(function) => {
+                let function = self.terms.function(function);
+                self.arity(function.domain.len(), function.domain.len())?;
+                function.domain.iter().enumerate().try_for_each(|(position, &sort)| self.expect(position, sort))?;
+                Ok(function.range)
+            }
+        }
+    }
+
+    fn arg(&self, position: usize) -> Sort {
+        self.terms.sort(self.args[position])
+    }
+
+    fn arity(&self, least: usize, most: usize) -> Result<(), SortError> {
+        let given = self.args.len();
+        if (least..=most).contains(&given) {
+            return Ok(());
+        }
+        let (at_least, plural) = (if most > least { "at least " } else { "" }, if least == 1 { "" } else { "s" });
+        Err(self.error(format!("takes {at_least}{least} argument{plural}, not {given}")))
+    }
+
+    fn expect(&self, position: usize, sort: Sort) -> Result<(), SortError> {
+        if self.arg(position) == sort { Ok(()) } else { Err(self.mismatch(position, &self.terms.sort_name(sort))) }
+    }
+
+    fn all_from(&self, first: usize, sort: Sort) -> Result<Sort, SortError> {
+        (first..self.args.len()).try_for_each(|position| self.expect(position, sort)).and(Ok(sort))
+    }
+
+    fn width(&self, position: usize) -> Result<u64, SortError> {
+        self.arg(position).width().map(u64::from).ok_or_else(|| self.mismatch(position, "a bit-vector"))
+    }
+
+    fn only_width(&self) -> Result<u64, SortError> {
+        self.arity(1, 1).and_then(|()| self.width(0))
+    }
+
+    fn words(&self, least: usize, most: usize) -> Result<Sort, SortError> {
+        self.arity(least, most)?;
+        self.width(0)?;
+        self.all_from(1, self.arg(0))
+    }
+
+    fn sized(&self, width: u64) -> Result<Sort, SortError> {
+        if (1..=u64::from(MAX_WIDTH)).contains(&width) {
+            return Ok(Sort::bit_vec(width as u32));
+        }
+        Err(self.error(format!("gives a width of {width}; widths run from 1 to {MAX_WIDTH}")))
+    }
+
+    fn indexed_element(&self) -> Result<Sort, SortError> {
+        let (index, element) = self.terms.array_parts(self.arg(0)).ok_or_else(|| self.mismatch(0, "an array"))?;
+        self.expect(1, index).and(Ok(element))
+    }
+
+    #[cold]
+    fn mismatch(&self, position: usize, expected: &str) -> SortError {
+        let found = self.terms.sort_name(self.arg(position));
+        self.error(format!("needs {expected} as argument {}, not {found}", position + 1))
+    }
+
+    #[cold]
+    fn error(&self, problem: String) -> SortError {
+        match self.op {
+            Op::Var(function) | Op::Apply(function) => {
+                SortError(format!("{} {problem}", self.terms.function(function).name))
+            }
+            op => SortError(format!("{op} {problem}")),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Values of every sort.
+
+use crate::{ArrayValue, BitVec, Sort, SortKind, Terms};
+
+/// The value of a term. Two values of one sort are `==` exactly when SMT-LIB's `=` holds.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+#[non_exhaustive]
+pub enum Value {
+    /// A Boolean.
+    Bool(bool),
+    /// A bit-vector.
+    BitVec(BitVec),
+    /// An array.
+    Array(Box<ArrayValue>),
+    /// A numbered element of a declared sort.
+    Abstract(u32),
+}
+
+impl Value {
+    /// The value that a model gives to whatever it leaves open: false, zero, or arrays of those.
+    pub fn default_of(terms: &Terms, sort: Sort) -> Value {
+        Value::nth(terms, sort, 0)
+    }
+
+    /// How many values a sort has, if that is below `2^32`. Declared sorts count as larger.
+    pub fn count_of(terms: &Terms, sort: Sort) -> Option<u32> {
+        match terms.sort_kind(sort) {
+            SortKind::Bool => Some(2),
+            SortKind::BitVec(width) => 1u32.checked_shl(width),
+            SortKind::Array(index, element) => {
+                Value::count_of(terms, element)?.checked_pow(Value::count_of(terms, index)?)
+            }
+            SortKind::Declared(_) => None,
+        }
+    }
+
+    /// Value number `n` of a sort. Numbers below [`Value::count_of`] give distinct values.
+    pub fn nth(terms: &Terms, sort: Sort, mut n: u32) -> Value {
+        match terms.sort_kind(sort) {
+            SortKind::Bool => Value::Bool(n & 1 == 1),
+            SortKind::BitVec(width) => Value::BitVec(BitVec::new(width, n)),
+            SortKind::Declared(_) => Value::Abstract(n),
+            SortKind::Array(index, element) => {
+                let mut array = ArrayValue::constant(index, Value::default_of(terms, element));
+                let radix = Value::count_of(terms, element).unwrap_or(u32::MAX);
+                let mut position = 0;
+                while n > 0 {
+                    array.store(terms, Value::nth(terms, index, position), Value::nth(terms, element, n % radix));
+                    (n, position) = (n / radix, position + 1);
+                }
+                array.into()
+            }
+        }
+    }
+
+    /// The Boolean, if it is one.
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Value::Bool(value) = self { Some(*value) } else { None }
+    }
+
+    /// The bit-vector, if it is one.
+    pub fn as_bit_vec(&self) -> Option<&BitVec> {
+        if let Value::BitVec(value) = self { Some(value) } else { None }
+    }
+
+    /// The array, if it is one.
+    pub fn as_array(&self) -> Option<&ArrayValue> {
+        if let Value::Array(value) = self { Some(value) } else { None }
+    }
+}
+
+impl From<bool> for Value {
+    fn from(value: bool) -> Value {
+        Value::Bool(value)
+    }
+}
+
+impl From<BitVec> for Value {
+    fn from(value: BitVec) -> Value {
+        Value::BitVec(value)
+    }
+}
+
+impl From<ArrayValue> for Value {
+    fn from(value: ArrayValue) -> Value {
+        Value::Array(Box::new(value))
+    }
+}

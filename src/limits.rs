@@ -1,0 +1,98 @@
+//! What can end a check early: time, memory, or another thread.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use crate::options::Options;
+
+/// Reading the resident size is a system call, so it is done only this often.
+const MEMORY_POLL: Duration = Duration::from_millis(5);
+
+/// Why a check answered `unknown`.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum UnknownReason {
+    /// [`Options::timeout`] passed.
+    Timeout,
+    /// [`Options::memory_limit`] was reached, or the encoding would be too large for any machine.
+    Memout,
+    /// [`Monitor::interrupt`] was called.
+    Interrupted,
+    /// A model failed its check against the assertions. That is a fault in the solver.
+    Incomplete,
+}
+
+/// Lets another thread, or a signal handler, watch and stop a running check.
+#[derive(Clone, Debug, Default)]
+pub struct Monitor(Arc<Signals>);
+
+#[derive(Debug, Default)]
+struct Signals {
+    interrupted: AtomicBool,
+    conflicts: AtomicU64,
+}
+
+impl Monitor {
+    /// Makes the running check answer `unknown`. Between checks it has no effect.
+    pub fn interrupt(&self) {
+        self.0.interrupted.store(true, Relaxed);
+    }
+
+    /// The conflicts of the running check so far.
+    pub fn conflicts(&self) -> u64 {
+        self.0.conflicts.load(Relaxed)
+    }
+}
+
+/// The limits of one check.
+#[derive(Debug)]
+pub(crate) struct Limits {
+    start: Instant,
+    timeout: Option<Duration>,
+    memory_bytes: Option<u64>,
+    /// In microseconds from `start`.
+    next_memory_poll: AtomicU64,
+    monitor: Monitor,
+}
+
+impl Limits {
+    pub(crate) fn start(options: &Options, monitor: &Monitor) -> Limits {
+        monitor.0.interrupted.store(false, Relaxed);
+        monitor.0.conflicts.store(0, Relaxed);
+        Limits {
+            start: Instant::now(),
+            timeout: options.timeout,
+            memory_bytes: options.memory_limit.map(|mebibytes| mebibytes.saturating_mul(1 << 20)),
+            next_memory_poll: AtomicU64::new(0),
+            monitor: monitor.clone(),
+        }
+    }
+
+    /// Fails once a limit is reached. It may read the clock, so call it once in some microseconds of work.
+    pub(crate) fn check(&self) -> Result<(), UnknownReason> {
+        if self.monitor.0.interrupted.load(Relaxed) {
+            return Err(UnknownReason::Interrupted);
+        }
+        if self.timeout.is_none() && self.memory_bytes.is_none() {
+            return Ok(());
+        }
+        let elapsed = self.start.elapsed();
+        if self.timeout.is_some_and(|timeout| elapsed >= timeout) {
+            return Err(UnknownReason::Timeout);
+        }
+        if let Some(limit) = self.memory_bytes
+            && elapsed.as_micros() as u64 >= self.next_memory_poll.load(Relaxed)
+        {
+            if memory_stats::memory_stats().is_some_and(|usage| usage.physical_mem as u64 > limit) {
+                return Err(UnknownReason::Memout);
+            }
+            self.next_memory_poll.store((elapsed + MEMORY_POLL).as_micros() as u64, Relaxed);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn report_conflicts(&self, count: u64) {
+        self.monitor.0.conflicts.fetch_add(count, Relaxed);
+    }
+}

@@ -1,0 +1,109 @@
+//! What a user can configure.
+
+use std::time::Duration;
+
+/// The abstract domain that the search runs in, beside the Booleans and known bits.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
+pub enum Domain {
+    /// Shares effort between polyhedra and bits
+    #[default]
+    Auto,
+    /// Circuits only: classical SAT-based solving
+    Bits,
+    /// Bounds on single words
+    Intervals,
+    /// Intervals, and x = y
+    Equalities,
+    /// Intervals, and x - y <= d
+    Zones,
+    /// Intervals, and ±x ± y <= d
+    Octagons,
+    /// Linear rows drawn from the formula and from conflicts
+    Polyhedra,
+}
+
+/// The direction in which word-level transformers deduce.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
+pub enum Propagation {
+    /// From operands to results
+    Forward,
+    /// From results to operands
+    Backward,
+    /// Both ways
+    #[default]
+    MultiWay,
+}
+
+/// How the next decision is chosen.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
+pub enum Decision {
+    /// Conditions first, in program order, then words
+    Ordered,
+    /// Halves the row with the longest range
+    LongestRange,
+    /// Any open meet irreducible
+    Random,
+    /// Whatever took part in the most recent conflicts
+    #[default]
+    Activity,
+}
+
+/// What a conflict teaches.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
+pub enum Learning {
+    /// A transformer from the first unique implication point, with backjumping
+    #[default]
+    Uip,
+    /// Nothing: the last decision is flipped
+    Dpll,
+}
+
+/// The configuration of a [`Solver`](crate::Solver). Start from `Options::default()`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The abstract domain.
+    pub domain: Domain,
+    /// The direction of deduction.
+    pub propagation: Propagation,
+    /// The decision heuristic.
+    pub decision: Decision,
+    /// The conflict analysis.
+    pub learning: Learning,
+    /// Whether to simplify beyond constant folding.
+    pub simplify: bool,
+    /// Seeds every random choice.
+    pub seed: u64,
+    /// The time that one check may take.
+    pub timeout: Option<Duration>,
+    /// The resident memory, in MiB, above which a check gives up.
+    pub memory_limit: Option<u64>,
+    /// How many configurations race. Only 1 is deterministic.
+    pub threads: usize,
+    /// How many conflicts to record for [`Solver::conflict_graph`](crate::Solver::conflict_graph).
+    pub recorded_conflicts: usize,
+    /// Whether to confirm that each reason implies its deduction. It is slow, and panics on a fault.
+    pub check_reasons: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            domain: Domain::default(),
+            propagation: Propagation::default(),
+            decision: Decision::default(),
+            learning: Learning::default(),
+            simplify: true,
+            seed: 0,
+            timeout: None,
+            memory_limit: None,
+            threads: 1,
+            recorded_conflicts: 0,
+            check_reasons: false,
+        }
+    }
+}
