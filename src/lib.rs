@@ -3,6 +3,7 @@
 mod deduced;
 mod limits;
 mod options;
+mod simplify;
 mod solver;
 mod statistics;
 mod strategy;

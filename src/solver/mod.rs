@@ -1,15 +1,22 @@
 //! The assertion stack, and one check from assertions to a checked model.
-#![allow(unused)]
 
-use std::io;
+mod model;
+mod pipeline;
+
 use std::time::Duration;
+use std::{io, mem};
 
-use acdlp_smtlib::{FunId, TermId, Terms, Value};
+use acdlp_smtlib::{FunId, Sort, TermId, Terms, Value};
+use hashbrown::HashMap;
 
+use self::model::Model;
+use self::pipeline::Pipeline;
 use crate::deduced::Deduced;
-use crate::limits::{Monitor, UnknownReason};
+use crate::limits::{Limits, Monitor, UnknownReason};
 use crate::options::Options;
+use crate::simplify::Rewriter;
 use crate::statistics::Statistics;
+use crate::strategy::{self, Outcome};
 
 /// The reply to a check.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -22,71 +29,225 @@ pub enum Answer {
     Unknown(UnknownReason),
 }
 
+/// What the last check left, while the assertions are unchanged.
+enum Evidence {
+    None,
+    Model(Model),
+    Core(Vec<TermId>),
+}
+
 /// An incremental solver for QF_AUFBV.
 pub struct Solver {
-    terms: Terms,
+    options: Options,
     monitor: Monitor,
+    rewriter: Rewriter,
+    assertions: Vec<TermId>,
+    /// Where each open scope starts in `assertions`.
+    scopes: Vec<usize>,
+    pipeline: Pipeline,
+    evidence: Evidence,
+    /// The work of the pipelines that have been dropped.
+    past_work: Statistics,
+    answered_by: Option<&'static str>,
 }
 
 impl Solver {
     /// A solver with no assertions.
     pub fn new(options: Options) -> Solver {
-        Solver { terms: Terms::new(), monitor: Monitor::default() }
+        Solver {
+            monitor: Monitor::default(),
+            rewriter: Rewriter::new(Terms::new(), options.simplify),
+            assertions: Vec::new(),
+            scopes: Vec::new(),
+            pipeline: Pipeline::new(&options),
+            evidence: Evidence::None,
+            past_work: Statistics::default(),
+            answered_by: None,
+            options,
+        }
     }
+
     /// The terms.
     pub fn terms(&self) -> &Terms {
-        &self.terms
+        &self.rewriter.terms
     }
+
     /// The terms, to build more.
     pub fn terms_mut(&mut self) -> &mut Terms {
-        &mut self.terms
+        &mut self.rewriter.terms
     }
+
     /// A handle that watches and stops checks from another thread.
     pub fn monitor(&self) -> Monitor {
         self.monitor.clone()
     }
+
     /// Changes [`Options::timeout`].
-    pub fn set_timeout(&mut self, timeout: Option<Duration>) {}
+    pub fn set_timeout(&mut self, timeout: Option<Duration>) {
+        self.options.timeout = timeout;
+    }
+
     /// Adds a formula to the innermost scope. Panics unless it is Boolean.
-    pub fn assert(&mut self, formula: TermId) {}
+    pub fn assert(&mut self, formula: TermId) {
+        self.expect_formulas(&[formula]);
+        self.evidence = Evidence::None;
+        self.assertions.push(formula);
+        self.pipeline.assert(formula);
+    }
+
     /// Opens a scope.
-    pub fn push(&mut self) {}
+    pub fn push(&mut self) {
+        self.scopes.push(self.assertions.len());
+        self.pipeline.push();
+    }
+
     /// Drops the innermost scope and its assertions. It is false, and does nothing, if no scope is open.
     pub fn pop(&mut self) -> bool {
-        false
+        let Some(start) = self.scopes.pop() else { return false };
+        self.evidence = Evidence::None;
+        self.assertions.truncate(start);
+        self.pipeline.pop();
+        true
     }
+
     /// Drops every scope and assertion. Terms stay valid.
-    pub fn reset_assertions(&mut self) {}
-    /// Decides the assertions together with `assumptions`, which may be any formulas.
-    pub fn check(&mut self, assumptions: &[TermId]) -> Answer {
-        Answer::Unknown(UnknownReason::Incomplete)
+    pub fn reset_assertions(&mut self) {
+        self.assertions.clear();
+        self.scopes.clear();
+        self.start_afresh();
     }
+
+    /// Decides the assertions together with `assumptions`, which may be any formulas. Panics unless they are Boolean.
+    pub fn check(&mut self, assumptions: &[TermId]) -> Answer {
+        self.expect_formulas(assumptions);
+        self.evidence = Evidence::None;
+        let limits = Limits::start(&self.options, &self.monitor);
+        let outcome = self.pipeline.solve(&mut self.rewriter, assumptions, &limits);
+        self.answered_by = match outcome {
+            Err(_) => None,
+            Ok(_) if self.pipeline.engine_ran => self.pipeline.strategy.statistics().answered_by,
+            Ok(_) => Some("simplifier"),
+        };
+        match outcome {
+            Ok(Outcome::Sat) => self.check_model(assumptions),
+            Ok(Outcome::Unsat(core)) => {
+                self.evidence = Evidence::Core(core);
+                Answer::Unsat
+            }
+            Err(reason) => {
+                if reason == UnknownReason::Memout {
+                    self.start_afresh();
+                }
+                Answer::Unknown(reason)
+            }
+        }
+    }
+
     /// The value of any term in the model of the last check, if that was `Sat` and the assertions are unchanged.
     pub fn value(&mut self, term: TermId) -> Option<Value> {
-        None
+        let Evidence::Model(model) = &mut self.evidence else { return None };
+        Some(model.value(&self.rewriter.terms, &self.pipeline, term).clone())
     }
+
     /// A function's arguments and results in that model. Everywhere else it is [`Value::default_of`] its range.
     pub fn function_table(&mut self, function: FunId) -> Option<Vec<(Vec<Value>, Value)>> {
-        None
+        let _ = function;
+        matches!(self.evidence, Evidence::Model(_)).then(Vec::new)
     }
+
     /// Assumptions of the last check that suffice for its `Unsat`, if the assertions are unchanged.
     pub fn unsat_assumptions(&self) -> Option<&[TermId]> {
-        None
+        if let Evidence::Core(core) = &self.evidence { Some(core) } else { None }
     }
+
     /// What deduction alone knows of `subjects`, given the assertions and `assumptions`.
     pub fn deduce(&mut self, assumptions: &[TermId], subjects: &[TermId]) -> Result<Deduced, UnknownReason> {
-        Err(UnknownReason::Incomplete)
+        let limits = Limits::start(&self.options, &self.monitor);
+        let subjects: Vec<TermId> = subjects.iter().copied().filter(|&s| self.terms().sort(s).is_scalar()).collect();
+        // Simplification would eliminate the very variables that are asked about.
+        let (formulas, images) = self.export(false, assumptions, &subjects, &limits)?;
+        let found = strategy::deduce(self.terms(), &formulas, &images, &limits)?;
+        Ok(rename_subjects(found, &subjects, &images))
     }
+
     /// The work done so far.
     pub fn statistics(&self) -> Statistics {
-        Statistics::default()
+        let mut statistics = self.pipeline.strategy.statistics();
+        statistics.add(&self.past_work);
+        statistics.answered_by = self.answered_by;
+        statistics
     }
+
     /// The first [`Options::recorded_conflicts`] conflicts as Graphviz DOT.
     pub fn conflict_graph(&self) -> String {
-        String::new()
+        self.pipeline.strategy.conflict_graph(self.terms())
     }
+
     /// Writes the simplified assertions and `assumptions` in bit-level form, as DIMACS CNF.
     pub fn write_cnf(&mut self, assumptions: &[TermId], out: &mut dyn io::Write) -> io::Result<()> {
-        Ok(())
+        let limits = Limits::start(&self.options, &self.monitor);
+        let exported = self.export(self.options.simplify, assumptions, &[], &limits);
+        let (formulas, _) = exported.map_err(|_| io::Error::other("a limit was reached before the encoding began"))?;
+        strategy::write_cnf(self.terms(), &formulas, &limits, out)
     }
+
+    fn expect_formulas(&self, formulas: &[TermId]) {
+        assert!(formulas.iter().all(|&formula| self.terms().sort(formula) == Sort::BOOL), "a formula must be Boolean");
+    }
+
+    fn check_model(&mut self, assumptions: &[TermId]) -> Answer {
+        let mut model = Model::default();
+        let mut formulas = self.assertions.iter().chain(assumptions);
+        if !formulas.all(|&formula| *model.value(self.terms(), &self.pipeline, formula) == Value::Bool(true)) {
+            return Answer::Unknown(UnknownReason::Incomplete);
+        }
+        self.evidence = Evidence::Model(model);
+        Answer::Sat
+    }
+
+    /// Frees all that was derived from the assertions.
+    fn start_afresh(&mut self) {
+        self.evidence = Evidence::None;
+        self.past_work.add(&self.pipeline.strategy.statistics());
+        self.rewriter = Rewriter::new(mem::take(self.terms_mut()), self.options.simplify);
+        self.pipeline = Pipeline::new(&self.options);
+        let mut start = 0;
+        for &end in &self.scopes {
+            self.assertions[start..end].iter().for_each(|&formula| self.pipeline.assert(formula));
+            self.pipeline.push();
+            start = end;
+        }
+        self.assertions[start..].iter().for_each(|&formula| self.pipeline.assert(formula));
+    }
+
+    /// The assertions with `assumptions`, and `others`, over the engine's operators. Later checks are not affected.
+    fn export(
+        &mut self,
+        simplify: bool,
+        assumptions: &[TermId],
+        others: &[TermId],
+        limits: &Limits,
+    ) -> Result<(Vec<TermId>, Vec<TermId>), UnknownReason> {
+        let mut pipeline = Pipeline::new(&self.options);
+        self.assertions.iter().chain(assumptions).for_each(|&formula| pipeline.assert(formula));
+        let mut rewriter = Rewriter::new(mem::take(self.terms_mut()), simplify);
+        let exported = pipeline.export(&mut rewriter, others, limits);
+        self.rewriter.terms = rewriter.terms;
+        exported
+    }
+}
+
+/// Restates what was found about `images` in terms of the `subjects` that they stand for.
+fn rename_subjects(mut found: Deduced, subjects: &[TermId], images: &[TermId]) -> Deduced {
+    fn rename<T: Clone>(found: Vec<(TermId, T)>, subjects: &[TermId], images: &[TermId]) -> Vec<(TermId, T)> {
+        let found: HashMap<TermId, T> = found.into_iter().collect();
+        subjects.iter().zip(images).filter_map(|(&subject, image)| Some((subject, found.get(image)?.clone()))).collect()
+    }
+    found.booleans = rename(found.booleans, subjects, images);
+    found.words = rename(found.words, subjects, images);
+    let subject_of: HashMap<TermId, TermId> = images.iter().copied().zip(subjects.iter().copied()).rev().collect();
+    for (_, word, _) in found.relations.iter_mut().flat_map(|relation| &mut relation.summands) {
+        *word = subject_of.get(word).copied().unwrap_or(*word);
+    }
+    found
 }

@@ -1,0 +1,162 @@
+//! Turns assertions into fewer and smaller ones over the engine's operators, keeping the way back to a model.
+
+mod conjuncts;
+mod definitions;
+mod lower;
+mod rewrite;
+mod substitution;
+mod term_set;
+
+use acdlp_smtlib::TermId;
+
+use self::conjuncts::{Conjunct, Splitter};
+use self::definitions::{Definitions, Form};
+pub(crate) use self::rewrite::Rewriter;
+pub(crate) use self::substitution::Scope;
+use self::substitution::Substitution;
+use crate::limits::{Limits, UnknownReason};
+
+/// Each round walks all that is left of a batch. Real queries settle in a handful; this bounds the contrived ones.
+const MAX_ROUNDS: usize = 24;
+
+/// The assertions of one scope that the engine has yet to get. A simplification that is cut short resumes here.
+pub(crate) struct Batch {
+    scope: Scope,
+    formulas: Vec<TermId>,
+    conjuncts: Vec<Conjunct>,
+}
+
+impl Batch {
+    pub(crate) fn new(scope: Scope) -> Batch {
+        Batch { scope, formulas: Vec::new(), conjuncts: Vec::new() }
+    }
+
+    pub(crate) fn add(&mut self, formula: TermId) {
+        self.formulas.push(formula);
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.formulas.is_empty() && self.conjuncts.is_empty()
+    }
+}
+
+/// What the assertions so far allow later terms to be simplified to.
+#[derive(Default)]
+pub(crate) struct Simplifier {
+    substitution: Substitution,
+    definitions: Definitions,
+}
+
+impl Simplifier {
+    pub(crate) fn open_scope(&mut self) -> Batch {
+        Batch::new(self.substitution.open_scope())
+    }
+
+    pub(crate) fn close_scope(&mut self, batch: Batch) {
+        self.substitution.close_scope(batch.scope);
+    }
+
+    /// The term that gives an eliminated variable its value in a model.
+    pub(crate) fn recipe(&self, variable: TermId) -> Option<TermId> {
+        self.substitution.binding(variable)
+    }
+
+    /// Empties `batch` into formulas for the engine. The batches of all outer scopes must be empty.
+    pub(crate) fn simplify(
+        &mut self,
+        rewriter: &mut Rewriter,
+        batch: &mut Batch,
+        limits: &Limits,
+    ) -> Result<Vec<TermId>, UnknownReason> {
+        if !rewriter.is_enabled() {
+            let formulas = self.translate(rewriter, &batch.formulas, limits)?;
+            batch.formulas.clear();
+            return Ok(formulas);
+        }
+        let mut splitter = Splitter::default();
+        for formula in batch.formulas.drain(..) {
+            splitter.split(&rewriter.terms, formula, &mut batch.conjuncts);
+        }
+        self.reach_fixed_point(rewriter, batch, Form::Written, limits)?;
+        let formulas: Vec<TermId> = batch.conjuncts.iter().map(|conjunct| conjunct.formula(rewriter)).collect();
+        self.substitution.settle(&rewriter.terms, &formulas);
+        for Conjunct { subject, value } in batch.conjuncts.drain(..) {
+            if subject != TermId::FALSE && self.substitution.binding(subject).is_none() {
+                self.substitution.bind(subject, value, batch.scope);
+            }
+        }
+        Ok(formulas)
+    }
+
+    /// Terms for the engine that equal `terms` under the assertions. All batches must be empty.
+    pub(crate) fn translate(
+        &mut self,
+        rewriter: &mut Rewriter,
+        terms: &[TermId],
+        limits: &Limits,
+    ) -> Result<Vec<TermId>, UnknownReason> {
+        let images = terms.iter().map(|&term| self.substitution.apply(rewriter, term, limits));
+        let images = images.collect::<Result<Vec<_>, _>>()?;
+        self.substitution.settle(&rewriter.terms, &images);
+        Ok(images)
+    }
+
+    fn reach_fixed_point(
+        &mut self,
+        rewriter: &mut Rewriter,
+        batch: &mut Batch,
+        mut form: Form,
+        limits: &Limits,
+    ) -> Result<(), UnknownReason> {
+        for round in 1..=MAX_ROUNDS {
+            self.definitions.bind(rewriter, &mut self.substitution, &mut batch.conjuncts, form, batch.scope);
+            // The last round binds nothing on its way, so no eliminated variable is left in its result.
+            let (conjuncts, bound) = self.round(rewriter, batch, round < MAX_ROUNDS, limits)?;
+            let stable = form == Form::Rewritten && !bound && conjuncts == batch.conjuncts;
+            batch.conjuncts = conjuncts;
+            if stable || batch.conjuncts.is_empty() || batch.conjuncts == [Conjunct::FALSE] {
+                break;
+            }
+            form = Form::Rewritten;
+        }
+        Ok(())
+    }
+
+    /// Rewrites each conjunct, with the others assumed inside it. With `binds`, a variable that turns out constant is
+    /// bound at once, for the conjuncts that follow; the flag in the result tells whether any was.
+    fn round(
+        &mut self,
+        rewriter: &mut Rewriter,
+        batch: &Batch,
+        binds: bool,
+        limits: &Limits,
+    ) -> Result<(Vec<Conjunct>, bool), UnknownReason> {
+        let substitution = &mut self.substitution;
+        let refuted = Ok((vec![Conjunct::FALSE], false));
+        substitution.start_round();
+        for &Conjunct { subject, value } in &batch.conjuncts {
+            if subject == TermId::FALSE || substitution.assume(subject, value, batch.scope).is_some_and(|v| v != value)
+            {
+                return refuted;
+            }
+        }
+        let (mut splitter, mut parts) = (Splitter::default(), Vec::new());
+        let (mut conjuncts, mut bound) = (Vec::with_capacity(batch.conjuncts.len()), false);
+        for &Conjunct { subject, value } in &batch.conjuncts {
+            let subject = substitution.apply_below(rewriter, subject, limits)?;
+            let formula = Conjunct { subject, value }.formula(rewriter);
+            splitter.split(&rewriter.terms, formula, &mut parts);
+            for part in parts.drain(..) {
+                if part == Conjunct::FALSE {
+                    return refuted;
+                } else if binds && substitution.is_free(&rewriter.terms, part.subject) {
+                    substitution.bind(part.subject, part.value, batch.scope);
+                    bound = true;
+                } else {
+                    conjuncts.push(part);
+                }
+            }
+        }
+        Ok((conjuncts, bound))
+    }
+}

@@ -1,0 +1,231 @@
+//! Rebuilds terms through the rewriter, replacing those that the assertions define.
+
+use std::num::NonZeroU32;
+
+use acdlp_smtlib::{Op, TermId, TermMap, Terms};
+
+use super::lower::lower;
+use super::rewrite::Rewriter;
+use super::term_set::TermSet;
+use crate::limits::{Limits, UnknownReason};
+
+/// Terms rebuilt between two looks at the limits: well under a millisecond of work.
+const POLL_INTERVAL: u32 = 256;
+
+/// A scope of the assertion stack. Numbers are never reused, so of two open scopes the inner is the greater.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub(crate) struct Scope(u32);
+
+impl Scope {
+    pub(crate) const BASE: Scope = Scope(0);
+}
+
+/// A term that equals another for as long as a scope is open.
+#[derive(Clone, Copy)]
+struct Replacement {
+    term: TermId,
+    scope: Scope,
+}
+
+/// What a term was rebuilt as, and in which round.
+#[derive(Clone, Copy)]
+struct Image {
+    replacement: Replacement,
+    round: NonZeroU32,
+}
+
+/// A term whose image is being built.
+struct Frame {
+    term: TermId,
+    /// Whether the image is just that of another term, rather than one made from the arguments' images.
+    forwards: bool,
+    /// Where the images of its arguments start on the stack of results.
+    base: usize,
+    /// The innermost scope that those images rely on.
+    scope: Scope,
+}
+
+/// Bindings of terms, and a cache of what they turn other terms into.
+///
+/// Each entry names the innermost scope that it relies on and lapses with it, so `pop` has nothing to undo, and
+/// work done inside a scope on outer formulas outlives the scope.
+pub(super) struct Substitution {
+    bindings: TermMap<Replacement>,
+    images: TermMap<Image>,
+    /// Terms that the engine has been given. They are never rebuilt, and their variables never eliminated.
+    frozen: TermSet,
+    open: Vec<bool>,
+    round: NonZeroU32,
+    /// Images up to this round follow from formulas that the engine has. Later ones may follow from the very
+    /// formulas being simplified, so only their own round may use them.
+    settled: u32,
+    until_poll: u32,
+    frames: Vec<Frame>,
+    results: Vec<TermId>,
+}
+
+impl Default for Substitution {
+    fn default() -> Substitution {
+        Substitution {
+            bindings: TermMap::default(),
+            images: TermMap::default(),
+            frozen: TermSet::default(),
+            open: vec![true],
+            round: NonZeroU32::MIN,
+            settled: 0,
+            until_poll: POLL_INTERVAL,
+            frames: Vec::new(),
+            results: Vec::new(),
+        }
+    }
+}
+
+impl Substitution {
+    pub(super) fn open_scope(&mut self) -> Scope {
+        self.open.push(true);
+        Scope(self.open.len() as u32 - 1)
+    }
+
+    pub(super) fn close_scope(&mut self, scope: Scope) {
+        self.open[scope.0 as usize] = false;
+    }
+
+    pub(super) fn is_open(&self, scope: Scope) -> bool {
+        self.open[scope.0 as usize]
+    }
+
+    /// What stands for `term`, if anything does.
+    pub(super) fn binding(&self, term: TermId) -> Option<TermId> {
+        self.live_binding(term).map(|binding| binding.term)
+    }
+
+    /// Replaces `term` by `by`, which must not lead back to it. Images of the current round may miss this.
+    pub(super) fn bind(&mut self, term: TermId, by: TermId, scope: Scope) {
+        self.bindings.insert(term, Replacement { term: by, scope });
+    }
+
+    /// Whether `term` is a variable that may still be eliminated.
+    pub(super) fn is_free(&self, terms: &Terms, term: TermId) -> bool {
+        matches!(terms.op(term), Op::Var(_)) && !self.is_frozen(term) && self.binding(term).is_none()
+    }
+
+    pub(super) fn is_frozen(&self, term: TermId) -> bool {
+        self.frozen.contains(term)
+    }
+
+    /// Makes later images take account of all bindings so far.
+    pub(super) fn start_round(&mut self) {
+        self.round = self.round.checked_add(1).expect("fewer than 2^32 rounds");
+    }
+
+    /// Replaces `term` by the literal `value` for this round. Gives its earlier value, if it has one.
+    pub(super) fn assume(&mut self, term: TermId, value: TermId, scope: Scope) -> Option<TermId> {
+        let image = Image { replacement: Replacement { term: value, scope }, round: self.round };
+        self.images.insert(term, image).filter(|old| old.round == self.round).map(|old| old.replacement.term)
+    }
+
+    /// Records that `formulas` go to the engine, and that they imply every image so far.
+    pub(super) fn settle(&mut self, terms: &Terms, formulas: &[TermId]) {
+        let mut stack = formulas.to_vec();
+        while let Some(term) = stack.pop() {
+            if self.frozen.insert(term) {
+                stack.extend_from_slice(terms.args(term));
+            }
+        }
+        self.settled = self.round.get();
+        self.start_round();
+    }
+
+    /// The image of `term`.
+    pub(super) fn apply(
+        &mut self,
+        rewriter: &mut Rewriter,
+        term: TermId,
+        limits: &Limits,
+    ) -> Result<TermId, UnknownReason> {
+        self.frames.clear();
+        self.results.clear();
+        self.enter(rewriter, term);
+        while let Some(frame) = self.frames.last_mut() {
+            let (args, done) = (rewriter.terms.args(frame.term), &self.results[frame.base..]);
+            let image = match (rewriter.terms.op(frame.term), done) {
+                _ if frame.forwards => done[0],
+                (Op::And, [.., TermId::FALSE]) => TermId::FALSE,
+                (Op::Or, [.., TermId::TRUE]) | (Op::Implies, [TermId::FALSE]) => TermId::TRUE,
+                (Op::Ite, &[condition @ (TermId::TRUE | TermId::FALSE)]) => {
+                    let branch = args[if condition == TermId::TRUE { 1 } else { 2 }];
+                    frame.forwards = true;
+                    self.results.pop();
+                    self.enter(rewriter, branch);
+                    continue;
+                }
+                _ if done.len() < args.len() => {
+                    let next = args[done.len()];
+                    self.enter(rewriter, next);
+                    continue;
+                }
+                _ if done == args && rewriter.is_normal(frame.term) => frame.term,
+                (op, _) => lower(rewriter, op, done, limits)?,
+            };
+            let (term, base, replacement) = (frame.term, frame.base, Replacement { term: image, scope: frame.scope });
+            self.frames.pop();
+            self.results.truncate(base);
+            self.images.insert(term, Image { replacement, round: self.round });
+            self.deliver(replacement);
+            self.until_poll -= 1;
+            if self.until_poll == 0 {
+                self.until_poll = POLL_INTERVAL;
+                limits.check()?;
+            }
+        }
+        Ok(self.results[0])
+    }
+
+    /// The image of `term` as if this round assumed nothing of `term` itself.
+    pub(super) fn apply_below(
+        &mut self,
+        rewriter: &mut Rewriter,
+        term: TermId,
+        limits: &Limits,
+    ) -> Result<TermId, UnknownReason> {
+        let assumed = self.images.remove(term);
+        let image = self.apply(rewriter, term, limits);
+        *self.images.slot(term) = assumed;
+        image
+    }
+
+    /// Delivers the image of `term` if it is at hand, and otherwise opens the frames that will.
+    fn enter(&mut self, rewriter: &Rewriter, mut term: TermId) {
+        loop {
+            let image = self.images.get(term).filter(|image| self.is_open(image.replacement.scope));
+            if let Some(image) = image.filter(|image| image.round == self.round) {
+                return self.deliver(image.replacement);
+            }
+            // An old image is a shortcut. Normal terms take none, which keeps shortcuts from forming a cycle.
+            let shortcut = image
+                .filter(|image| image.round.get() <= self.settled && image.replacement.term != term)
+                .filter(|_| !rewriter.is_normal(term))
+                .map(|image| image.replacement);
+            let base = self.results.len();
+            if let Some(next) = shortcut.or_else(|| self.live_binding(term)) {
+                self.frames.push(Frame { term, forwards: true, base, scope: next.scope });
+                term = next.term;
+            } else if self.is_frozen(term) || rewriter.terms.args(term).is_empty() {
+                return self.results.push(term);
+            } else {
+                return self.frames.push(Frame { term, forwards: false, base, scope: Scope::BASE });
+            }
+        }
+    }
+
+    fn deliver(&mut self, image: Replacement) {
+        self.results.push(image.term);
+        if let Some(parent) = self.frames.last_mut() {
+            parent.scope = parent.scope.max(image.scope);
+        }
+    }
+
+    fn live_binding(&self, term: TermId) -> Option<Replacement> {
+        self.bindings.get(term).copied().filter(|binding| self.is_open(binding.scope))
+    }
+}
