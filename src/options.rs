@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 /// The abstract domain that the search runs in, beside the Booleans and known bits.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Domain {
     /// Shares effort between polyhedra and bits
@@ -24,7 +24,7 @@ pub enum Domain {
 }
 
 /// The direction in which word-level transformers deduce.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Propagation {
     /// From operands to results
@@ -37,7 +37,7 @@ pub enum Propagation {
 }
 
 /// How the next decision is chosen.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Decision {
     /// Conditions first, in program order, then words
@@ -52,7 +52,7 @@ pub enum Decision {
 }
 
 /// What a conflict teaches.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Learning {
     /// A transformer from the first unique implication point, with backjumping

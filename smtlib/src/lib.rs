@@ -2,9 +2,12 @@
 
 mod array;
 mod bitvec;
+mod command;
 mod eval;
 mod int;
 mod op;
+mod parser;
+mod print;
 mod sort;
 mod term;
 mod typing;
@@ -12,9 +15,12 @@ mod value;
 
 pub use array::ArrayValue;
 pub use bitvec::BitVec;
+pub use command::{Command, Written};
 pub use eval::{Evaluator, Interpretation, apply_op};
 pub use int::Int;
 pub use op::Op;
+pub use parser::{ParseError, Parser, Position, Source, parse_values};
+pub use print::Symbol;
 pub use sort::{MAX_WIDTH, Sort, SortKind};
 pub use term::{FunId, Function, TermId, TermMap, Terms};
 pub use typing::SortError;

@@ -127,7 +127,7 @@ impl Terms {
             SortKind::Bool => "Bool".to_owned(),
             SortKind::BitVec(width) => format!("(_ BitVec {width})"),
             SortKind::Array(index, element) => format!("(Array {} {})", self.sort_name(index), self.sort_name(element)),
-            SortKind::Declared(name) => name,
+            SortKind::Declared(name) => crate::Symbol(&name).to_string(),
         }
     }
 

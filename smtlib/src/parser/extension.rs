@@ -1,0 +1,90 @@
+//! Operators of other solvers' dialects, written with the standard ones.
+
+use crate::{BitVec, Op, SortError, TermId, Terms};
+
+/// An operator that the standard lacks.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Extension {
+    /// The negation of an overflow predicate.
+    Never(Op),
+    /// A signed product does not leave the range upward, or downward.
+    SignedProductFits { upward: bool },
+    /// A comparison with a one-bit result.
+    AsBit(Op),
+    /// A rotation by a term.
+    Rotate { left: bool },
+    /// `ite` on a one-bit condition.
+    BitIte,
+}
+
+pub(super) const ALIASES: &[(&str, Op)] = &[("implies", Op::Implies), ("iff", Op::Eq), ("if", Op::Ite)];
+
+pub(super) const EXTENSIONS: &[(&str, Extension)] = &[
+    ("bvumul_noovfl", Extension::Never(Op::BvUmulo)),
+    ("bvsmul_noovfl", Extension::SignedProductFits { upward: true }),
+    ("bvsmul_noudfl", Extension::SignedProductFits { upward: false }),
+    ("bvultbv", Extension::AsBit(Op::BvUlt)),
+    ("bvsltbv", Extension::AsBit(Op::BvSlt)),
+    ("ext_rotate_left", Extension::Rotate { left: true }),
+    ("ext_rotate_right", Extension::Rotate { left: false }),
+    ("bvrol", Extension::Rotate { left: true }),
+    ("bvror", Extension::Rotate { left: false }),
+    ("bvite", Extension::BitIte),
+];
+
+impl Extension {
+    pub(super) fn apply(self, terms: &mut Terms, args: &[TermId]) -> Result<TermId, SortError> {
+        match self {
+            Extension::Never(op) => {
+                let overflows = terms.try_app(op, args)?;
+                terms.try_app(Op::Not, &[overflows])
+            }
+            Extension::SignedProductFits { upward } => {
+                let overflows = terms.try_app(Op::BvSmulo, args)?;
+                let (signs, zero) = (terms.app(Op::BvXor, args), terms.number(terms.width(args[0]), 0));
+                let that_way = terms.app(if upward { Op::BvSge } else { Op::BvSlt }, &[signs, zero]);
+                let leaves = terms.app(Op::And, &[overflows, that_way]);
+                terms.try_app(Op::Not, &[leaves])
+            }
+            Extension::AsBit(op) => {
+                let choice = [terms.try_app(op, args)?, terms.number(1, 1), terms.number(1, 0)];
+                terms.try_app(Op::Ite, &choice)
+            }
+            Extension::Rotate { left } => {
+                let (toward, back) = if left { (Op::BvShl, Op::BvLshr) } else { (Op::BvLshr, Op::BvShl) };
+                terms.try_app(toward, args)?;
+                let width = terms.bit_vec(BitVec::new(terms.width(args[0]), terms.width(args[0])));
+                let count = terms.app(Op::BvUrem, &[args[1], width]);
+                let rest = terms.app(Op::BvSub, &[width, count]);
+                let parts = [terms.app(toward, &[args[0], count]), terms.app(back, &[args[0], rest])];
+                terms.try_app(Op::BvOr, &parts)
+            }
+            Extension::BitIte => {
+                let mut args = args.to_vec();
+                if let Some(condition) = args.first_mut() {
+                    let one = terms.number(1, 1);
+                    *condition = terms.try_app(Op::Eq, &[one, *condition])?;
+                }
+                terms.try_app(Op::Ite, &args)
+            }
+        }
+    }
+}
+
+/// The theory that a sort or operator belongs to, if it is one that is not supported.
+pub(super) fn foreign_theory(name: &str) -> Option<&'static str> {
+    let prefixed = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+    match name {
+        "Int" | "Real" | "+" | "-" | "*" | "/" | "<" | "<=" | ">" | ">=" | "div" | "mod" | "abs" | "to_real"
+        | "to_int" | "is_int" | "divisible" | "bv2nat" | "bv2int" | "nat2bv" | "int2bv" | "ubv_to_int"
+        | "sbv_to_int" | "int_to_bv" => Some("integer and real arithmetic"),
+        "FloatingPoint" | "Float16" | "Float32" | "Float64" | "Float128" | "RoundingMode" | "fp" | "to_fp"
+        | "to_fp_unsigned" | "RNE" | "RNA" | "RTP" | "RTN" | "RTZ" | "+zero" | "-zero" | "+oo" | "-oo" | "NaN" => {
+            Some("floating point")
+        }
+        _ if prefixed(&["fp.", "roundNearest", "roundToward"]) => Some("floating point"),
+        _ if matches!(name, "String" | "RegLan" | "Seq") || prefixed(&["str.", "re.", "seq."]) => Some("strings"),
+        _ if matches!(name, "Set" | "Bag") || prefixed(&["set.", "bag."]) => Some("sets"),
+        _ => None,
+    }
+}

@@ -1,0 +1,174 @@
+//! Reads scripts a command at a time, straight into hash-consed terms.
+
+mod command;
+mod error;
+mod extension;
+mod lexer;
+mod macros;
+mod reader;
+mod sort;
+mod symbols;
+mod term;
+
+pub use error::{ParseError, Position};
+pub use lexer::Source;
+
+use self::lexer::Token;
+use self::macros::Macros;
+use self::reader::Reader;
+use self::symbols::{Meaning, Symbols};
+use self::term::Stacks;
+use crate::{Command, Evaluator, FunId, Op, TermId, Terms, Value};
+
+/// Words of the term syntax that are not in the symbol table.
+const SYNTAX: [&str; 10] =
+    ["let", "as", "const", "BitVec", "extract", "zero_extend", "sign_extend", "repeat", "rotate_left", "rotate_right"];
+
+/// The names that a script has in scope. Use one parser with one [`Terms`].
+///
+/// ```
+/// use acdlp_smtlib::{Command, Parser, Source, Terms};
+///
+/// let (mut parser, mut terms) = (Parser::new(), Terms::new());
+/// let mut source = Source::new(&b"(declare-const x (_ BitVec 8)) (assert (let ((y x)) (bvult y #x10)))"[..]);
+/// let mut formulas = Vec::new();
+/// while let Some((_, command)) = parser.next_command(&mut source, &mut terms)? {
+///     if let Command::Assert { formula, .. } = command {
+///         formulas.push(terms.display(formula).to_string());
+///     }
+/// }
+/// assert_eq!(formulas, ["(bvult x #x10)"]);
+/// # Ok::<(), acdlp_smtlib::ParseError>(())
+/// ```
+pub struct Parser {
+    symbols: Symbols,
+    macros: Macros,
+    stacks: Stacks,
+    keep_text: bool,
+    /// How many declarations there were before the last command, if it can be retracted.
+    undo: usize,
+}
+
+impl Default for Parser {
+    fn default() -> Parser {
+        Parser::new()
+    }
+}
+
+impl Parser {
+    /// A parser that knows only the built-in names.
+    pub fn new() -> Parser {
+        let (symbols, macros, stacks) = (Symbols::new(), Macros::default(), Stacks::default());
+        Parser { symbols, macros, stacks, keep_text: false, undo: 0 }
+    }
+
+    /// Makes later declarations outlive `pop` and `reset-assertions`, or not.
+    pub fn set_global_declarations(&mut self, global: bool) {
+        self.symbols.global_declarations = global;
+    }
+
+    /// Makes later assertions carry their text, or not.
+    pub fn keep_assertion_text(&mut self, keep: bool) {
+        self.keep_text = keep;
+    }
+
+    /// The next command and its place, or nothing at the end of the input. It returns as soon as the closing
+    /// parenthesis is read. A bad command is skipped whole and changes no name, so reading can go on after an error.
+    pub fn next_command(
+        &mut self,
+        source: &mut Source<'_>,
+        terms: &mut Terms,
+    ) -> Result<Option<(Position, Command)>, ParseError> {
+        self.undo = self.symbols.declaration_count();
+        let mut reader = Reader { source, terms, symbols: &mut self.symbols, macros: &mut self.macros };
+        loop {
+            match reader.next()? {
+                Token::Open => break,
+                Token::End => return Ok(None),
+                // Files that were joined keep their byte-order marks.
+                _ if reader.source.text() == "\u{feff}".as_bytes() => {}
+                stray => {
+                    let error = reader.expected("'(' to start a command", stray);
+                    reader.source.skip_stray_text();
+                    return Err(error);
+                }
+            }
+        }
+        let position = reader.source.position();
+        match reader.command(&mut self.stacks, self.keep_text) {
+            Ok(command) => {
+                if command == Command::Reset {
+                    *self = Parser::new();
+                }
+                Ok(Some((position, command)))
+            }
+            Err(error) => {
+                reader.source.take_transcript();
+                // If the input also ends early, the first fault is still the one to report.
+                let _ = reader.skip_to_depth(0);
+                self.retract_names();
+                Err(error)
+            }
+        }
+    }
+
+    /// Takes back the names that the last command brought in, for a caller that has rejected it.
+    pub fn retract_names(&mut self) {
+        self.symbols.unbind(0);
+        self.symbols.retract(self.undo.min(self.symbols.declaration_count()));
+    }
+
+    /// The declared constants and functions in scope, oldest first. A constant comes with its term.
+    pub fn declared(&self, terms: &Terms) -> Vec<(FunId, Option<TermId>)> {
+        let declared = self.symbols.declared().filter_map(|(_, meaning)| match meaning {
+            Meaning::Constant(term) => match terms.op(term) {
+                Op::Var(constant) => Some((constant, Some(term))),
+                _ => None,
+            },
+            Meaning::Op(Op::Apply(function)) => Some((function, None)),
+            _ => None,
+        });
+        declared.collect()
+    }
+
+    /// The `:named` terms in scope, oldest first.
+    pub fn labels(&self) -> Vec<(String, TermId)> {
+        let labels = self.symbols.declared().filter_map(|(name, meaning)| match meaning {
+            Meaning::Label(term) => Some((self.symbols.spelling(name), term)),
+            _ => None,
+        });
+        labels.collect()
+    }
+
+    /// Every command, operator, sort and name that can be used now.
+    pub fn vocabulary(&self) -> Vec<String> {
+        let fixed = command::COMMANDS.iter().chain(&SYNTAX).map(|&word| word.to_owned());
+        fixed.chain(self.symbols.known().map(|name| self.symbols.spelling(name))).collect()
+    }
+}
+
+/// The values in a solver's reply to `get-value`, in order. Arrays must be written with `store` and `as const`.
+///
+/// ```
+/// use acdlp_smtlib::{BitVec, Terms, Value, parse_values};
+///
+/// let values = parse_values("((x #x2a) ((bvult x y) true))", &mut Terms::new())?;
+/// assert_eq!(values, [Value::BitVec(BitVec::new(8, 42)), Value::Bool(true)]);
+/// # Ok::<(), acdlp_smtlib::ParseError>(())
+/// ```
+pub fn parse_values(reply: &str, terms: &mut Terms) -> Result<Vec<Value>, ParseError> {
+    let Parser { symbols, macros, stacks, .. } = &mut Parser::new();
+    let mut reader = Reader { source: &mut Source::new(reply.as_bytes()), terms, symbols, macros };
+    reader.expect(Token::Open, "a list of values")?;
+    let values = reader.list(|reader, first| {
+        if first != Token::Open {
+            return Err(reader.expected("a pair such as (term value)", first));
+        }
+        reader.next().and_then(|first| reader.skip_expression(first))?;
+        let value = reader.next().and_then(|first| reader.term(first, stacks))?;
+        reader.close().and(Ok(value))
+    })?;
+    let mut evaluator = Evaluator::default();
+    let mut no_constants = |_: &Terms, _| unreachable!("nothing is declared");
+    Ok(values.into_iter().map(|value| evaluator.evaluate(terms, value, &mut no_constants).clone()).collect())
+}

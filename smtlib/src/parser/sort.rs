@@ -1,0 +1,114 @@
+//! Reads sorts, and expands those from `define-sort`.
+
+use std::sync::Arc;
+
+use super::error::{ParseError, Parsed};
+use super::lexer::Token;
+use super::reader::Reader;
+use super::symbols::{Name, Piece, SortDefinition};
+use crate::Sort;
+
+/// Code on sorts and array values recurses over their structure, and this keeps it shallow.
+const MAX_ARRAYS: usize = 64;
+
+/// A sort whose arguments are being read.
+struct Unfinished {
+    definition: Arc<SortDefinition>,
+    arguments: Vec<Vec<Piece>>,
+}
+
+impl Reader<'_, '_> {
+    pub(super) fn sort(&mut self) -> Parsed<Sort> {
+        let first = self.next()?;
+        self.sort_from(first)
+    }
+
+    pub(super) fn sort_from(&mut self, first: Token) -> Parsed<Sort> {
+        let pieces = self.sort_template(first, &[])?;
+        if let [Piece::Sort(sort)] = pieces[..] {
+            return Ok(sort);
+        }
+        let mut sorts = Vec::new();
+        for piece in pieces {
+            let sort = match piece {
+                Piece::Sort(sort) => sort,
+                Piece::Parameter(_) => unreachable!("no parameter is in scope"),
+                Piece::Array => {
+                    let parts = sorts.split_off(sorts.len() - 2);
+                    self.terms.array_sort(parts[0], parts[1])
+                }
+            };
+            sorts.push(sort);
+        }
+        Ok(sorts[0])
+    }
+
+    /// The sort that starts at the current token, in postfix form over `parameters`.
+    pub(super) fn sort_template(&mut self, mut token: Token, parameters: &[Name]) -> Parsed<Vec<Piece>> {
+        let mut stack: Vec<Unfinished> = Vec::new();
+        loop {
+            let finished = match token {
+                Token::Open => match self.name()? {
+                    Name::INDEXED => Some(vec![Piece::Sort(self.indexed_sort()?)]),
+                    _ if stack.len() == MAX_ARRAYS => return Err(self.sort_too_large()),
+                    name => {
+                        stack.push(Unfinished { definition: self.sort_definition(name)?, arguments: Vec::new() });
+                        None
+                    }
+                },
+                Token::Symbol | Token::Quoted => {
+                    let name = self.as_name(token)?;
+                    Some(match parameters.iter().position(|&parameter| parameter == name) {
+                        Some(position) => vec![Piece::Parameter(position)],
+                        None => self.instantiate(&*self.sort_definition(name)?, &[])?,
+                    })
+                }
+                _ => match stack.pop().filter(|_| token == Token::Close) {
+                    Some(sort) => Some(self.instantiate(&sort.definition, &sort.arguments)?),
+                    None => return Err(self.expected("a sort", token)),
+                },
+            };
+            match (finished, stack.last_mut()) {
+                (Some(pieces), None) => return Ok(pieces),
+                (Some(pieces), Some(outer)) => outer.arguments.push(pieces),
+                (None, _) => {}
+            }
+            token = self.next()?;
+        }
+    }
+
+    fn indexed_sort(&mut self) -> Parsed<Sort> {
+        self.expect(Token::Symbol, "BitVec")?;
+        if self.source.text() != b"BitVec" {
+            return Err(self.unknown("sort"));
+        }
+        let sort = Sort::bit_vec(self.width()?);
+        self.close().and(Ok(sort))
+    }
+
+    fn sort_definition(&self, name: Name) -> Parsed<Arc<SortDefinition>> {
+        self.symbols.sort(name).cloned().ok_or_else(|| match self.source.content() {
+            b"BitVec" => self.error("a bit-vector sort is written (_ BitVec width)"),
+            _ => self.unknown("sort"),
+        })
+    }
+
+    fn instantiate(&self, definition: &SortDefinition, arguments: &[Vec<Piece>]) -> Parsed<Vec<Piece>> {
+        if arguments.len() != definition.arity {
+            let (wanted, given) = (definition.arity, arguments.len());
+            return Err(self.error(format!("wrong number of arguments to this sort: it takes {wanted}, not {given}")));
+        }
+        let mut pieces = Vec::new();
+        for &piece in &definition.body {
+            match piece {
+                Piece::Parameter(position) => pieces.extend_from_slice(&arguments[position]),
+                _ => pieces.push(piece),
+            }
+        }
+        if pieces.len() > 2 * MAX_ARRAYS + 1 { Err(self.sort_too_large()) } else { Ok(pieces) }
+    }
+
+    fn sort_too_large(&self) -> ParseError {
+        self.error(format!("this sort is built from more than {MAX_ARRAYS} array sorts"))
+    }
+}

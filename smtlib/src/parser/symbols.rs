@@ -1,0 +1,260 @@
+//! Interned names, and what each means in the open scopes.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+use std::sync::Arc;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use super::extension::{ALIASES, EXTENSIONS, Extension};
+use super::lexer::decode;
+use super::macros::MacroId;
+use crate::{Op, Sort, TermId};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) struct Name(u32);
+
+/// Interned first, in the order of the constants of [`Name`].
+const RESERVED: [&str; 8] = ["let", "_", "!", "as", "forall", "exists", "lambda", "match"];
+
+impl Name {
+    pub(super) const LET: Name = Name(0);
+    pub(super) const INDEXED: Name = Name(1);
+    pub(super) const ANNOTATED: Name = Name(2);
+    pub(super) const AS: Name = Name(3);
+    pub(super) const FORALL: Name = Name(4);
+    pub(super) const EXISTS: Name = Name(5);
+    pub(super) const LAMBDA: Name = Name(6);
+    pub(super) const MATCH: Name = Name(7);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Meaning {
+    Unknown,
+    /// A declared constant.
+    Constant(TermId),
+    /// A defined constant, or a name bound by `let` or as a parameter.
+    Alias(TermId),
+    /// The name of a `:named` term.
+    Label(TermId),
+    /// An operator or a declared function.
+    Op(Op),
+    Extension(Extension),
+    Macro(MacroId),
+}
+
+/// One step of a sort in postfix form.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Piece {
+    Sort(Sort),
+    Parameter(usize),
+    Array,
+}
+
+#[derive(Debug)]
+pub(super) struct SortDefinition {
+    pub(super) arity: usize,
+    pub(super) body: Vec<Piece>,
+}
+
+struct Entry {
+    spelling: Range<usize>,
+    global: Meaning,
+    /// The innermost local binding, with its place in `shadowed`.
+    local: Option<(TermId, u32)>,
+    sort: Option<Arc<SortDefinition>>,
+}
+
+struct Declaration {
+    name: Name,
+    /// What the name meant before; nothing for a sort.
+    replaced: Option<Meaning>,
+    survives_pop: bool,
+}
+
+pub(super) struct Symbols {
+    spellings: Vec<u8>,
+    entries: Vec<Entry>,
+    interned: HashTable<(u32, Name)>,
+    hasher: DefaultHashBuilder,
+    shadowed: Vec<(Name, Option<(TermId, u32)>)>,
+    declarations: Vec<Declaration>,
+    /// How many declarations there were at each `push`.
+    scopes: Vec<usize>,
+    pub(super) global_declarations: bool,
+}
+
+impl Symbols {
+    pub(super) fn new() -> Symbols {
+        let mut symbols = Symbols {
+            spellings: Vec::new(),
+            entries: Vec::new(),
+            interned: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+            shadowed: Vec::new(),
+            declarations: Vec::new(),
+            scopes: Vec::new(),
+            global_declarations: false,
+        };
+        let built_in = (RESERVED.into_iter().map(|word| (word, Meaning::Unknown)))
+            .chain([("false", Meaning::Alias(TermId::FALSE)), ("true", Meaning::Alias(TermId::TRUE))])
+            .chain(Op::PLAIN.iter().map(|&op| (op.name(), Meaning::Op(op))))
+            .chain(ALIASES.iter().map(|&(word, op)| (word, Meaning::Op(op))))
+            .chain(EXTENSIONS.iter().map(|&(word, extension)| (word, Meaning::Extension(extension))));
+        for (word, meaning) in built_in {
+            let name = symbols.intern(word.as_bytes());
+            symbols.entry_mut(name).global = meaning;
+        }
+        let array = vec![Piece::Parameter(0), Piece::Parameter(1), Piece::Array];
+        for (word, arity, body) in [("Bool", 0, vec![Piece::Sort(Sort::BOOL)]), ("Array", 2, array)] {
+            let name = symbols.intern(word.as_bytes());
+            symbols.entry_mut(name).sort = Some(Arc::new(SortDefinition { arity, body }));
+        }
+        symbols
+    }
+
+    #[inline]
+    pub(super) fn intern(&mut self, text: &[u8]) -> Name {
+        // The table reads both ends of a hash.
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let hash = self.hasher.hash_one(text) as u32;
+        let known = self.interned.find(spread(hash), |&(other, name)| other == hash && self.bytes(name) == text);
+        if let Some(&(_, name)) = known {
+            return name;
+        }
+        let name = Name(self.entries.len() as u32);
+        let spelling = self.spellings.len()..self.spellings.len() + text.len();
+        self.spellings.extend_from_slice(text);
+        self.entries.push(Entry { spelling, global: Meaning::Unknown, local: None, sort: None });
+        self.interned.insert_unique(spread(hash), (hash, name), |entry| spread(entry.0));
+        name
+    }
+
+    pub(super) fn spelling(&self, name: Name) -> String {
+        decode(self.bytes(name))
+    }
+
+    #[inline]
+    pub(super) fn meaning(&self, name: Name) -> Meaning {
+        let entry = self.entry(name);
+        entry.local.map_or(entry.global, |(term, _)| Meaning::Alias(term))
+    }
+
+    pub(super) fn sort(&self, name: Name) -> Option<&Arc<SortDefinition>> {
+        self.entry(name).sort.as_ref()
+    }
+
+    /// Whether a declaration may take this name. Scripts older than an operator define it themselves, and scripts
+    /// without arrays may use their words, so those give way.
+    pub(super) fn is_free(&self, name: Name) -> bool {
+        use Op::*;
+        match self.entry(name).global {
+            Meaning::Unknown | Meaning::Extension(_) => true,
+            Meaning::Op(Apply(_)) => false,
+            Meaning::Op(BvNego | BvUaddo | BvSaddo | BvUsubo | BvSsubo | BvUmulo | BvSmulo | BvSdivo) => true,
+            Meaning::Op(BvRedor | BvRedand | Select | Store) => true,
+            Meaning::Op(alias) => alias.name().as_bytes() != self.bytes(name),
+            _ => false,
+        }
+    }
+
+    pub(super) fn declare(&mut self, name: Name, meaning: Meaning) {
+        let replaced = Some(std::mem::replace(&mut self.entry_mut(name).global, meaning));
+        self.declarations.push(Declaration { name, replaced, survives_pop: self.global_declarations });
+    }
+
+    pub(super) fn declare_sort(&mut self, name: Name, definition: SortDefinition) {
+        self.entry_mut(name).sort = Some(Arc::new(definition));
+        self.declarations.push(Declaration { name, replaced: None, survives_pop: self.global_declarations });
+    }
+
+    /// The functions and constants in scope, oldest first.
+    pub(super) fn declared(&self) -> impl Iterator<Item = (Name, Meaning)> {
+        let functions = self.declarations.iter().filter(|declaration| declaration.replaced.is_some());
+        functions.map(|declaration| (declaration.name, self.meaning(declaration.name)))
+    }
+
+    /// Every name that means something.
+    pub(super) fn known(&self) -> impl Iterator<Item = Name> {
+        let names = (0..self.entries.len() as u32).map(Name);
+        names.filter(|&name| self.meaning(name) != Meaning::Unknown || self.sort(name).is_some())
+    }
+
+    pub(super) fn declaration_count(&self) -> usize {
+        self.declarations.len()
+    }
+
+    /// Takes back every declaration after the first `count`, global or not.
+    pub(super) fn retract(&mut self, count: usize) {
+        self.declarations[count..].iter_mut().for_each(|declaration| declaration.survives_pop = false);
+        self.forget(count);
+    }
+
+    pub(super) fn open_scopes(&self) -> usize {
+        self.scopes.len()
+    }
+
+    pub(super) fn push(&mut self, count: usize) {
+        self.scopes.resize(self.scopes.len() + count, self.declarations.len());
+    }
+
+    pub(super) fn pop(&mut self, count: usize) {
+        let kept = self.scopes.len() - count;
+        if let Some(&declarations) = self.scopes.get(kept) {
+            self.scopes.truncate(kept);
+            self.forget(declarations);
+        }
+    }
+
+    pub(super) fn pop_all(&mut self) {
+        self.scopes.clear();
+        self.forget(0);
+    }
+
+    #[inline]
+    pub(super) fn local_count(&self) -> usize {
+        self.shadowed.len()
+    }
+
+    /// Binds a local name. It is false if the name is among the bindings made since there were `group` of them.
+    #[inline]
+    pub(super) fn bind(&mut self, name: Name, term: TermId, group: usize) -> bool {
+        let place = self.shadowed.len() as u32;
+        let before = self.entry_mut(name).local.replace((term, place));
+        self.shadowed.push((name, before));
+        before.is_none_or(|(_, place)| (place as usize) < group)
+    }
+
+    /// Drops the local bindings after the first `count`.
+    #[inline]
+    pub(super) fn unbind(&mut self, count: usize) {
+        for (name, before) in self.shadowed.drain(count..).rev() {
+            self.entries[name.0 as usize].local = before;
+        }
+    }
+
+    fn forget(&mut self, count: usize) {
+        for declaration in self.declarations.split_off(count) {
+            match declaration.replaced {
+                _ if declaration.survives_pop => self.declarations.push(declaration),
+                Some(meaning) => self.entry_mut(declaration.name).global = meaning,
+                None => self.entry_mut(declaration.name).sort = None,
+            }
+        }
+    }
+
+    #[inline]
+    fn bytes(&self, name: Name) -> &[u8] {
+        &self.spellings[self.entry(name).spelling.clone()]
+    }
+
+    #[inline]
+    fn entry(&self, name: Name) -> &Entry {
+        &self.entries[name.0 as usize]
+    }
+
+    #[inline]
+    fn entry_mut(&mut self, name: Name) -> &mut Entry {
+        &mut self.entries[name.0 as usize]
+    }
+}

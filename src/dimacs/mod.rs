@@ -1,0 +1,79 @@
+//! Answers DIMACS CNF in the form of the SAT competitions.
+
+mod read;
+
+use std::io::{self, BufReader, BufWriter, Read, Write};
+
+use self::read::Cnf;
+use crate::limits::{Limits, Monitor, UnknownReason};
+use crate::options::Options;
+use crate::solver::Answer;
+use crate::statistics::Statistics;
+use crate::strategy;
+
+/// Keeps a `v` line within 80 columns or so.
+const LITERALS_PER_LINE: u32 = 10;
+
+/// Decides the CNF on `input`. Bad input is an error of kind `InvalidData`.
+pub(crate) fn solve(input: impl Read, output: impl Write, options: &Options) -> io::Result<(Answer, Statistics)> {
+    let cnf = read::read(BufReader::new(input)).map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error))?;
+    let (found, statistics) = find_model(&cnf, options);
+    let mut output = BufWriter::new(output);
+    let answer = match found {
+        Ok(Some(model)) => write_model(&mut output, cnf.variables, &model).and(Ok(Answer::Sat)),
+        Ok(None) => writeln!(output, "s UNSATISFIABLE").and(Ok(Answer::Unsat)),
+        Err(reason) => writeln!(output, "s UNKNOWN").and(Ok(Answer::Unknown(reason))),
+    }?;
+    output.flush().and(Ok((answer, statistics)))
+}
+
+/// One bit for each variable, so that a header that declares millions of unused ones costs little.
+struct VariableSet(Vec<u64>);
+
+impl VariableSet {
+    fn of(variables: u32, members: impl Iterator<Item = u32>) -> VariableSet {
+        let mut words = vec![0; variables as usize / 64 + 1];
+        members.for_each(|variable| words[variable as usize / 64] |= 1 << (variable % 64));
+        VariableSet(words)
+    }
+
+    fn contains(&self, variable: u32) -> bool {
+        self.0[variable as usize / 64] >> (variable % 64) & 1 == 1
+    }
+}
+
+/// The variables that are true in a checked model.
+fn find_model(cnf: &Cnf, options: &Options) -> (Result<Option<VariableSet>, UnknownReason>, Statistics) {
+    let limits = Limits::start(options, &Monitor::default());
+    let renumbered = (cnf.variables as usize > cnf.literals.len()).then(|| renumber(&cnf.literals));
+    let (searched, original) = renumbered.as_ref().map_or((cnf, None), |(dense, original)| (dense, Some(original)));
+    let (found, statistics) = strategy::solve_cnf(searched.variables, &searched.literals, options, &limits);
+    let checked = found.and_then(|found| {
+        let Some(values) = found else { return Ok(None) };
+        let set = (1..=searched.variables).zip(values).filter(|&(_, value)| value);
+        let model =
+            VariableSet::of(cnf.variables, set.map(|(n, _)| original.map_or(n, |original| original[n as usize])));
+        let holds = |&literal: &i32| literal != 0 && model.contains(literal.unsigned_abs()) == (literal > 0);
+        let satisfied = cnf.literals.split_inclusive(|&literal| literal == 0).all(|clause| clause.iter().any(holds));
+        if satisfied { Ok(Some(model)) } else { Err(UnknownReason::Incomplete) }
+    });
+    (checked, statistics)
+}
+
+/// The clauses over only the variables that occur, and the original number of each.
+fn renumber(literals: &[i32]) -> (Cnf, Vec<u32>) {
+    let mut original: Vec<u32> = literals.iter().map(|literal| literal.unsigned_abs()).chain([0]).collect();
+    original.sort_unstable();
+    original.dedup();
+    let dense = |literal: &i32| literal.signum() * original.partition_point(|&n| n < literal.unsigned_abs()) as i32;
+    (Cnf { variables: original.len() as u32 - 1, literals: literals.iter().map(dense).collect() }, original)
+}
+
+fn write_model(output: &mut impl Write, variables: u32, model: &VariableSet) -> io::Result<()> {
+    write!(output, "s SATISFIABLE\nv")?;
+    for variable in 1..=variables {
+        let line_end = if variable % LITERALS_PER_LINE == 0 && variable < variables { "\nv" } else { "" };
+        write!(output, " {}{variable}{line_end}", if model.contains(variable) { "" } else { "-" })?;
+    }
+    writeln!(output, " 0")
+}

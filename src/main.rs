@@ -1,0 +1,5 @@
+//! The `acdlp-smt` binary.
+
+fn main() -> std::process::ExitCode {
+    acdlp_smt::main()
+}

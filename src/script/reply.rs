@@ -1,0 +1,63 @@
+//! The text of replies.
+
+use std::fmt::Display;
+use std::time::Duration;
+
+use acdlp_smtlib::{FunId, Symbol, Terms, Value};
+
+use crate::limits::UnknownReason;
+use crate::statistics::Statistics;
+
+/// `(error "cause")`.
+pub(crate) fn error(cause: impl Display) -> String {
+    format!("(error {})", string(&cause.to_string()))
+}
+
+pub(super) fn string(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+/// The items in parentheses.
+pub(super) fn list(items: impl IntoIterator<Item = String>, separator: &str) -> String {
+    format!("({})", items.into_iter().collect::<Vec<_>>().join(separator))
+}
+
+pub(crate) fn reason(reason: UnknownReason) -> &'static str {
+    match reason {
+        UnknownReason::Timeout => "timeout",
+        UnknownReason::Memout => "memout",
+        UnknownReason::Interrupted => "interrupted",
+        UnknownReason::Incomplete => "incomplete",
+    }
+}
+
+/// The reply to `(get-info :all-statistics)`.
+pub(crate) fn statistics(statistics: &Statistics, time: Option<Duration>) -> String {
+    let counters = statistics.counters().into_iter().map(|(keyword, count)| format!(":{keyword} {count}"));
+    let answered_by = format!(":answered-by {}", statistics.answered_by.unwrap_or("none"));
+    let time = time.map(|time| format!(":time {:.3}", time.as_secs_f64()));
+    list(counters.chain([answered_by]).chain(time), "\n ")
+}
+
+/// A comment with the decimal readings of a bit-vector; nothing for another value.
+pub(super) fn decimal_comment(value: &Value) -> String {
+    value
+        .as_bit_vec()
+        .map_or(String::new(), |word| format!(" ; unsigned {}, signed {}", word.unsigned(), word.signed()))
+}
+
+/// The `define-fun` for a constant or function that is `otherwise` wherever `table` is silent.
+pub(super) fn definition(terms: &Terms, id: FunId, table: &[(Vec<Value>, Value)], otherwise: &Value) -> String {
+    let function = terms.function(id);
+    let parameters = function.domain.iter().enumerate().map(|(n, &sort)| format!("(x!{n} {})", terms.sort_name(sort)));
+    let (name, range) = (Symbol(&function.name), terms.sort_name(function.range));
+    let mut text = format!("(define-fun {name} {} {range} ", list(parameters, " "));
+    for (args, result) in table {
+        let tests = args.iter().zip(&function.domain).enumerate();
+        let tests: Vec<_> =
+            tests.map(|(n, (arg, &sort))| format!("(= x!{n} {})", terms.display_value(arg, sort))).collect();
+        let condition = if let [only] = &tests[..] { only.clone() } else { format!("(and {})", tests.join(" ")) };
+        text += &format!("(ite {condition} {} ", terms.display_value(result, function.range));
+    }
+    text + &format!("{}{})", terms.display_value(otherwise, function.range), ")".repeat(table.len()))
+}
