@@ -6,6 +6,7 @@ mod dimacs;
 mod input;
 mod limits;
 mod options;
+mod repl;
 mod run;
 mod script;
 mod simplify;

@@ -3,7 +3,7 @@
 mod arguments;
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::process::ExitCode;
@@ -15,6 +15,7 @@ use self::arguments::{Arguments, without_foreign_flags};
 use crate::run::{Report, run_in};
 use crate::script::{Extras, Session, reply};
 use crate::solver::Answer;
+use crate::{input, repl};
 
 /// The exit statuses of the SAT competitions.
 const SATISFIABLE: u8 = 10;
@@ -46,17 +47,23 @@ fn answer(arguments: &Arguments) -> io::Result<Report> {
     let (start, options) = (Instant::now(), arguments.options());
     let file = arguments.file.as_deref().filter(|&path| path != Path::new("-"));
     let mut input: Box<dyn Read> = match file {
-        Some(path) => Box::new(crate::input::open_file(path)?),
+        Some(path) => Box::new(input::open_file(path)?),
         None => Box::new(io::stdin()),
     };
     for path in [&arguments.conflict_graph, &arguments.dump_cnf].into_iter().flatten() {
         check_writable(path, file)?;
     }
+    let interactive = arguments.file.is_none() && io::stdin().is_terminal() && io::stdout().is_terminal();
     let (conflict_graph, dump_cnf) = (arguments.conflict_graph.clone(), arguments.dump_cnf.clone());
+    let extras = Extras { conflict_graph, dump_cnf, decimals: interactive };
     // Freeing millions of terms and clauses would only delay the exit.
-    let mut session =
-        ManuallyDrop::new(Session::new(options.clone(), Extras { conflict_graph, dump_cnf, decimals: false }));
-    let report = run_in(&mut session, &mut input, &mut io::stdout().lock(), &options)?;
+    let mut session = ManuallyDrop::new(Session::new(options.clone(), extras));
+    let report = if interactive {
+        repl::run(&mut session)?;
+        Report { statistics: session.statistics(), ..Report::default() }
+    } else {
+        run_in(&mut session, &mut input, &mut io::stdout().lock(), &options)?
+    };
     if arguments.stats {
         writeln!(io::stderr(), "{}", reply::statistics(&report.statistics, Some(start.elapsed())))?;
     }

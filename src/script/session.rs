@@ -104,6 +104,12 @@ impl Session {
         self.tracked.iter().map(|&(_, formula)| formula).collect()
     }
 
+    /// Stops the warnings about assertions rejected so far.
+    pub(crate) fn forget_rejected(&mut self) {
+        self.rejected.clear();
+        self.scopes.iter_mut().for_each(|scope| scope.rejected = 0);
+    }
+
     pub(super) fn open_scopes(&self) -> usize {
         self.scopes.len()
     }

@@ -64,7 +64,7 @@ impl Reader<'_, '_> {
             }
             b"get-value" => {
                 self.expect(Token::Open, "a list of terms")?;
-                Command::GetValue(self.written_terms(stacks, None)?)
+                Command::GetValue(self.list(|reader, first| reader.written(first, stacks, None))?)
             }
             b"get-model" => Command::GetModel,
             b"get-assignment" => Command::GetAssignment,
@@ -112,15 +112,18 @@ impl Reader<'_, '_> {
     }
 
     fn assumptions(&mut self, stacks: &mut Stacks) -> Parsed<Vec<Written>> {
-        self.written_terms(stacks, Some((Sort::BOOL, "an assumption")))
+        self.list(|reader, first| reader.written(first, stacks, Some((Sort::BOOL, "an assumption"))))
     }
 
-    fn written_terms(&mut self, stacks: &mut Stacks, wanted: Option<(Sort, &str)>) -> Parsed<Vec<Written>> {
-        self.list(|reader, first| {
-            reader.source.start_transcript();
-            let term = reader.term_of_sort(first, stacks, wanted)?;
-            Ok(Written { term, text: reader.source.take_transcript().unwrap_or_default() })
-        })
+    pub(super) fn written(
+        &mut self,
+        first: Token,
+        stacks: &mut Stacks,
+        wanted: Option<(Sort, &str)>,
+    ) -> Parsed<Written> {
+        self.source.start_transcript();
+        let term = self.term_of_sort(first, stacks, wanted)?;
+        Ok(Written { term, text: self.source.take_transcript().unwrap_or_default() })
     }
 
     /// Reads items up to and including a closing parenthesis. `item` is given the first token of each.

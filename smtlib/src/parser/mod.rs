@@ -18,7 +18,7 @@ use self::macros::Macros;
 use self::reader::Reader;
 use self::symbols::{Meaning, Symbols};
 use self::term::Stacks;
-use crate::{Command, Evaluator, FunId, Op, TermId, Terms, Value};
+use crate::{Command, Evaluator, FunId, Op, TermId, Terms, Value, Written};
 
 /// Words of the term syntax that are not in the symbol table.
 const SYNTAX: [&str; 10] =
@@ -45,7 +45,7 @@ pub struct Parser {
     macros: Macros,
     stacks: Stacks,
     keep_text: bool,
-    /// How many declarations there were before the last command, if it can be retracted.
+    /// How many declarations there were before the last command.
     undo: usize,
 }
 
@@ -110,6 +110,20 @@ impl Parser {
                 Err(error)
             }
         }
+    }
+
+    /// The terms in `text`, over the names in scope. It brings in no name.
+    pub fn parse_terms(&mut self, text: &str, terms: &mut Terms) -> Result<Vec<Written>, ParseError> {
+        self.undo = self.symbols.declaration_count();
+        let source = &mut Source::new(text.as_bytes());
+        let mut reader = Reader { source, terms, symbols: &mut self.symbols, macros: &mut self.macros };
+        let next = || match reader.next() {
+            Ok(Token::End) => None,
+            first => Some(first.and_then(|first| reader.written(first, &mut self.stacks, None))),
+        };
+        let written = std::iter::from_fn(next).collect();
+        self.retract_names();
+        written
     }
 
     /// Takes back the names that the last command brought in, for a caller that has rejected it.

@@ -1,0 +1,58 @@
+//! Shows the progress of a long check, and stops it on Ctrl-C.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use indicatif::ProgressBar;
+
+use crate::limits::Monitor;
+
+/// Short enough for Ctrl-C to feel immediate.
+const POLL: Duration = Duration::from_millis(50);
+/// A check shorter than this shows nothing.
+const QUIET: Duration = Duration::from_millis(500);
+
+pub(super) struct Watcher {
+    ctrl_c: Arc<AtomicBool>,
+}
+
+impl Watcher {
+    /// From now on Ctrl-C does not end the process.
+    pub(super) fn install() -> io::Result<Watcher> {
+        let ctrl_c = Arc::default();
+        signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&ctrl_c))?;
+        Ok(Watcher { ctrl_c })
+    }
+
+    /// Whether Ctrl-C was pressed since the last call.
+    pub(super) fn take_interrupt(&self) -> bool {
+        self.ctrl_c.swap(false, Relaxed)
+    }
+
+    /// Runs `work`, which `monitor` can stop.
+    pub(super) fn watch<T>(&self, monitor: Monitor, work: impl FnOnce() -> T) -> T {
+        thread::scope(|scope| {
+            let (_working, finished) = mpsc::channel::<()>();
+            scope.spawn(move || {
+                let (start, spinner) = (Instant::now(), ProgressBar::new_spinner());
+                while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+                    // Repeated, since an interrupt before the check has begun has no effect.
+                    if self.ctrl_c.load(Relaxed) {
+                        monitor.interrupt();
+                    }
+                    if start.elapsed() >= QUIET {
+                        let (seconds, conflicts) = (start.elapsed().as_secs_f64(), monitor.conflicts());
+                        spinner.set_message(format!("solving: {seconds:.1} s, {conflicts} conflicts (Ctrl-C stops)"));
+                        spinner.tick();
+                    }
+                }
+                spinner.finish_and_clear();
+            });
+            work()
+        })
+    }
+}
