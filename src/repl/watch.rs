@@ -1,13 +1,11 @@
 //! Shows the progress of a long check, and stops it on Ctrl-C.
 
-use std::io;
+use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
-
-use indicatif::ProgressBar;
 
 use crate::limits::Monitor;
 
@@ -15,6 +13,7 @@ use crate::limits::Monitor;
 const POLL: Duration = Duration::from_millis(50);
 /// A check shorter than this shows nothing.
 const QUIET: Duration = Duration::from_millis(500);
+const ECHOED_CTRL_C: &str = "^C";
 
 pub(super) struct Watcher {
     ctrl_c: Arc<AtomicBool>,
@@ -38,7 +37,7 @@ impl Watcher {
         thread::scope(|scope| {
             let (_working, finished) = mpsc::channel::<()>();
             scope.spawn(move || {
-                let (start, spinner) = (Instant::now(), ProgressBar::new_spinner());
+                let (start, mut shown) = (Instant::now(), String::new());
                 while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
                     // Repeated, since an interrupt before the check has begun has no effect.
                     if self.ctrl_c.load(Relaxed) {
@@ -46,13 +45,21 @@ impl Watcher {
                     }
                     if start.elapsed() >= QUIET {
                         let (seconds, conflicts) = (start.elapsed().as_secs_f64(), monitor.conflicts());
-                        spinner.set_message(format!("solving: {seconds:.1} s, {conflicts} conflicts (Ctrl-C stops)"));
-                        spinner.tick();
+                        shown = format!("solving: {seconds:.1} s, {conflicts} conflicts (Ctrl-C stops)");
+                        overwrite_line(&shown);
                     }
                 }
-                spinner.finish_and_clear();
+                if !shown.is_empty() || self.ctrl_c.load(Relaxed) {
+                    overwrite_line(&format!("{}\r", " ".repeat(shown.len() + ECHOED_CTRL_C.len())));
+                }
             });
             work()
         })
+    }
+}
+
+fn overwrite_line(text: &str) {
+    if io::stderr().is_terminal() {
+        let _ = write!(io::stderr(), "\r{text}");
     }
 }
