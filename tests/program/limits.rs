@@ -1,0 +1,116 @@
+//! Huge, absurd and abandoned input, under the harness's caps on memory and time.
+
+use std::io::Write;
+
+use crate::harness::{ENDLESS, assert_refused, capped, replies, run};
+
+const MILLION: usize = 1_000_000;
+
+fn nest(open: &str, core: &str, close: &str, depth: usize) -> String {
+    [&open.repeat(depth), core, &close.repeat(depth)].concat()
+}
+
+#[test]
+fn terms_nest_a_million_deep() {
+    let term = nest("(bvnot ", "x", ")", MILLION);
+    let script = format!("(declare-const x (_ BitVec 4)) (assert (= #x5 {term})) (check-sat) (get-value (x))");
+    assert_eq!(replies(script), "sat ((x #b0101))");
+}
+
+#[test]
+fn lets_nest_a_million_deep() {
+    for term in [nest("(let ((p (not p))) ", "p", ")", MILLION), nest("(let ((p ", "p", ")) (not p))", MILLION)] {
+        assert_eq!(
+            replies(format!("(declare-const p Bool) (assert {term}) (check-sat) (get-value (p))")),
+            "sat ((p true))"
+        );
+    }
+}
+
+#[test]
+fn a_deep_body_is_expanded_and_printed() {
+    let script = format!(
+        "(define-fun f ((p Bool)) Bool {}) (assert (f true)) (get-assertions)",
+        nest("(not ", "p", ")", MILLION)
+    );
+    assert!(replies(script) == format!("({})", nest("(not ", "true", ")", MILLION)));
+}
+
+#[test]
+fn deep_nonsense_is_skipped() {
+    assert_refused("(".repeat(MILLION), "expected a command");
+    assert_refused(format!("(assert {})", nest("(not ", "oops", ")", MILLION)), "unknown constant 'oops'");
+    assert_eq!(replies(format!("(set-info :notes {}) (check-sat)", nest("(", "", ")", MILLION))), "sat");
+}
+
+#[test]
+fn a_huge_token_on_a_pipe_is_read_once() {
+    let (name, quotes) = ("n".repeat(30 * MILLION), "\"\"".repeat(5 * MILLION));
+    assert_eq!(
+        replies(format!("(set-info :a {name}) (set-info :b |{name}|) (set-info :c \"{quotes}\") (check-sat)")),
+        "sat"
+    );
+    assert_refused(format!("(echo \"{}", name.repeat(3)), "longer than 64 MiB");
+}
+
+#[test]
+fn absurd_sizes_are_refused() {
+    for (command, cause) in [
+        ("(declare-const x (_ BitVec 0))", "widths run from 1 to 16777216"),
+        ("(declare-const x (_ BitVec 4294967297))", "widths run from 1 to 16777216"),
+        ("(declare-const x (_ BitVec 99999999999999999999999))", "too large"),
+        ("(assert (= (_ bv1 99999999999) #b1))", "widths run from 1 to 16777216"),
+        ("(assert (= ((_ repeat 4000000000) #xff) #b1))", "widths run from 1 to 16777216"),
+        ("(assert (= ((_ zero_extend 4294967295) #b1) #b1))", "widths run from 1 to 16777216"),
+        ("(assert (= ((_ extract 4294967296 0) #b1) #b1))", "too large"),
+        ("(push 4000000000)", "at most 1048576 scopes"),
+        ("(pop 18446744073709551615)", "cannot pop"),
+    ] {
+        assert_refused(command, cause);
+    }
+    assert_refused(format!("(assert (= (_ bv{} 8) #x00))", "9".repeat(MILLION)), "decimal digits");
+    assert_refused(
+        format!("(declare-const a {})", nest("(Array Bool ", "Bool", ")", MILLION)),
+        "more than 64 array sorts",
+    );
+    assert_eq!(replies("(push 1000000) (assert false) (pop 1000000) (check-sat)"), "sat");
+}
+
+#[test]
+fn definitions_that_explode_are_refused() {
+    let sorts = "(define-sort A (T) (Array T T)) (define-sort B (T) (A (A (A T)))) (define-sort C (T) (B (B (B T))))";
+    assert_refused(sorts, "more than 64 array sorts");
+    let mut script = "(define-fun f0 ((p Bool)) Bool (not p))".to_owned();
+    script.extend((1..=40).map(|n| format!("(define-fun f{n} ((p Bool)) Bool (f{0} (f{0} p)))", n - 1)));
+    let output = run(&[], script + "(check-sat)").output;
+    assert!(output.contains("expands to more than") && output.ends_with("\nsat\n"), "{output}");
+}
+
+#[test]
+fn a_time_limit_ends_one_check_and_not_the_script() {
+    let script =
+        format!("{ENDLESS} (check-sat-assuming (endless)) (get-info :reason-unknown) (assert false) (check-sat)");
+    let expected = "unknown\n(:reason-unknown timeout)\nunsat\n";
+    assert_eq!(run(&["--timeout", "0.5"], &script).output, expected);
+    assert_eq!(run(&[], format!("(set-option :timeout 500) {script}")).output, expected);
+}
+
+#[test]
+fn a_memory_limit_ends_one_check_and_not_the_script() {
+    let script = "(declare-const x (_ BitVec 8192)) (declare-const y (_ BitVec 8192)) (push 1)
+        (assert (= (bvmul x y) (bvxor (bvmul x x) (bvnot (bvudiv y x)) (_ bv12345 8192)))) (check-sat)
+        (get-info :reason-unknown) (pop 1) (declare-const z (_ BitVec 8)) (assert (= (bvmul z z) #x31)) (check-sat)";
+    let ended = run(&["--memory-limit", "100", "--domain", "bits"], script);
+    assert_eq!(ended.output, "unknown\n(:reason-unknown memout)\nsat\n");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    for input in ["(check-sat) (check-sat)", "p cnf 1 0\n"] {
+        let mut child = capped(&[]).spawn().unwrap();
+        drop(child.stdout.take());
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let ended = child.wait_with_output().unwrap();
+        assert!(ended.status.code().is_some_and(|code| code != 1) && ended.stderr.is_empty(), "{ended:?}");
+    }
+}

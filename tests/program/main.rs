@@ -1,0 +1,12 @@
+//! The `acdlp-smt` program, run as its users run it.
+#![cfg(unix)]
+
+mod commands;
+mod dimacs;
+mod errors;
+mod files;
+mod flags;
+mod harness;
+mod limits;
+mod manual;
+mod repl;
