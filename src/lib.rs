@@ -24,6 +24,9 @@
 mod cli;
 mod deduced;
 mod dimacs;
+mod domain;
+mod encode;
+mod engine;
 mod input;
 mod limits;
 mod options;
@@ -34,6 +37,7 @@ mod simplify;
 mod solver;
 mod statistics;
 mod strategy;
+mod trail;
 
 pub use acdlp_smtlib as smtlib;
 #[doc(hidden)]

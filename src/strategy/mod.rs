@@ -4,16 +4,22 @@
 //! binary `xor` and `=`, `ite`; `bvnot`, `bvneg`; n-ary `bvand`, `bvor`, `bvxor`, `bvadd` and `concat`; binary
 //! `bvsub`, `bvmul`, `bvudiv`, `bvurem`, `bvsdiv`, `bvsrem`, `bvshl`, `bvlshr`, `bvashr`, `bvult`, `bvslt`, `bvumulo`
 //! and `bvsmulo`; `extract`, `zero_extend` and `sign_extend`.
-#![allow(unused)]
 
-use std::io;
+mod cnf;
+mod configuration;
 
-use acdlp_smtlib::{TermId, Terms, Value};
+use acdlp_smtlib::{Op, TermId, Terms, Value};
+pub(crate) use cnf::{solve_cnf, write_cnf};
+use configuration::Configuration;
 
 use crate::deduced::Deduced;
+use crate::encode::{Effort, Stop};
 use crate::limits::{Limits, UnknownReason};
-use crate::options::Options;
+use crate::options::{Domain, Options};
 use crate::statistics::Statistics;
+
+/// The shortest turn that a configuration gets: about a millisecond.
+const MIN_SLICE_TICKS: u64 = 100_000;
 
 pub(crate) enum Outcome {
     Sat,
@@ -21,15 +27,44 @@ pub(crate) enum Outcome {
     Unsat(Vec<TermId>),
 }
 
-pub(crate) struct Strategy;
+/// What one check asks.
+#[derive(Clone, Copy)]
+struct Query<'a> {
+    terms: &'a Terms,
+    assertions: &'a [TermId],
+    assumptions: &'a [TermId],
+}
+
+impl Query<'_> {
+    fn formulas(self) -> impl Iterator<Item = TermId> {
+        self.assertions.iter().chain(self.assumptions).copied()
+    }
+}
+
+pub(crate) struct Strategy {
+    assertions: Vec<TermId>,
+    /// Asserted since the last check.
+    pending: Vec<TermId>,
+    configurations: Vec<Configuration>,
+    /// The configuration that answered the last check.
+    winner: Option<usize>,
+}
 
 impl Strategy {
     pub(crate) fn new(options: &Options) -> Strategy {
-        Strategy
+        let configurations = match options.domain {
+            Domain::Auto => [Domain::Bits, Domain::Polyhedra]
+                .map(|domain| Configuration::new(&Options { domain, ..options.clone() }, domain == Domain::Bits))
+                .into(),
+            _ => vec![Configuration::new(options, std::env::var_os("DEFER").is_some())],
+        };
+        Strategy { assertions: Vec::new(), pending: Vec::new(), configurations, winner: None }
     }
 
     /// Adds a formula for good. It is encoded when a configuration next runs.
-    pub(crate) fn assert(&mut self, formula: TermId) {}
+    pub(crate) fn assert(&mut self, formula: TermId) {
+        self.pending.push(formula);
+    }
 
     /// Decides the assertions together with `assumptions`, which may be any formulas. Encodings and learnt
     /// transformers are kept for later calls, after an error too.
@@ -39,22 +74,92 @@ impl Strategy {
         assumptions: &[TermId],
         limits: &Limits,
     ) -> Result<Outcome, UnknownReason> {
-        Err(UnknownReason::Incomplete)
+        self.assertions.extend(conjuncts(terms, &std::mem::take(&mut self.pending)));
+        let query = Query { terms, assertions: &self.assertions, assumptions };
+        self.configurations.iter_mut().for_each(Configuration::begin_check);
+        self.winner = None;
+        let mut slice = MIN_SLICE_TICKS;
+        loop {
+            for (index, configuration) in self.configurations.iter_mut().enumerate() {
+                if let Some(outcome) = configuration.advance(query, slice, limits)? {
+                    self.winner = Some(index);
+                    return Ok(outcome);
+                }
+            }
+            slice += slice / 4;
+        }
     }
 
     /// A declared constant's value after [`Outcome::Sat`]. Any value will do for one that the formulas leave out.
     pub(crate) fn value(&self, terms: &Terms, constant: TermId) -> Value {
-        Value::default_of(terms, terms.sort(constant))
+        match self.winner {
+            Some(winner) => self.configurations[winner].encoder.value(terms, constant),
+            None => Value::default_of(terms, terms.sort(constant)),
+        }
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
-        Statistics::default()
+        let answered_by = self.winner.map(|winner| name(self.configurations[winner].domain));
+        let mut statistics = Statistics { answered_by, ..Statistics::default() };
+        self.configurations
+            .iter()
+            .for_each(|configuration| statistics.add(&configuration.encoder.engine().statistics()));
+        if std::env::var_os("TICKS").is_some() {
+            self.configurations.iter().for_each(|c| {
+                eprintln!(
+                    "ticks {:?} {} search {} vars {}",
+                    c.domain,
+                    c.ticks(),
+                    c.encoder.engine().ticks(),
+                    c.encoder.engine().var_count()
+                )
+            });
+        }
+        statistics
     }
 
     /// The first conflicts as Graphviz DOT.
     pub(crate) fn conflict_graph(&self, terms: &Terms) -> String {
-        String::new()
+        let mut dot = String::from(
+            "digraph conflicts {\n  labelloc=t;\n  fontname=Helvetica;\n  node [shape=box, style=rounded, fontname=Helvetica];\n",
+        );
+        let mut first = 1;
+        for configuration in self.configurations.iter().rev() {
+            configuration.encoder.write_conflict_graphs(terms, first, &mut dot);
+            first += configuration.encoder.engine().conflict_graphs().len();
+        }
+        dot + "}\n"
     }
+}
+
+fn name(domain: Domain) -> &'static str {
+    match domain {
+        Domain::Auto => "auto",
+        Domain::Bits => "bits",
+        Domain::Intervals => "intervals",
+        Domain::Equalities => "equalities",
+        Domain::Zones => "zones",
+        Domain::Octagons => "octagons",
+        Domain::Polyhedra => "polyhedra",
+    }
+}
+
+/// The conjuncts of `formulas`. Bounds on constants come first, since they decide which sums can wrap.
+fn conjuncts(terms: &Terms, formulas: &[TermId]) -> Vec<TermId> {
+    let (mut conjuncts, mut seen) = (Vec::new(), hashbrown::HashSet::new());
+    let mut pending: Vec<TermId> = formulas.iter().rev().copied().collect();
+    while let Some(formula) = pending.pop() {
+        match terms.op(formula) {
+            _ if !seen.insert(formula) => {}
+            Op::And => pending.extend(terms.args(formula).iter().rev()),
+            _ => conjuncts.push(formula),
+        }
+    }
+    conjuncts.sort_by_key(|&formula| {
+        let atom = if terms.op(formula) == Op::Not { terms.args(formula)[0] } else { formula };
+        !terms.args(atom).iter().all(|&arg| terms.args(arg).is_empty())
+    });
+    conjuncts
 }
 
 /// What deduction alone knows of `subjects`, given `formulas`.
@@ -64,25 +169,15 @@ pub(crate) fn deduce(
     subjects: &[TermId],
     limits: &Limits,
 ) -> Result<Deduced, UnknownReason> {
-    Ok(Deduced::default())
-}
-
-/// Writes the bit-level form of `formulas` as DIMACS CNF.
-pub(crate) fn write_cnf(
-    terms: &Terms,
-    formulas: &[TermId],
-    limits: &Limits,
-    out: &mut dyn io::Write,
-) -> io::Result<()> {
-    Ok(())
-}
-
-/// Decides clauses over the variables 1 to `variables`, each clause ended by 0, and gives a model if there is one.
-pub(crate) fn solve_cnf(
-    variables: u32,
-    clauses: &[i32],
-    options: &Options,
-    limits: &Limits,
-) -> (Result<Option<Vec<bool>>, UnknownReason>, Statistics) {
-    (Err(UnknownReason::Incomplete), Statistics::default())
+    let mut configuration = Configuration::new(&Options { domain: Domain::Polyhedra, ..Options::default() }, false);
+    configuration.encode(
+        Query { terms, assertions: &conjuncts(terms, formulas), assumptions: &[] },
+        u64::MAX,
+        limits,
+    )?;
+    configuration.encoder.survey(terms, subjects);
+    configuration.encoder.deduced(terms, subjects, &mut Effort::new(limits, u64::MAX)).map_err(|stop| match stop {
+        Stop::GaveUp(reason) => reason,
+        Stop::Paused => unreachable!("the effort has no budget"),
+    })
 }

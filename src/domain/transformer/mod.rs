@@ -1,0 +1,144 @@
+//! The word-level abstract transformers. Each deduces from the bounds, and explains a deduction when asked.
+
+mod channel;
+mod join;
+mod linear;
+mod product;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use channel::Channel;
+pub(crate) use join::{Branch, Join};
+pub(super) use linear::Linear;
+pub(crate) use product::Product;
+
+use acdlp_smtlib::Int;
+use smallvec::SmallVec;
+
+use super::bounds::{Bounds, Past};
+use super::row::{HalfSpace, Row, Side};
+use crate::options::Propagation;
+use crate::trail::Lit;
+
+/// A premise or a conclusion.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub(super) enum Fact {
+    Lit(Lit),
+    Bound(HalfSpace),
+}
+
+/// Which of a transformer's rules made a deduction. Only that transformer can read it.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) struct Rule(u32);
+
+/// The subdomain that a transformer deduces in: its results, its operands, or both.
+#[derive(Clone, Copy)]
+pub(super) struct Subdomain {
+    results: bool,
+    operands: bool,
+}
+
+impl From<Propagation> for Subdomain {
+    fn from(propagation: Propagation) -> Subdomain {
+        Subdomain { results: propagation != Propagation::Backward, operands: propagation != Propagation::Forward }
+    }
+}
+
+/// Collects deductions, and keeps only what is new.
+pub(super) struct Deductions<'a> {
+    pub(super) bounds: &'a Bounds,
+    pub(super) found: &'a mut Vec<(Fact, Rule)>,
+}
+
+impl Deductions<'_> {
+    #[inline]
+    fn bound(&mut self, half_space: HalfSpace, rule: u32) {
+        if !self.bounds.entails(&half_space) {
+            self.found.push((Fact::Bound(half_space), Rule(rule)));
+        }
+    }
+}
+
+pub(super) enum Transformer {
+    Linear(Linear),
+    Product(Box<Product>),
+    Join(Box<Join>),
+    Channel(Box<Channel>),
+}
+
+impl Transformer {
+    /// The rows whose bounds it reads.
+    pub(super) fn rows(&self) -> SmallVec<[Row; 4]> {
+        match self {
+            Transformer::Linear(linear) => linear.summands.iter().map(|(side, _)| side.row()).collect(),
+            Transformer::Product(product) => product.operands.iter().map(|operand| operand.side.row()).collect(),
+            Transformer::Join(join) => join.branches.iter().map(|branch| branch.value.side.row()).collect(),
+            Transformer::Channel(channel) => [channel.value.side.row()].into_iter().collect(),
+        }
+    }
+
+    /// The ticks of one application.
+    #[inline]
+    pub(super) fn cost(&self) -> u64 {
+        match self {
+            Transformer::Linear(linear) => 2 + 2 * linear.summands.len() as u64,
+            Transformer::Product(_) => 40,
+            Transformer::Join(_) => 8,
+            Transformer::Channel(channel) => 10 + channel.bits.len() as u64 / 2,
+        }
+    }
+
+    /// `value` gives the literals that are assigned.
+    #[inline]
+    pub(super) fn deduce(&self, subdomain: Subdomain, value: impl Fn(Lit) -> Option<bool>, out: &mut Deductions<'_>) {
+        match self {
+            Transformer::Linear(linear) => linear.deduce(subdomain, out),
+            Transformer::Product(product) => product.deduce(subdomain, out),
+            Transformer::Join(join) if subdomain.results && value(join.condition).is_none() => join.deduce(out),
+            Transformer::Join(_) => {}
+            Transformer::Channel(channel) => channel.deduce(value, out),
+        }
+    }
+
+    /// Adds weak premises that give `goal`, which is what `rule` deduced or something weaker. `was_true` gives the
+    /// literals that held at the time.
+    pub(super) fn explain<'a>(
+        &'a self,
+        rule: Rule,
+        goal: &Fact,
+        past: Past<'a>,
+        was_true: impl Fn(Lit) -> bool,
+        out: &mut Vec<Fact>,
+    ) {
+        match (self, goal) {
+            (Transformer::Channel(channel), _) => channel.explain(rule, goal, past, was_true, out),
+            (Transformer::Linear(linear), Fact::Bound(goal)) => linear.explain(rule, goal, past, out),
+            (Transformer::Product(product), Fact::Bound(goal)) => product.explain(rule, goal, past, out),
+            (Transformer::Join(join), Fact::Bound(goal)) => join.explain(rule, goal, out),
+            (_, Fact::Lit(_)) => unreachable!("only a channel deduces literals"),
+        }
+    }
+
+    /// Whether the constraint holds where each side has the value `side` and each literal the value `lit`. This is
+    /// its meaning, which deductions and reasons are tested against.
+    pub(super) fn holds(&self, side: impl Fn(Side) -> Int, lit: impl Fn(Lit) -> bool) -> bool {
+        let value = |operand: &super::row::Operand| operand.at(&side(operand.side));
+        match self {
+            Transformer::Linear(linear) => {
+                linear.summands.iter().fold(Int::ZERO, |sum, (term, factor)| sum + side(*term) * factor).is_zero()
+            }
+            Transformer::Product(product) => {
+                let [a, b, result] = &product.operands;
+                value(a) * value(b) == value(result)
+            }
+            Transformer::Join(join) => {
+                let branch = &join.branches[usize::from(!lit(join.condition))];
+                value(&join.result) == value(&branch.value)
+                    && branch.guards.iter().all(|guard| side(guard.side) <= guard.bound)
+            }
+            Transformer::Channel(channel) => {
+                value(&channel.value) == Int::from_bits(channel.bits.iter().map(|&bit| lit(bit)))
+            }
+        }
+    }
+}

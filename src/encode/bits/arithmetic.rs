@@ -1,0 +1,193 @@
+//! Circuits over words, least significant bit first.
+
+use super::gates::{Gates, Signal};
+use crate::encode::effort::{Effort, Stop};
+
+pub(crate) type Bits = Vec<Signal>;
+
+pub(super) fn complement(a: &[Signal]) -> Bits {
+    a.iter().map(|&bit| !bit).collect()
+}
+
+/// The bits below the leading zeros.
+pub(super) fn significant(a: &[Signal]) -> usize {
+    a.iter().rposition(|&bit| bit != Signal::FALSE).map_or(0, |position| position + 1)
+}
+
+impl Gates {
+    pub(crate) fn all(&mut self, signals: impl IntoIterator<Item = Signal>) -> Signal {
+        signals.into_iter().fold(Signal::TRUE, |all, signal| self.and(all, signal))
+    }
+
+    pub(crate) fn any(&mut self, signals: &[Signal]) -> Signal {
+        !self.all(signals.iter().map(|&signal| !signal))
+    }
+
+    pub(super) fn zip(&mut self, a: &[Signal], b: &[Signal], gate: fn(&mut Gates, Signal, Signal) -> Signal) -> Bits {
+        a.iter().zip(b).map(|(&a, &b)| gate(self, a, b)).collect()
+    }
+
+    pub(super) fn select(&mut self, selector: Signal, then: &[Signal], otherwise: &[Signal]) -> Bits {
+        then.iter().zip(otherwise).map(|(&then, &otherwise)| self.mux(selector, then, otherwise)).collect()
+    }
+
+    /// From the top down, since comparisons of one word with small constants then share their leading bits.
+    pub(super) fn equal(&mut self, a: &[Signal], b: &[Signal]) -> Signal {
+        let differences = self.zip(a, b, Gates::xor);
+        if differences.contains(&Signal::TRUE) {
+            return Signal::FALSE;
+        }
+        self.all(differences.iter().rev().map(|&difference| !difference))
+    }
+
+    pub(super) fn less(&mut self, a: &[Signal], b: &[Signal], signed: bool) -> Signal {
+        let flip = |position: usize| signed && position + 1 == a.len();
+        (0..a.len()).fold(Signal::FALSE, |less, i| self.majority(!a[i] ^ flip(i), b[i] ^ flip(i), less))
+    }
+
+    /// Adds `b` and `carry` to `a`, and returns the carry out.
+    fn add_into(&mut self, a: &mut [Signal], b: impl IntoIterator<Item = Signal>, mut carry: Signal) -> Signal {
+        for (a, b) in a.iter_mut().zip(b) {
+            let half = self.xor(*a, b);
+            (*a, carry) = (self.xor(half, carry), self.majority(*a, b, carry));
+        }
+        carry
+    }
+
+    pub(super) fn add(&mut self, a: &[Signal], b: &[Signal], subtract: bool) -> Bits {
+        let mut sum = a.to_vec();
+        self.add_into(&mut sum, b.iter().map(|&bit| bit ^ subtract), subtract.into());
+        sum
+    }
+
+    pub(super) fn negate_if(&mut self, condition: Signal, a: &[Signal]) -> Bits {
+        // A bit flips exactly when one below it is set.
+        let mut below = Signal::FALSE;
+        let flip = |&bit: &Signal| {
+            let flips = self.and(condition, below);
+            below = self.or(below, bit);
+            self.xor(bit, flips)
+        };
+        a.iter().map(flip).collect()
+    }
+
+    pub(super) fn multiply(&mut self, a: &[Signal], b: &[Signal], effort: &mut Effort<'_>) -> Result<Bits, Stop> {
+        // The factor with more constant bits picks the rows; in a tie, any fixed order lets `a * b` meet `b * a`.
+        let rank = |bits: &[Signal]| bits.iter().filter(|bit| bit.as_constant().is_some()).count();
+        let (a, b) = if (rank(a), a) <= (rank(b), b) { (a, b) } else { (b, a) };
+        let mut product = vec![Signal::FALSE; a.len()];
+        for (shift, selector, subtract) in rows(b) {
+            let row: Bits = a[..a.len() - shift].iter().map(|&bit| self.and(bit, selector) ^ subtract).collect();
+            effort.spend(row.len() as u64 * 10)?;
+            self.add_into(&mut product[shift..], row, subtract.into());
+        }
+        Ok(product)
+    }
+
+    /// The unsigned quotient and remainder, by restoring division.
+    pub(super) fn divide(&mut self, a: &[Signal], b: &[Signal], effort: &mut Effort<'_>) -> Result<[Bits; 2], Stop> {
+        let (width, divisor_bits) = (a.len(), significant(b));
+        let mut above = vec![Signal::FALSE; width + 1];
+        (0..width).rev().for_each(|position| above[position] = self.or(above[position + 1], b[position]));
+        let is_zero = !above[0];
+        let (mut quotient, mut remainder) = (vec![is_zero; width], Bits::new());
+        for position in (0..significant(a)).rev() {
+            remainder.insert(0, a[position]);
+            let mut difference = remainder.clone();
+            let no_borrow = self.add_into(&mut difference, complement(b), Signal::TRUE);
+            quotient[position] = self.and(no_borrow, !above[remainder.len()]);
+            remainder = self.select(quotient[position], &difference, &remainder);
+            // The remainder is below the divisor, so no wider.
+            remainder.truncate(divisor_bits);
+            effort.spend(remainder.len() as u64 * 12)?;
+        }
+        remainder.resize(width, Signal::FALSE);
+        if divisor_bits < significant(a) {
+            quotient.iter_mut().for_each(|bit| *bit = self.or(*bit, is_zero));
+            remainder = self.select(is_zero, a, &remainder);
+        }
+        Ok([quotient, remainder])
+    }
+
+    pub(super) fn divide_signed(
+        &mut self,
+        a: &[Signal],
+        b: &[Signal],
+        effort: &mut Effort<'_>,
+    ) -> Result<[Bits; 2], Stop> {
+        let (a_sign, b_sign) = (a[a.len() - 1], b[b.len() - 1]);
+        let (a, b) = (self.magnitude(a), self.magnitude(b));
+        let [quotient, remainder] = self.divide(&a, &b, effort)?;
+        let signs_differ = self.xor(a_sign, b_sign);
+        Ok([self.negate_if(signs_differ, &quotient), self.negate_if(a_sign, &remainder)])
+    }
+
+    /// The absolute value, worked out at the width below any copies of the sign.
+    pub(super) fn magnitude(&mut self, a: &[Signal]) -> Bits {
+        let sign = a[a.len() - 1];
+        let narrow = a.iter().rposition(|&bit| bit != sign).map_or(1, |position| position + 2);
+        let mut magnitude = self.negate_if(sign, &a[..narrow]);
+        magnitude.resize(a.len(), Signal::FALSE);
+        magnitude
+    }
+
+    /// A barrel shifter toward bit 0, which brings in `fill`.
+    pub(super) fn shift_down(&mut self, a: &[Signal], count: &[Signal], fill: Signal) -> Bits {
+        let stages = (a.len().next_power_of_two().ilog2() as usize).min(count.len());
+        let mut shifted = a.to_vec();
+        for (stage, &selector) in count[..stages].iter().enumerate() {
+            let moved: Bits = (0..a.len()).map(|i| shifted.get(i + (1 << stage)).copied().unwrap_or(fill)).collect();
+            shifted = self.select(selector, &moved, &shifted);
+        }
+        let too_far = self.any(&count[stages..]);
+        shifted.iter().map(|&bit| self.mux(too_far, fill, bit)).collect()
+    }
+
+    /// Whether `a * b` overflows: either the operands' leading bits say so, or a product one bit wider does.
+    pub(super) fn product_overflows(
+        &mut self,
+        a: &[Signal],
+        b: &[Signal],
+        signed: bool,
+        effort: &mut Effort<'_>,
+    ) -> Result<Signal, Stop> {
+        let width = a.len();
+        let sign = |bits: &[Signal]| if signed { bits[width - 1] } else { Signal::FALSE };
+        let [a_size, b_size] = [a, b].map(|bits| -> Bits {
+            bits[..width - usize::from(signed)].iter().map(|&bit| self.xor(bit, sign(bits))).collect()
+        });
+        let (mut overflows, mut b_reaches) = (Signal::FALSE, Signal::FALSE);
+        for position in 1..a_size.len() {
+            b_reaches = self.or(b_reaches, b_size[a_size.len() - position]);
+            let both = self.and(a_size[position], b_reaches);
+            overflows = self.or(overflows, both);
+        }
+        let [a, b] = [a, b].map(|bits| [bits, &[sign(bits)]].concat());
+        let product = self.multiply(&a, &b, effort)?;
+        let spills = self.xor(product[width], sign(&product));
+        Ok(self.or(overflows, spills))
+    }
+}
+
+/// The shift, selector and sign of each partial product. A constant's runs of ones become two rows each.
+fn rows(factor: &[Signal]) -> Vec<(usize, Signal, bool)> {
+    if factor.iter().any(|bit| bit.as_constant().is_none()) {
+        let set = factor.iter().enumerate().filter(|(_, bit)| **bit != Signal::FALSE);
+        return set.map(|(shift, &bit)| (shift, bit, false)).collect();
+    }
+    let is_set = |position: usize| factor.get(position).is_none_or(|&bit| bit == Signal::TRUE);
+    let (mut rows, mut shift) = (Vec::new(), 0);
+    while shift < factor.len() {
+        let run = (shift..factor.len()).take_while(|&position| is_set(position)).count();
+        if run >= 3 || run == 2 && is_set(shift + run) {
+            rows.push((shift, Signal::TRUE, true));
+            rows.extend((shift + run < factor.len()).then_some((shift + run, Signal::TRUE, false)));
+        } else {
+            rows.extend((shift..shift + run).map(|position| (position, Signal::TRUE, false)));
+        }
+        shift += run + 1;
+    }
+    // Starting with an addition saves a negation.
+    rows.sort_by_key(|&(_, _, subtract)| subtract);
+    rows
+}

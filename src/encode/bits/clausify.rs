@@ -1,0 +1,170 @@
+//! Gives gates literals and clauses, only as far as a formula needs them.
+
+use smallvec::SmallVec;
+
+use super::gates::{Gate, Gates, Signal};
+use crate::encode::effort::{Effort, Stop};
+use crate::engine::Engine;
+use crate::trail::Lit;
+
+/// The ticks that one gate's clauses take to store.
+const GATE_TICKS: u64 = 20;
+/// Conjunctions are merged up to this many inputs.
+const MAX_CONJUNCTS: usize = 256;
+
+type Signals = SmallVec<[Signal; 8]>;
+
+/// A gate graph, and the engine that holds its clauses.
+pub(crate) struct Circuit {
+    pub(crate) gates: Gates,
+    pub(crate) engine: Engine,
+    /// By gate. Only gate 0 has a constant, so `FALSE` means that there is none yet.
+    lits: Vec<Lit>,
+    /// By variable: the input that stands for an atom, or `FALSE`.
+    atoms: Vec<Signal>,
+    /// The gates on the way to one whose encoding was paused.
+    stack: Vec<Signal>,
+}
+
+impl Circuit {
+    pub(crate) fn new(engine: Engine) -> Circuit {
+        Circuit { gates: Gates::new(), engine, lits: vec![Lit::TRUE], atoms: vec![Signal::TRUE], stack: Vec::new() }
+    }
+
+    /// The literal of a signal, if it has one.
+    #[inline]
+    pub(crate) fn known_lit(&self, signal: Signal) -> Option<Lit> {
+        self.lits.get(signal.index()).filter(|&&lit| lit != Lit::FALSE).map(|&lit| lit ^ signal.is_negated())
+    }
+
+    /// The signal for a literal that the engine made.
+    pub(crate) fn atom(&mut self, lit: Lit) -> Signal {
+        let var = lit.var();
+        if self.atoms.len() <= var.index() {
+            self.atoms.resize(var.index() + 1, Signal::FALSE);
+        }
+        if self.atoms[var.index()] == Signal::FALSE {
+            let input = self.gates.input();
+            self.atoms[var.index()] = input;
+            self.set_lit(input, var.lit(true));
+        }
+        self.atoms[var.index()] ^ !lit.is_positive()
+    }
+
+    /// The literal of a signal. If `may_pause`, the budget can stop it.
+    pub(crate) fn lit(&mut self, signal: Signal, effort: &mut Effort<'_>, may_pause: bool) -> Result<Lit, Stop> {
+        if self.stack.first() != Some(&signal) {
+            self.stack.clear();
+            self.stack.push(signal);
+        }
+        while let Some(&top) = self.stack.last() {
+            if self.known_lit(top).is_some() {
+                self.stack.pop();
+                continue;
+            }
+            let gate = self.gates.gate(top);
+            let inputs = if matches!(gate, Gate::And(_)) { self.conjuncts(top) } else { gate.inputs().into() };
+            let waiting = self.stack.len();
+            for &input in inputs.iter().rev() {
+                if self.known_lit(input).is_none() {
+                    self.stack.push(input);
+                }
+            }
+            if self.stack.len() == waiting {
+                self.define(top, gate, &inputs);
+                if may_pause { effort.spend_or_pause(GATE_TICKS)? } else { effort.spend(GATE_TICKS)? }
+            }
+        }
+        Ok(self.known_lit(signal).expect("the signal has just been encoded"))
+    }
+
+    /// The signals whose conjunction is `signal`, none of them a conjunction without a literal.
+    pub(crate) fn split(&self, signal: Signal) -> Vec<Signal> {
+        let (mut parts, mut pending, mut seen) = (Vec::new(), vec![signal], hashbrown::HashSet::new());
+        while let Some(part) = pending.pop() {
+            match self.gates.gate(part) {
+                Gate::And([a, b]) if !part.is_negated() && self.known_lit(part).is_none() => {
+                    pending
+                        .extend([b, a].into_iter().filter(|&input| !self.gates.is_shared(input) || seen.insert(input)));
+                }
+                _ => parts.push(part),
+            }
+        }
+        parts
+    }
+
+    /// Makes a signal true for good. A gate that nothing else reads gets no variable.
+    pub(crate) fn assert(&mut self, signal: Signal, effort: &mut Effort<'_>, may_pause: bool) -> Result<(), Stop> {
+        let negate = signal.is_negated();
+        let mut clause = |this: &mut Circuit, signals: &[Signal]| {
+            let lits = signals.iter().map(|&signal| this.lit(signal, effort, may_pause));
+            let lits = lits.collect::<Result<SmallVec<[Lit; 8]>, Stop>>()?;
+            this.engine.add_clause(&lits);
+            Ok(())
+        };
+        match self.gates.gate(signal) {
+            _ if self.known_lit(signal).is_some() || self.gates.is_shared(signal) => clause(self, &[signal]),
+            Gate::And(_) if negate => {
+                let disjuncts: Signals = self.conjuncts(signal).iter().map(|&input| !input).collect();
+                clause(self, &disjuncts)
+            }
+            Gate::Xor([a, b]) => clause(self, &[a, b ^ negate]).and_then(|()| clause(self, &[!a, !b ^ negate])),
+            Gate::Mux([s, a, b]) => clause(self, &[!s, a ^ negate]).and_then(|()| clause(self, &[s, b ^ negate])),
+            _ => clause(self, &[signal]),
+        }
+    }
+
+    /// The inputs of a conjunction, seen through the conjunctions that only it reads.
+    fn conjuncts(&self, signal: Signal) -> Signals {
+        let mut inputs = Signals::from(self.gates.gate(signal).inputs());
+        let mut next = 0;
+        while next < inputs.len() && inputs.len() < MAX_CONJUNCTS {
+            let input = inputs[next];
+            match self.gates.gate(input) {
+                Gate::And([a, b])
+                    if !input.is_negated() && !self.gates.is_shared(input) && self.known_lit(input).is_none() =>
+                {
+                    inputs[next] = a;
+                    inputs.push(b);
+                }
+                _ => next += 1,
+            }
+        }
+        inputs
+    }
+
+    fn define(&mut self, signal: Signal, gate: Gate, inputs: &[Signal]) {
+        let out = self.engine.new_var().lit(true);
+        self.set_lit(signal, out);
+        let mut lits: SmallVec<[Lit; 8]> = inputs.iter().filter_map(|&input| self.known_lit(input)).collect();
+        let mut add = |clause: &[Lit]| self.engine.add_clause(clause);
+        match (gate, &lits[..]) {
+            (Gate::And(_), _) => {
+                lits.iter().for_each(|&input| add(&[!out, input]));
+                lits.iter_mut().for_each(|input| *input = !*input);
+                lits.push(out);
+                add(&lits);
+            }
+            (Gate::Xor(_), &[a, b]) => {
+                [[!out, a, b], [!out, !a, !b], [out, !a, b], [out, a, !b]].iter().for_each(|c| add(c))
+            }
+            (Gate::Mux(_), &[s, a, b]) => {
+                [[!s, !a, out], [!s, a, !out], [s, !b, out], [s, b, !out]].iter().for_each(|clause| add(clause));
+            }
+            (Gate::Majority(_), &[a, b, c]) => {
+                for (x, y) in [(a, b), (a, c), (b, c)] {
+                    add(&[!x, !y, out]);
+                    add(&[x, y, !out]);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn set_lit(&mut self, signal: Signal, positive: Lit) {
+        if self.lits.len() <= signal.index() {
+            self.lits.resize(self.gates.len(), Lit::FALSE);
+        }
+        self.lits[signal.index()] = positive;
+    }
+}

@@ -1,0 +1,309 @@
+//! A graph of hashed gates, with constants folded as it is built.
+
+use std::hash::BuildHasher;
+use std::ops::{BitXor, Not};
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+/// The output of a gate, or its negation.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+pub(crate) struct Signal(u32);
+
+impl Signal {
+    pub(crate) const TRUE: Signal = Signal(0);
+    pub(crate) const FALSE: Signal = Signal(1);
+
+    /// Its gate's place in the graph, which is after the gate's inputs.
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize >> 1
+    }
+
+    #[inline]
+    pub(crate) fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline]
+    pub(crate) fn as_constant(self) -> Option<bool> {
+        (self.0 < 2).then_some(self == Signal::TRUE)
+    }
+
+    #[inline]
+    fn positive(self) -> Signal {
+        Signal(self.0 & !1)
+    }
+}
+
+impl From<bool> for Signal {
+    #[inline]
+    fn from(value: bool) -> Signal {
+        Signal(u32::from(!value))
+    }
+}
+
+impl Not for Signal {
+    type Output = Signal;
+
+    #[inline]
+    fn not(self) -> Signal {
+        Signal(self.0 ^ 1)
+    }
+}
+
+/// Negates the signal if the flag is set.
+impl BitXor<bool> for Signal {
+    type Output = Signal;
+
+    #[inline]
+    fn bitxor(self, negate: bool) -> Signal {
+        Signal(self.0 ^ u32::from(negate))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Gate {
+    Input,
+    And([Signal; 2]),
+    Xor([Signal; 2]),
+    /// A selector, then the values for true and for false.
+    Mux([Signal; 3]),
+    Majority([Signal; 3]),
+}
+
+impl Gate {
+    #[inline]
+    pub(crate) fn inputs(&self) -> &[Signal] {
+        match self {
+            Gate::Input => &[],
+            Gate::And(inputs) | Gate::Xor(inputs) => inputs,
+            Gate::Mux(inputs) | Gate::Majority(inputs) => inputs,
+        }
+    }
+
+    /// Its output on 64 input patterns at once. An input gate has none.
+    #[inline]
+    pub(crate) fn simulate(&self, value: impl Fn(Signal) -> u64) -> Option<u64> {
+        Some(match *self {
+            Gate::Input => return None,
+            Gate::And([a, b]) => value(a) & value(b),
+            Gate::Xor([a, b]) => value(a) ^ value(b),
+            Gate::Mux([s, a, b]) => value(s) & value(a) | !value(s) & value(b),
+            Gate::Majority([a, b, c]) => value(a) & value(b) | (value(a) | value(b)) & value(c),
+        })
+    }
+}
+
+pub(crate) struct Gates {
+    gates: Vec<Gate>,
+    /// By gate: how many gates read it, up to 255.
+    readers: Vec<u8>,
+    hashed: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Gates {
+    pub(crate) fn new() -> Gates {
+        Gates { gates: vec![Gate::Input], readers: vec![0], hashed: HashTable::new(), hasher: Default::default() }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.gates.len()
+    }
+
+    #[inline]
+    pub(crate) fn gate(&self, signal: Signal) -> Gate {
+        self.gates[signal.index()]
+    }
+
+    pub(crate) fn signals(&self) -> impl Iterator<Item = Signal> + use<> {
+        (0..self.gates.len() as u32).map(|index| Signal(index << 1))
+    }
+
+    #[inline]
+    pub(crate) fn is_shared(&self, signal: Signal) -> bool {
+        self.readers[signal.index()] > 1
+    }
+
+    pub(crate) fn input(&mut self) -> Signal {
+        self.gates.push(Gate::Input);
+        self.readers.push(0);
+        Signal((self.gates.len() as u32 - 1) << 1)
+    }
+
+    #[inline]
+    pub(crate) fn and(&mut self, a: Signal, b: Signal) -> Signal {
+        let (a, b) = (a.min(b), a.max(b));
+        match a {
+            Signal::TRUE => b,
+            Signal::FALSE => a,
+            _ if a == b => a,
+            _ if a == !b => Signal::FALSE,
+            _ => self.and_of_distinct(a, b),
+        }
+    }
+
+    /// The two-level rules that never add a gate (Brummayer and Biere).
+    fn and_of_distinct(&mut self, a: Signal, b: Signal) -> Signal {
+        for (outer, other) in [(b, a), (a, b)] {
+            let Gate::And(inputs) = self.gate(outer) else { continue };
+            let implied = match self.gate(other) {
+                Gate::And(implied) if !other.is_negated() => implied,
+                _ => [other; 2],
+            };
+            let follows = |signal: Signal| signal == other || implied.contains(&signal);
+            if inputs.iter().any(|&input| follows(!input)) {
+                return if outer.is_negated() { other } else { Signal::FALSE };
+            }
+            if !outer.is_negated() && inputs.contains(&other) {
+                return outer;
+            }
+            if outer.is_negated()
+                && let Some(position) = inputs.iter().position(|&input| follows(input))
+            {
+                let rest = !inputs[1 - position];
+                return if follows(rest) {
+                    other
+                } else if follows(!rest) {
+                    Signal::FALSE
+                } else {
+                    self.intern(Gate::And([rest.min(other), rest.max(other)]))
+                };
+            }
+        }
+        if a.is_negated()
+            && b.is_negated()
+            && let (Gate::And(left), Gate::And(right)) = (self.gate(a), self.gate(b))
+            && let Some((i, j)) = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(i, j)| left[i] == !right[j])
+        {
+            return !self.plain_mux(left[i], left[1 - i], right[1 - j]);
+        }
+        self.intern(Gate::And([a, b]))
+    }
+
+    #[inline]
+    pub(crate) fn or(&mut self, a: Signal, b: Signal) -> Signal {
+        !self.and(!a, !b)
+    }
+
+    #[inline]
+    pub(crate) fn xor(&mut self, a: Signal, b: Signal) -> Signal {
+        let negate = a.is_negated() != b.is_negated();
+        let (a, b) = (a.positive().min(b.positive()), a.positive().max(b.positive()));
+        let positive = match self.gate(b) {
+            _ if a == b => Signal::FALSE,
+            _ if a == Signal::TRUE => !b,
+            Gate::Xor([x, y]) if x == a => y,
+            Gate::Xor([x, y]) if y == a => x,
+            _ => self.intern(Gate::Xor([a, b])),
+        };
+        positive ^ negate
+    }
+
+    pub(crate) fn mux(&mut self, selector: Signal, then: Signal, otherwise: Signal) -> Signal {
+        if let Some(value) = selector.as_constant() {
+            return if value { then } else { otherwise };
+        }
+        let (then, otherwise) = (self.given(selector, then), self.given(!selector, otherwise));
+        match (then.as_constant(), otherwise.as_constant()) {
+            _ if then == otherwise => then,
+            (Some(value), _) => self.and(!selector, otherwise ^ value) ^ value,
+            (_, Some(value)) => self.and(selector, then ^ value) ^ value,
+            _ => self.plain_mux(selector, then, otherwise),
+        }
+    }
+
+    /// What `signal` is where `fact` holds, if that is plain to see.
+    #[inline]
+    fn given(&self, fact: Signal, signal: Signal) -> Signal {
+        match self.gate(signal) {
+            _ if signal.positive() == fact.positive() => (signal == fact).into(),
+            Gate::Mux([selector, then, otherwise]) if selector == fact.positive() => {
+                (if fact.is_negated() { otherwise } else { then }) ^ signal.is_negated()
+            }
+            Gate::And(inputs) if inputs.contains(&!fact) => signal.is_negated().into(),
+            _ => signal,
+        }
+    }
+
+    /// No argument is a constant or shares the selector's gate.
+    fn plain_mux(&mut self, selector: Signal, then: Signal, otherwise: Signal) -> Signal {
+        if then == otherwise {
+            return then;
+        }
+        if then == !otherwise {
+            return self.xor(selector, otherwise);
+        }
+        let (then, otherwise) = if selector.is_negated() { (otherwise, then) } else { (then, otherwise) };
+        let negate = then.is_negated();
+        self.intern(Gate::Mux([selector.positive(), then ^ negate, otherwise ^ negate])) ^ negate
+    }
+
+    pub(crate) fn majority(&mut self, a: Signal, b: Signal, c: Signal) -> Signal {
+        let mut inputs = [a, b, c];
+        inputs.sort_unstable();
+        match inputs {
+            [a, b, c] if a == b || a == !b => {
+                if a == b {
+                    a
+                } else {
+                    c
+                }
+            }
+            [a, b, c] if b == c || b == !c => {
+                if b == c {
+                    b
+                } else {
+                    a
+                }
+            }
+            [Signal::TRUE, b, c] => self.or(b, c),
+            [Signal::FALSE, b, c] => self.and(b, c),
+            [a, ..] => self.intern(Gate::Majority(inputs.map(|input| input ^ a.is_negated()))) ^ a.is_negated(),
+        }
+    }
+
+    fn intern(&mut self, gate: Gate) -> Signal {
+        let hash = self.hasher.hash_one(gate);
+        if let Some(&index) = self.hashed.find(hash, |&index| self.gates[index as usize] == gate) {
+            return Signal(index << 1);
+        }
+        let signal = self.input();
+        self.gates[signal.index()] = gate;
+        gate.inputs()
+            .iter()
+            .for_each(|input| self.readers[input.index()] = self.readers[input.index()].saturating_add(1));
+        self.hashed.insert_unique(hash, signal.0 >> 1, |&index| self.hasher.hash_one(self.gates[index as usize]));
+        signal
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn folded_gates_keep_their_truth_tables() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..3000 {
+            let mut gates = Gates::new();
+            let mut tables = vec![u64::MAX, 0xAAAA_AAAA_AAAA_AAAA, 0xCCCC_CCCC_CCCC_CCCC, 0xF0F0_F0F0_F0F0_F0F0];
+            let mut pool = vec![Signal::TRUE, gates.input(), gates.input(), gates.input()];
+            let table = |tables: &[u64], s: Signal| if s.is_negated() { !tables[s.index()] } else { tables[s.index()] };
+            for _ in 0..20 {
+                let [a, b, c] = [(); 3].map(|()| pool[rng.usize(..pool.len())] ^ rng.bool());
+                let (asked, built) = match rng.u8(..6) {
+                    0 => (Gate::Xor([a, b]), gates.xor(a, b)),
+                    1 => (Gate::Mux([a, b, c]), gates.mux(a, b, c)),
+                    2 => (Gate::Majority([a, b, c]), gates.majority(a, b, c)),
+                    _ => (Gate::And([a, b]), gates.and(a, b)),
+                };
+                for signal in gates.signals().skip(tables.len()) {
+                    tables.push(gates.gate(signal).simulate(|s| table(&tables, s)).unwrap());
+                }
+                assert_eq!(Some(table(&tables, built)), asked.simulate(|s| table(&tables, s)));
+                pool.push(built);
+            }
+        }
+    }
+}

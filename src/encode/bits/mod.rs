@@ -1,0 +1,157 @@
+//! Bit-level transformers: each operator's exact transformer on known bits is its circuit.
+
+mod arithmetic;
+mod clausify;
+mod deferred;
+mod gates;
+
+use acdlp_smtlib::{Op, TermId, TermMap, Terms};
+pub(super) use arithmetic::Bits;
+use arithmetic::{complement, significant};
+pub(super) use clausify::Circuit;
+pub(super) use deferred::Deferred;
+use gates::Gates;
+pub(super) use gates::{Gate, Signal};
+
+use super::effort::{Effort, Stop};
+use crate::limits::UnknownReason;
+
+/// Clauses for more gates than this would take tens of gigabytes.
+const MAX_GATES: u64 = 40_000_000;
+
+/// The signals of each term that has them. A formula has one.
+#[derive(Default)]
+pub(super) struct BitTable {
+    starts: TermMap<u32>,
+    signals: Vec<Signal>,
+    /// In the order of encoding.
+    pub(super) terms: Vec<TermId>,
+}
+
+impl BitTable {
+    #[inline]
+    pub(super) fn contains(&self, term: TermId) -> bool {
+        self.starts.contains(term)
+    }
+
+    #[inline]
+    pub(super) fn get(&self, terms: &Terms, term: TermId) -> &[Signal] {
+        &self.signals[self.starts[term] as usize..][..terms.width(term).max(1) as usize]
+    }
+
+    #[inline]
+    pub(super) fn signal(&self, formula: TermId) -> Signal {
+        self.signals[self.starts[formula] as usize]
+    }
+
+    pub(super) fn insert(&mut self, term: TermId, bits: &[Signal]) -> Result<(), Stop> {
+        if (self.signals.len() + bits.len()) as u64 > 8 * MAX_GATES {
+            return Err(UnknownReason::Memout.into());
+        }
+        self.starts.insert(term, self.signals.len() as u32);
+        self.signals.extend_from_slice(bits);
+        self.terms.push(term);
+        Ok(())
+    }
+}
+
+/// About how many gates the circuit for `term` takes.
+pub(super) fn gate_estimate(terms: &Terms, table: &BitTable, term: TermId) -> u64 {
+    let args = terms.args(term);
+    let width = u64::from(args.last().map_or(0, |&arg| terms.width(arg)).max(terms.width(term)).max(1));
+    let size = |position: usize| significant(table.get(terms, args[position])) as u64;
+    let rows = |position: usize| {
+        let bits = table.get(terms, args[position]);
+        (1 + bits.windows(2).filter(|pair| pair[0] != pair[1] || pair[0].as_constant().is_none()).count()) as u64
+    };
+    match terms.op(term) {
+        Op::BvMul | Op::BvUmulo | Op::BvSmulo => 2 * rows(0).min(rows(1)) * size(0).max(size(1)),
+        Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem => 4 * size(0) * size(1),
+        Op::BvShl | Op::BvLshr | Op::BvAshr => width * u64::from(width.ilog2() + 1),
+        _ => width * args.len().max(1) as u64,
+    }
+}
+
+/// The circuit for the head of `term`, over the signals of its arguments.
+pub(super) fn blast(
+    gates: &mut Gates,
+    terms: &Terms,
+    table: &BitTable,
+    term: TermId,
+    effort: &mut Effort<'_>,
+) -> Result<Bits, Stop> {
+    if gates.len() as u64 + gate_estimate(terms, table, term) > MAX_GATES {
+        return Err(UnknownReason::Memout.into());
+    }
+    let (args, width) = (terms.args(term), terms.width(term).max(1) as usize);
+    let arg = |position: usize| table.get(terms, args[position]);
+    let formulas = || args.iter().map(|&arg| table.signal(arg));
+    let mut fold = |step: &mut dyn FnMut(&mut Gates, &[Signal], &[Signal]) -> Bits| {
+        (1..args.len())
+            .try_fold(arg(0).to_vec(), |left, next| effort.spend(width as u64).map(|()| step(gates, &left, arg(next))))
+    };
+    let extended = |fill: Signal| arg(0).iter().copied().chain(std::iter::repeat(fill)).take(width).collect();
+    let sign = || arg(0)[arg(0).len() - 1];
+    Ok(match terms.op(term) {
+        Op::Const => match terms.as_bit_vec(term) {
+            Some(value) => (0..value.width()).map(|index| value.bit(index).into()).collect(),
+            None => vec![(term == TermId::TRUE).into()],
+        },
+        Op::Var(_) => (0..width).map(|_| gates.input()).collect(),
+        Op::Not | Op::BvNot => complement(arg(0)),
+        Op::And => vec![gates.all(formulas())],
+        Op::Or => vec![!gates.all(formulas().map(|signal| !signal))],
+        Op::BvAnd => fold(&mut |gates, a, b| gates.zip(a, b, Gates::and))?,
+        Op::BvOr => fold(&mut |gates, a, b| gates.zip(a, b, Gates::or))?,
+        Op::Xor | Op::BvXor => fold(&mut |gates, a, b| gates.zip(a, b, Gates::xor))?,
+        Op::Eq => vec![gates.equal(arg(0), arg(1))],
+        Op::Ite => gates.select(arg(0)[0], arg(1), arg(2)),
+        Op::BvNeg => gates.negate_if(Signal::TRUE, arg(0)),
+        Op::BvAdd => sum(gates, terms, table, args, effort)?,
+        Op::BvSub => gates.add(arg(0), arg(1), true),
+        Op::BvMul => gates.multiply(arg(0), arg(1), effort)?,
+        op @ (Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem) => {
+            let divide = if matches!(op, Op::BvUdiv | Op::BvUrem) { Gates::divide } else { Gates::divide_signed };
+            let [quotient, remainder] = divide(gates, arg(0), arg(1), effort)?;
+            if matches!(op, Op::BvUdiv | Op::BvSdiv) { quotient } else { remainder }
+        }
+        Op::BvShl => {
+            let reversed: Bits = arg(0).iter().rev().copied().collect();
+            gates.shift_down(&reversed, arg(1), Signal::FALSE).into_iter().rev().collect()
+        }
+        Op::BvLshr => gates.shift_down(arg(0), arg(1), Signal::FALSE),
+        Op::BvAshr => gates.shift_down(arg(0), arg(1), sign()),
+        op @ (Op::BvUlt | Op::BvSlt) => vec![gates.less(arg(0), arg(1), op == Op::BvSlt)],
+        op @ (Op::BvUmulo | Op::BvSmulo) => vec![gates.product_overflows(arg(0), arg(1), op == Op::BvSmulo, effort)?],
+        Op::Concat => (0..args.len()).rev().flat_map(arg).copied().collect(),
+        Op::Extract(high, low) => arg(0)[low as usize..=high as usize].to_vec(),
+        Op::ZeroExtend(_) => extended(Signal::FALSE),
+        Op::SignExtend(_) => extended(sign()),
+        op => unreachable!("{op} is lowered before it reaches the engine"),
+    })
+}
+
+/// A negated summand is subtracted, which costs no more than adding it. Constants come last, so that sums which
+/// differ only in them share the rest.
+fn sum(
+    gates: &mut Gates,
+    terms: &Terms,
+    table: &BitTable,
+    summands: &[TermId],
+    effort: &mut Effort<'_>,
+) -> Result<Bits, Stop> {
+    let signed = |&term: &TermId| match terms.op(term) {
+        Op::BvNeg if table.contains(terms.args(term)[0]) => (false, true, terms.args(term)[0]),
+        op => (op == Op::Const, false, term),
+    };
+    let mut parts: Vec<(bool, bool, TermId)> = summands.iter().map(signed).collect();
+    parts.sort_by_key(|&(constant, subtract, _)| (constant, subtract));
+    if let Some(position) = parts.iter().position(|&(_, subtract, _)| !subtract) {
+        parts[..=position].rotate_right(1);
+    }
+    let zero = vec![Signal::FALSE; terms.width(summands[0]) as usize];
+    parts.into_iter().try_fold(zero, |total, (_, subtract, term)| {
+        effort.spend(total.len() as u64)?;
+        Ok(gates.add(&total, table.get(terms, term), subtract))
+    })
+}

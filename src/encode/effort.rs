@@ -1,0 +1,54 @@
+//! How much an encoder may do before it must let another configuration run.
+
+use crate::limits::{Limits, UnknownReason};
+
+/// Ticks between looks at the limits: some tens of microseconds.
+const POLL_TICKS: u64 = 4096;
+
+/// Why encoding stopped. Whatever was finished is kept, so it can go on later.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Stop {
+    Paused,
+    GaveUp(UnknownReason),
+}
+
+impl From<UnknownReason> for Stop {
+    fn from(reason: UnknownReason) -> Stop {
+        Stop::GaveUp(reason)
+    }
+}
+
+pub(crate) struct Effort<'a> {
+    pub(crate) limits: &'a Limits,
+    budget: u64,
+    spent: u64,
+    next_poll: u64,
+}
+
+impl<'a> Effort<'a> {
+    pub(crate) fn new(limits: &'a Limits, budget: u64) -> Effort<'a> {
+        Effort { limits, budget, spent: 0, next_poll: 0 }
+    }
+
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    /// Counts work in a step that cannot pause.
+    #[inline]
+    pub(super) fn spend(&mut self, ticks: u64) -> Result<(), Stop> {
+        self.spent += ticks;
+        if self.spent >= self.next_poll {
+            self.next_poll = self.spent + POLL_TICKS;
+            self.limits.check()?;
+        }
+        Ok(())
+    }
+
+    /// Counts work at a point from which encoding can resume.
+    #[inline]
+    pub(super) fn spend_or_pause(&mut self, ticks: u64) -> Result<(), Stop> {
+        self.spend(ticks)?;
+        if self.spent > self.budget { Err(Stop::Paused) } else { Ok(()) }
+    }
+}

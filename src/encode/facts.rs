@@ -1,0 +1,132 @@
+//! What an engine knows at the root, stated on terms: for other configurations, and for the user.
+
+use acdlp_smtlib::{Int, Op, TermId, Terms};
+
+use super::numbers::Step;
+use super::{Effort, Encoder, Stop, View};
+use crate::deduced::{Deduced, Relation, WordBounds};
+use crate::domain::Expr;
+
+/// Relations are sought among this many words, since every pair is tried.
+const MAX_RELATED_WORDS: usize = 64;
+
+/// A formula's value, or one bit of a word, that follows from the assertions.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct RootFact {
+    term: TermId,
+    bit: u32,
+    value: bool,
+}
+
+impl Encoder {
+    /// The formulas that are settled, and the leading bits that the bounds fix. Call it at the root.
+    pub(crate) fn root_facts(&self, terms: &Terms) -> Vec<RootFact> {
+        let mut facts = Vec::new();
+        for &term in self.bits.terms.iter().filter(|&&term| terms.width(term) == 0) {
+            let value = self.circuit.known_lit(self.bits.signal(term)).and_then(|lit| self.engine().root_value(lit));
+            facts.extend(value.map(|value| RootFact { term, bit: 0, value }));
+        }
+        let Some(numbers) = &self.numbers else { return facts };
+        for &term in numbers.terms.iter().filter(|&&term| terms.op(term) != Op::Const) {
+            let bits = leading_bits(&self.engine().words().range(&numbers.values[term]), terms.width(term));
+            facts.extend(bits.map(|(bit, value)| RootFact { term, bit, value }));
+        }
+        facts
+    }
+
+    /// Adds the facts that concern literals it has, and tells how many were new.
+    pub(crate) fn import(&mut self, terms: &Terms, facts: &[RootFact]) -> usize {
+        let mut new = 0;
+        for fact in facts.iter().filter(|fact| self.bits.contains(fact.term)) {
+            let lit = self.circuit.known_lit(self.bits.get(terms, fact.term)[fact.bit as usize] ^ !fact.value);
+            let engine = &mut self.circuit.engine;
+            if let Some(lit) =
+                lit.filter(|&lit| engine.root_value(lit) != Some(true) && !engine.is_eliminated(lit.var()))
+            {
+                engine.add_clause(&[lit]);
+                new += 1;
+            }
+        }
+        new
+    }
+
+    /// The abstract value at the root, seen through `subjects`. It needs a word-level domain.
+    pub(crate) fn deduced(
+        &mut self,
+        terms: &Terms,
+        subjects: &[TermId],
+        effort: &mut Effort<'_>,
+    ) -> Result<Deduced, Stop> {
+        let (formulas, words): (Vec<TermId>, Vec<TermId>) = subjects.iter().partition(|&&term| terms.width(term) == 0);
+        let lits: Vec<_> =
+            formulas.iter().map(|&formula| self.literal(terms, formula, effort)).collect::<Result<_, _>>()?;
+        let mut views = Vec::new();
+        for &word in &words {
+            self.encode(terms, (word, View::Number), effort)?;
+            let numbers = self.numbers.as_mut().expect("a word-level domain");
+            let mut step = Step { numbers, circuit: &mut self.circuit, bits: &self.bits, terms, effort };
+            views.push([false, true].map(|signed| step.exact(word, signed)));
+        }
+        if !self.circuit.engine.deduce_at_root() {
+            return Ok(Deduced { conflict: true, ..Deduced::default() });
+        }
+        Ok(Deduced {
+            conflict: false,
+            booleans: formulas
+                .into_iter()
+                .zip(lits)
+                .map(|(formula, lit)| (formula, self.engine().root_value(lit)))
+                .collect(),
+            words: words
+                .iter()
+                .zip(&views)
+                .map(|(&word, views)| (word, self.word_bounds(terms, word, views)))
+                .collect(),
+            relations: self.relations(&words, &views),
+        })
+    }
+
+    fn word_bounds(&self, terms: &Terms, word: TermId, views: &[Expr; 2]) -> WordBounds {
+        let [unsigned, signed] = views.each_ref().map(|view| self.engine().words().range(view));
+        let mut bits = vec![None; terms.width(word) as usize];
+        if self.bits.contains(word) {
+            let value = |&signal| self.circuit.known_lit(signal).and_then(|lit| self.engine().root_value(lit));
+            bits = self.bits.get(terms, word).iter().map(value).collect();
+        }
+        leading_bits(&unsigned, terms.width(word)).for_each(|(bit, value)| bits[bit as usize] = Some(value));
+        WordBounds { unsigned, signed, bits }
+    }
+
+    /// The sums and differences of two words whose rows say more than their intervals.
+    fn relations(&self, words: &[TermId], views: &[[Expr; 2]]) -> Vec<Relation> {
+        let domain = self.engine().words();
+        let mut relations = Vec::new();
+        for (second, first) in
+            (0..words.len().min(MAX_RELATED_WORDS)).flat_map(|second| (0..second).map(move |first| (second, first)))
+        {
+            for factor in [Int::from(-1), Int::ONE] {
+                let relation = |signed: bool| {
+                    let (a, b) =
+                        (&views[first][usize::from(signed)], views[second][usize::from(signed)].scaled(&factor));
+                    let (lower, upper) = domain.range(&a.plus(&b));
+                    let ((a_low, a_high), (b_low, b_high)) = (domain.range(a), domain.range(&b));
+                    let (at_least, at_most) = (
+                        Some(lower).filter(|lower| *lower > a_low + b_low),
+                        Some(upper).filter(|upper| *upper < a_high + b_high),
+                    );
+                    let summands = vec![(Int::ONE, words[first], signed), (factor.clone(), words[second], signed)];
+                    (at_least.is_some() || at_most.is_some()).then_some(Relation { summands, at_least, at_most })
+                };
+                relations.extend(relation(false).or_else(|| relation(true)));
+            }
+        }
+        relations
+    }
+}
+
+/// The bits, below `width`, that all integers of a range share from the top down.
+fn leading_bits((lower, upper): &(Int, Int), width: u32) -> impl Iterator<Item = (u32, bool)> + use<> {
+    let (differing, lower) = (lower ^ upper, lower.clone());
+    let first = if differing.is_negative() { width } else { differing.bit_length() };
+    (first..width).map(move |bit| (bit, lower.bit(bit)))
+}

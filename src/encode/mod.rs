@@ -1,0 +1,226 @@
+//! Turns simplified terms into the transformers of one engine.
+
+mod bits;
+mod describe;
+mod effort;
+mod facts;
+mod numbers;
+
+use std::collections::VecDeque;
+
+use acdlp_smtlib::{BitVec, Int, Op, TermId, Terms, Value};
+use bits::{BitTable, Circuit, Deferred, Signal, blast};
+pub(crate) use effort::{Effort, Stop};
+pub(crate) use facts::RootFact;
+pub(crate) use numbers::{Nature, Survey, is_arithmetic, is_bitwise};
+use numbers::{Numbers, Step};
+
+use crate::engine::Engine;
+use crate::options::{Domain, Options};
+use crate::trail::Lit;
+
+/// The ticks of one gate, and of one term's word-level transformers apart from what the engine counts.
+const GATE_TICKS: u64 = 5;
+const NUMBER_TICKS: u64 = 150;
+
+/// The two ways to see a word. A formula has only bits: one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum View {
+    Bits,
+    Number,
+}
+
+pub(crate) struct Encoder {
+    circuit: Circuit,
+    bits: BitTable,
+    /// Present in a word-level domain.
+    numbers: Option<Numbers>,
+    /// Present if heavy circuits wait until they are needed.
+    deferred: Option<Deferred>,
+    /// Signals that are yet to be asserted.
+    conjuncts: VecDeque<Signal>,
+    /// The tasks on the way to one that was paused.
+    stack: Vec<(TermId, View)>,
+}
+
+impl Encoder {
+    /// An encoder and its engine, in a domain that is not `Auto`.
+    pub(crate) fn new(options: &Options, defers_circuits: bool) -> Encoder {
+        Encoder {
+            circuit: Circuit::new(Engine::new(options)),
+            bits: BitTable::default(),
+            numbers: (options.domain != Domain::Bits).then(Numbers::default),
+            deferred: defers_circuits.then(Deferred::default),
+            conjuncts: VecDeque::new(),
+            stack: Vec::new(),
+        }
+    }
+
+    pub(crate) fn engine(&self) -> &Engine {
+        &self.circuit.engine
+    }
+
+    pub(crate) fn engine_mut(&mut self) -> &mut Engine {
+        &mut self.circuit.engine
+    }
+
+    /// How many terms it holds.
+    pub(crate) fn size(&self) -> usize {
+        self.bits.terms.len() + self.numbers.as_ref().map_or(0, |numbers| numbers.terms.len())
+    }
+
+    /// Looks over terms that are about to be encoded. Call it before any of them is.
+    pub(crate) fn survey(&mut self, terms: &Terms, roots: &[TermId]) {
+        self.numbers.iter_mut().for_each(|numbers| _ = numbers.survey.add(terms, roots));
+    }
+
+    /// Adds a formula for good. Its last clauses wait for [`Encoder::flush`].
+    pub(crate) fn assert(&mut self, terms: &Terms, formula: TermId, effort: &mut Effort<'_>) -> Result<(), Stop> {
+        self.encode(terms, (formula, View::Bits), effort)?;
+        self.conjuncts.push_back(self.bits.signal(formula));
+        Ok(())
+    }
+
+    /// Gives the engine every clause that is waiting.
+    pub(crate) fn flush(&mut self, terms: &Terms, effort: &mut Effort<'_>) -> Result<(), Stop> {
+        if let Some(deferred) = &mut self.deferred {
+            deferred.build_due(&mut self.circuit.gates, terms, &self.bits, effort)?;
+            self.conjuncts.extend(deferred.facts.drain(..));
+        }
+        while let Some(&signal) = self.conjuncts.front() {
+            let parts = self.circuit.split(signal);
+            if parts != [signal] {
+                self.conjuncts.pop_front();
+                parts.into_iter().rev().for_each(|part| self.conjuncts.push_front(part));
+                continue;
+            }
+            self.circuit.assert(signal, effort, true)?;
+            self.conjuncts.pop_front();
+        }
+        if self.numbers.is_some() {
+            let before = self.engine().ticks();
+            self.circuit.engine.deduce_at_root();
+            effort.spend(self.engine().ticks() - before)?;
+        }
+        Ok(())
+    }
+
+    /// Builds the transformers of a formula, without asserting it.
+    pub(crate) fn prepare(&mut self, terms: &Terms, formula: TermId, effort: &mut Effort<'_>) -> Result<(), Stop> {
+        self.encode(terms, (formula, View::Bits), effort)
+    }
+
+    /// The literal for a formula.
+    pub(crate) fn literal(&mut self, terms: &Terms, formula: TermId, effort: &mut Effort<'_>) -> Result<Lit, Stop> {
+        self.prepare(terms, formula, effort)?;
+        self.circuit.lit(self.bits.signal(formula), effort, true)
+    }
+
+    /// After the engine finds a model, tells whether a deferred circuit refutes it. If so, flush and search again.
+    pub(crate) fn refutes_model(&mut self, terms: &Terms, formulas: impl Iterator<Item = TermId>) -> bool {
+        let Some(deferred) = self.deferred.as_mut().filter(|deferred| !deferred.is_empty()) else { return false };
+        deferred.refute_model(&self.circuit, terms, &self.bits, &formulas.collect::<Vec<_>>())
+    }
+
+    /// A constant's value in the engine's model.
+    pub(crate) fn value(&self, terms: &Terms, constant: TermId) -> Value {
+        self.read(terms, constant, Engine::model_value)
+    }
+
+    /// Prepares [`Encoder::guess`].
+    pub(crate) fn choose_point(&mut self) {
+        self.circuit.engine.choose_point();
+    }
+
+    /// A constant's value at the concrete point nearest to the search: its saved phases, or the closure's point.
+    pub(crate) fn guess(&self, terms: &Terms, constant: TermId) -> Value {
+        self.read(terms, constant, Engine::phase)
+    }
+
+    fn read(&self, terms: &Terms, constant: TermId, lit_value: fn(&Engine, Lit) -> bool) -> Value {
+        let bit = |signal: &Signal| self.circuit.known_lit(*signal).is_some_and(|lit| lit_value(self.engine(), lit));
+        let number = match self.numbers.as_ref().and_then(|numbers| numbers.values.get(constant)) {
+            Some(number) => self.engine().words().value(number),
+            None if self.bits.contains(constant) => Int::from_bits(self.bits.get(terms, constant).iter().map(bit)),
+            None => Int::ZERO,
+        };
+        terms.sort(constant).width().map_or(Value::Bool(number.is_one()), |width| BitVec::new(width, number).into())
+    }
+
+    fn encode(&mut self, terms: &Terms, task: (TermId, View), effort: &mut Effort<'_>) -> Result<(), Stop> {
+        if self.is_done(task) {
+            return Ok(());
+        }
+        if self.stack.first() != Some(&task) {
+            self.stack.clear();
+            self.stack.push(task);
+        }
+        while let Some(&(term, view)) = self.stack.last() {
+            if self.is_done((term, view)) {
+                self.stack.pop();
+                continue;
+            }
+            let waiting = self.stack.len();
+            self.push_needs(terms, term, view);
+            if self.stack.len() == waiting {
+                let before = (self.circuit.gates.len(), self.engine().ticks());
+                self.encode_head(terms, term, view, effort)?;
+                let own = if self.numbers.is_some() && view == View::Number {
+                    NUMBER_TICKS
+                } else {
+                    5 + u64::from(terms.width(term) / 4)
+                };
+                let gates = GATE_TICKS * (self.circuit.gates.len() - before.0) as u64;
+                effort.spend_or_pause(own + gates + self.engine().ticks() - before.1)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn is_done(&self, (term, view): (TermId, View)) -> bool {
+        match view {
+            View::Bits => self.bits.contains(term),
+            View::Number => self.numbers.as_ref().is_some_and(|numbers| numbers.values.contains(term)),
+        }
+    }
+
+    /// Pushes the tasks that must be done first, so that the first argument comes off first.
+    fn push_needs(&mut self, terms: &Terms, term: TermId, view: View) {
+        let own = std::slice::from_ref(&term);
+        let (needed, needed_view) = match (&self.numbers, view) {
+            (Some(_), View::Bits) if is_arithmetic(terms, term) => (own, View::Number),
+            (Some(numbers), View::Bits) if numbers.is_atom(terms, term) => (terms.args(term), View::Number),
+            (Some(numbers), View::Number) if numbers.comes_from_bits(terms, term) => (own, View::Bits),
+            _ => (terms.args(term), view),
+        };
+        for &arg in needed.iter().rev() {
+            let task = (arg, if terms.width(arg) == 0 { View::Bits } else { needed_view });
+            if !self.is_done(task) {
+                self.stack.push(task);
+            }
+        }
+    }
+
+    fn encode_head(&mut self, terms: &Terms, term: TermId, view: View, effort: &mut Effort<'_>) -> Result<(), Stop> {
+        if let Some(numbers) = &mut self.numbers {
+            let is_atom = numbers.is_atom(terms, term);
+            let has_number =
+                numbers.values.contains(term) && (is_arithmetic(terms, term) || matches!(terms.op(term), Op::Var(_)));
+            let mut step = Step { numbers, circuit: &mut self.circuit, bits: &self.bits, terms, effort };
+            if view == View::Number {
+                return step.encode_number(term);
+            } else if is_atom || has_number {
+                let bits = if is_atom { vec![step.encode_atom(term)] } else { step.bits_of_number(term)? };
+                return self.bits.insert(term, &bits);
+            }
+        }
+        let gates = &mut self.circuit.gates;
+        let free = self.deferred.as_mut().map(|deferred| deferred.defer(gates, terms, &self.bits, term, effort));
+        let bits = match free.transpose()?.flatten() {
+            Some(bits) => bits,
+            None => blast(gates, terms, &self.bits, term, effort)?,
+        };
+        self.bits.insert(term, &bits)
+    }
+}

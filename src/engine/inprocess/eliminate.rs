@@ -1,0 +1,141 @@
+//! Bounded variable elimination (Eén and Biere): replaces a variable's clauses by their resolvents, if those are few.
+
+use super::occurrences::Occurrences;
+use crate::engine::Engine;
+use crate::limits::Limits;
+use crate::trail::{ClauseRef, Lit, Var};
+
+/// A variable in more clauses than this is hardly ever eliminated.
+const MAX_OCCURRENCES: u32 = 200;
+/// Long resolvents propagate badly.
+const MAX_RESOLVENT: usize = 64;
+/// The most clauses that one elimination may add, once smaller allowances are used up.
+const MAX_GROWTH: usize = 16;
+/// Later passes over the touched variables find little.
+const PASSES: usize = 3;
+/// Subsumption looks at the limits after this many ticks.
+const SLICE_TICKS: u64 = 1 << 16;
+
+#[derive(Default)]
+struct Scratch {
+    with: Vec<ClauseRef>,
+    against: Vec<ClauseRef>,
+    /// Resolvents, end to end.
+    lits: Vec<Lit>,
+    ends: Vec<usize>,
+}
+
+impl Engine {
+    /// Stops early, with the clauses in order, at a limit.
+    pub(super) fn eliminate(&mut self, ticks: u64, limits: &Limits) {
+        if !self.deduce_at_root() {
+            return;
+        }
+        let frozen = self.frozen_vars();
+        let mut occurrences = Occurrences::new(self);
+        let start = occurrences.engine.ticks;
+        while !occurrences.is_settled() && occurrences.engine.ticks < start + ticks / 3 && limits.check().is_ok() {
+            occurrences.settle(occurrences.engine.ticks + SLICE_TICKS);
+        }
+        let complete = occurrences.eliminate_touched(&frozen, start + ticks, limits);
+        occurrences.finish();
+        let state = &mut self.inprocessing;
+        if complete && state.growth < MAX_GROWTH {
+            state.growth = (2 * state.growth).max(1);
+            state.touched.fill(true);
+        }
+    }
+}
+
+impl Occurrences<'_> {
+    /// Tells whether it tried every candidate.
+    fn eliminate_touched(&mut self, frozen: &[bool], deadline: u64, limits: &Limits) -> bool {
+        let mut scratch = Scratch::default();
+        for _ in 0..PASSES {
+            let engine = &*self.engine;
+            let is_candidate = |var: &Var| engine.inprocessing.touched[var.index()] && !frozen[var.index()];
+            let mut candidates: Vec<(u64, Var)> =
+                engine.trail.vars().filter(is_candidate).map(|var| (self.cost(var), var)).collect();
+            candidates.sort_unstable();
+            for (_, var) in candidates {
+                if self.engine.ticks >= deadline || self.engine.refuted || limits.check().is_err() {
+                    return false;
+                }
+                if self.engine.trail.is_open(var) && !self.engine.is_eliminated(var) {
+                    self.try_to_eliminate(var, &mut scratch);
+                    self.settle(self.engine.ticks + SLICE_TICKS);
+                }
+                self.engine.inprocessing.touched[var.index()] = false;
+            }
+        }
+        true
+    }
+
+    fn counts_of(&self, var: Var) -> [u32; 2] {
+        [true, false].map(|value| self.counts[var.lit(value).index()])
+    }
+
+    fn cost(&self, var: Var) -> u64 {
+        let [positive, negative] = self.counts_of(var).map(u64::from);
+        positive * negative + positive + negative
+    }
+
+    fn try_to_eliminate(&mut self, var: Var, scratch: &mut Scratch) {
+        let [positive, negative] = self.counts_of(var);
+        if positive.min(negative) > 0 && positive.max(negative) > MAX_OCCURRENCES {
+            return;
+        }
+        let pivot = var.lit(true);
+        self.holding(pivot, &mut scratch.with);
+        self.holding(!pivot, &mut scratch.against);
+        if !self.resolve_all(pivot, scratch) {
+            return;
+        }
+        let engine = &mut *self.engine;
+        let clauses = || scratch.with.iter().chain(&scratch.against).copied();
+        let stored = clauses().map(|clause| engine.clauses.lits(clause).iter().copied());
+        engine.inprocessing.extension.eliminate(var, stored);
+        engine.order.retire(var);
+        clauses().for_each(|clause| self.remove(clause));
+        let mut start = 0;
+        for &end in &scratch.ends {
+            self.add(&scratch.lits[start..end]);
+            start = end;
+        }
+    }
+
+    /// Puts the resolvents in `scratch`, unless they are too many or too long.
+    fn resolve_all(&mut self, pivot: Lit, scratch: &mut Scratch) -> bool {
+        let Scratch { with, against, lits, ends } = scratch;
+        let gate = self.find_gate(pivot, with, against);
+        let allowed = with.len() + against.len() + self.engine.inprocessing.growth;
+        lits.clear();
+        ends.clear();
+        self.engine.ticks += allowed as u64;
+        for &first in with.iter() {
+            self.set_marks(first, true);
+            let first_in_gate = gate.contains(&first);
+            let mut within_bounds = true;
+            for &second in against.iter().filter(|second| gate.is_empty() || gate.contains(second) != first_in_gate) {
+                self.engine.ticks += 1;
+                let rest = || self.lits(second).iter().filter(|&&lit| lit != !pivot);
+                if rest().any(|&lit| self.marks[(!lit).index()]) {
+                    continue;
+                }
+                let start = lits.len();
+                lits.extend(self.lits(first).iter().filter(|&&lit| lit != pivot));
+                lits.extend(rest().filter(|lit| !self.marks[lit.index()]));
+                ends.push(lits.len());
+                within_bounds = ends.len() <= allowed && lits.len() - start <= MAX_RESOLVENT;
+                if !within_bounds {
+                    break;
+                }
+            }
+            self.set_marks(first, false);
+            if !within_bounds {
+                return false;
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,71 @@
+//! The clauses of eliminated variables: they complete a model, and come back if a variable is used again.
+
+use std::ops::Range;
+
+use crate::trail::{Lit, Var};
+
+const ACTIVE: u32 = u32::MAX;
+/// Ends each stored clause. No stored clause holds a root literal.
+const END: Lit = Lit::TRUE;
+
+#[derive(Default)]
+pub(super) struct Extension {
+    /// By variable: its entry in `eliminated`.
+    entries: Vec<u32>,
+    /// In order of elimination. A restored variable leaves a stale entry.
+    eliminated: Vec<(Var, Range<usize>)>,
+    lits: Vec<Lit>,
+}
+
+impl Extension {
+    pub(super) fn cover(&mut self, vars: usize) {
+        self.entries.resize(vars, ACTIVE);
+    }
+
+    #[inline]
+    pub(super) fn is_eliminated(&self, var: Var) -> bool {
+        self.entries[var.index()] != ACTIVE
+    }
+
+    /// Records `var` with all the clauses that held it.
+    pub(super) fn eliminate<C: IntoIterator<Item = Lit>>(&mut self, var: Var, clauses: impl IntoIterator<Item = C>) {
+        let start = self.lits.len();
+        for clause in clauses {
+            self.lits.extend(clause);
+            self.lits.push(END);
+        }
+        self.entries[var.index()] = self.eliminated.len() as u32;
+        self.eliminated.push((var, start..self.lits.len()));
+    }
+
+    pub(super) fn extend_model(&self, model: &mut [bool]) {
+        for (entry, (var, range)) in self.eliminated.iter().enumerate().rev() {
+            if self.entries[var.index()] == entry as u32 {
+                model[var.index()] = false;
+                let is_false = |lit: &Lit| model[lit.var().index()] != lit.is_positive();
+                model[var.index()] = self.clauses(range).any(|clause| clause.iter().all(is_false));
+            }
+        }
+    }
+
+    /// Makes the variables of `lits` active, with those that their clauses hold. Returns them and their clauses.
+    pub(super) fn restore(&mut self, lits: &[Lit]) -> (Vec<Var>, Vec<Vec<Lit>>) {
+        let (mut vars, mut clauses) = (Vec::new(), Vec::new());
+        let mut pending = lits.to_vec();
+        while let Some(lit) = pending.pop() {
+            let entry = std::mem::replace(&mut self.entries[lit.var().index()], ACTIVE);
+            if entry != ACTIVE {
+                vars.push(lit.var());
+                for clause in self.clauses(&self.eliminated[entry as usize].1) {
+                    pending.extend(clause);
+                    clauses.push(clause.to_vec());
+                }
+            }
+        }
+        (vars, clauses)
+    }
+
+    fn clauses(&self, range: &Range<usize>) -> impl Iterator<Item = &[Lit]> {
+        self.lits[range.clone()].split(|&lit| lit == END).filter(|clause| !clause.is_empty())
+    }
+}
