@@ -58,13 +58,13 @@ fn unary(rewriter: &mut Rewriter, op: Op, a: TermId) -> TermId {
         Op::Repeat(count) => repeat(rewriter, a, count),
         Op::RotateLeft(count) => rotate_left(rewriter, a, count % width),
         Op::RotateRight(count) => rotate_left(rewriter, a, (width - count % width) % width),
-        Op::BvNego => equals_number(rewriter, a, Int::pow2(width - 1)),
+        Op::BvNego => rewriter.with_number(Op::Eq, a, Int::pow2(width - 1)),
         Op::BvRedand => {
-            let full = equals_number(rewriter, a, -1);
+            let full = rewriter.with_number(Op::Eq, a, -1);
             rewriter.lift(full)
         }
         Op::BvRedor => {
-            let empty = equals_number(rewriter, a, 0);
+            let empty = rewriter.with_number(Op::Eq, a, 0);
             let some = rewriter.not(empty);
             rewriter.lift(some)
         }
@@ -100,11 +100,11 @@ fn binary(rewriter: &mut Rewriter, op: Op, a: TermId, b: TermId) -> TermId {
         Op::BvSaddo | Op::BvSsubo => {
             let result = rewriter.app(if op == Op::BvSaddo { Op::BvAdd } else { Op::BvSub }, &[a, b]);
             let moved = rewriter.app(Op::BvSlt, &if op == Op::BvSaddo { [result, a] } else { [a, result] });
-            let negative = is_negative(rewriter, b);
+            let negative = rewriter.with_number(Op::BvSlt, b, 0);
             rewriter.app(Op::Xor, &[moved, negative])
         }
         Op::BvSdivo => {
-            let both = [unary(rewriter, Op::BvNego, a), equals_number(rewriter, b, -1)];
+            let both = [unary(rewriter, Op::BvNego, a), rewriter.with_number(Op::Eq, b, -1)];
             rewriter.app(Op::And, &both)
         }
         Op::BvSmod => signed_modulo(rewriter, a, b),
@@ -115,8 +115,8 @@ fn binary(rewriter: &mut Rewriter, op: Op, a: TermId, b: TermId) -> TermId {
 /// The remainder, moved by one divisor where their signs differ.
 fn signed_modulo(rewriter: &mut Rewriter, a: TermId, b: TermId) -> TermId {
     let remainder = rewriter.app(Op::BvSrem, &[a, b]);
-    let signs = [is_negative(rewriter, remainder), is_negative(rewriter, b)];
-    let exact = equals_number(rewriter, remainder, 0);
+    let signs = [rewriter.with_number(Op::BvSlt, remainder, 0), rewriter.with_number(Op::BvSlt, b, 0)];
+    let exact = rewriter.with_number(Op::Eq, remainder, 0);
     let conditions = [rewriter.not(exact), rewriter.app(Op::Xor, &signs)];
     let moves = rewriter.app(Op::And, &conditions);
     let moved = rewriter.app(Op::BvAdd, &[remainder, b]);
@@ -140,12 +140,3 @@ fn rotate_left(rewriter: &mut Rewriter, a: TermId, count: u32) -> TermId {
     rewriter.app(Op::Concat, &parts)
 }
 
-fn equals_number(rewriter: &mut Rewriter, a: TermId, number: impl Into<Int>) -> TermId {
-    let number = rewriter.terms.number(rewriter.terms.width(a), number);
-    rewriter.eq(a, number)
-}
-
-fn is_negative(rewriter: &mut Rewriter, a: TermId) -> TermId {
-    let zero = rewriter.terms.number(rewriter.terms.width(a), 0);
-    rewriter.app(Op::BvSlt, &[a, zero])
-}

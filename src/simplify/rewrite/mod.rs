@@ -1,51 +1,281 @@
-//! Builds terms over the engine's operators.
+//! Builds terms over the engine's operators, rewriting each as it is made.
+//!
+//! Rules use no assertion, so their results hold in every scope and are remembered for good. A result never
+//! mentions a variable that its arguments do not. Each rule passes its name and formula to [`Rewriter::by`].
+//!
+//! In normal form, formulas use `not`, binary `and`, `xor` and `ite`; a one-bit operator is a formula under
+//! `ite(_, 1, 0)`; a zero extension is a `concat`; and a literal is the last operand of any that commutes.
 
-use acdlp_smtlib::{Op, TermId, Terms};
+mod array;
+mod bitwise;
+mod boolean;
+mod choice;
+mod compare;
+mod divide;
+mod equal;
+mod facts;
+mod ite;
+mod polynomial;
+mod slice;
+mod sum;
+#[cfg(test)]
+mod tests;
 
-use crate::simplify::term_set::TermSet;
+use acdlp_smtlib::{BitVec, Int, Op, TermId, TermMap, Terms, Value, apply_op};
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use self::facts::{Facts, FactsTable};
+use self::polynomial::Polynomial;
+use super::term_set::TermSet;
+
+/// Rules call each other no deeper than this, which keeps the stack small whatever the input.
+const MAX_DEPTH: u32 = 64;
+
+/// Steps that rules which walk a whole term may take before any is earned: small queries never run short.
+const INITIAL_FUEL: u64 = 100_000;
+
+/// Steps that each term of the input earns for those rules, which keeps their total linear.
+const FUEL_PER_TERM: u64 = 8;
 
 /// The term store, with constructors that simplify.
 pub(crate) struct Rewriter {
     pub(crate) terms: Terms,
     enabled: bool,
+    results: TermMap<TermId>,
+    /// The terms that have been given out as results. All terms under one are also here, or are leaves.
     normal: TermSet,
+    facts: FactsTable,
+    /// The first sum, and the first equation, seen with each polynomial.
+    spellings: HashMap<(Op, Polynomial), TermId>,
+    depth: u32,
+    fuel: u64,
+    #[cfg(test)]
+    fired: Vec<&'static str>,
+}
+
+pub(crate) fn x(n: u32) -> bool {
+    static BITS: std::sync::LazyLock<u64> = std::sync::LazyLock::new(|| std::env::var("X").map_or(0, |v| v.split(',').filter_map(|n| n.parse::<u32>().ok()).map(|n| 1 << n).sum()));
+    *BITS >> n & 1 == 1
 }
 
 impl Rewriter {
+    /// Unless `enabled`, it only folds constants.
     pub(crate) fn new(terms: Terms, enabled: bool) -> Rewriter {
-        Rewriter { terms, enabled, normal: TermSet::default() }
+        Rewriter {
+            terms,
+            enabled,
+            results: TermMap::default(),
+            normal: TermSet::default(),
+            facts: FactsTable::default(),
+            spellings: HashMap::new(),
+            depth: 0,
+            fuel: INITIAL_FUEL,
+            #[cfg(test)]
+            fired: Vec::new(),
+        }
     }
+
     pub(crate) fn is_enabled(&self) -> bool {
         self.enabled
     }
+
+    /// Whether building `term` again from its arguments would be wasted work.
     pub(crate) fn is_normal(&self, term: TermId) -> bool {
         self.normal.contains(term)
     }
+
+    /// A term equal to `(op args...)`. The arguments are leaves or earlier results, and `op` is lowered.
     pub(crate) fn app(&mut self, op: Op, args: &[TermId]) -> TermId {
-        if op == Op::Not && self.terms.op(args[0]) == Op::Not {
-            return self.terms.args(args[0])[0];
+        if op == Op::Not {
+            return self.not(args[0]);
         }
-        if op == Op::Eq && self.enabled && self.terms.as_bool(args[1]).is_some() {
-            return if args[1] == TermId::TRUE { args[0] } else { self.not(args[0]) };
+        if args.iter().all(|&arg| self.is_literal(arg)) && !matches!(op, Op::Apply(_) | Op::ConstArray(_)) {
+            return self.fold(op, args);
         }
-        let term = self.terms.fold(op, args);
-        self.normal.insert(term);
-        term
+        if !self.enabled {
+            return self.keep(op, args);
+        }
+        if self.depth == 0 {
+            self.fuel += FUEL_PER_TERM;
+        }
+        match (op, args) {
+            (Op::And, _) => args.iter().fold(TermId::TRUE, |all, &arg| self.and(all, arg)),
+            (Op::Or, _) => {
+                let none = args.iter().fold(TermId::TRUE, |none, &arg| self.and_not(none, arg));
+                self.not(none)
+            }
+            (Op::BvAnd | Op::BvOr | Op::BvXor | Op::BvAdd, [first, rest @ ..]) if rest.len() > 1 => {
+                rest.iter().fold(*first, |left, &right| self.app(op, &[left, right]))
+            }
+            (Op::Xor | Op::Eq | Op::BvAnd | Op::BvOr | Op::BvXor | Op::BvAdd | Op::BvMul, &[a, b])
+            | (Op::BvUmulo | Op::BvSmulo, &[a, b]) => {
+                let in_order = (self.is_literal(a), a) <= (self.is_literal(b), b);
+                self.rewrite(op, &if in_order { [a, b] } else { [b, a] })
+            }
+            (Op::Ite, &[TermId::TRUE, branch, _] | &[TermId::FALSE, _, branch]) => branch,
+            (Op::Ite, &[_, a, b]) if a == b => a,
+            (Op::Extract(high, 0), &[a]) if high + 1 == self.width(a) => a,
+            (Op::ZeroExtend(0) | Op::SignExtend(0) | Op::Concat, &[a]) => a,
+            (Op::ZeroExtend(extra), &[a]) => {
+                let zeros = self.terms.number(extra, 0);
+                self.rewrite(Op::Concat, &[zeros, a])
+            }
+            _ => self.rewrite(op, args),
+        }
     }
+
     pub(crate) fn not(&mut self, a: TermId) -> TermId {
-        self.app(Op::Not, &[a])
+        match self.terms.as_bool(a) {
+            Some(value) => (!value).into(),
+            None => self.operand(Op::Not, a).unwrap_or_else(|| self.keep(Op::Not, &[a])),
+        }
     }
+
     pub(crate) fn eq(&mut self, a: TermId, b: TermId) -> TermId {
         self.app(Op::Eq, &[a, b])
     }
-    pub(crate) fn ite(&mut self, c: TermId, a: TermId, b: TermId) -> TermId {
-        self.app(Op::Ite, &[c, a, b])
+
+    pub(crate) fn ite(&mut self, condition: TermId, a: TermId, b: TermId) -> TermId {
+        self.app(Op::Ite, &[condition, a, b])
     }
+
     pub(crate) fn extract(&mut self, a: TermId, high: u32, low: u32) -> TermId {
         self.app(Op::Extract(high, low), &[a])
     }
-    pub(crate) fn lift(&mut self, a: TermId) -> TermId {
+
+    /// The one-bit word that is set when `formula` holds.
+    pub(crate) fn lift(&mut self, formula: TermId) -> TermId {
         let (one, zero) = (self.terms.number(1, 1), self.terms.number(1, 0));
-        self.ite(a, one, zero)
+        self.ite(formula, one, zero)
+    }
+
+    /// The formula that says that a one-bit word is set.
+    pub(crate) fn is_set(&mut self, bit: TermId) -> TermId {
+        self.with_number(Op::Eq, bit, 1)
+    }
+
+    /// `(op a number)`.
+    pub(crate) fn with_number(&mut self, op: Op, a: TermId, number: impl Into<Int>) -> TermId {
+        let number = self.terms.number(self.width(a), number);
+        self.app(op, &[a, number])
+    }
+
+    fn rewrite(&mut self, op: Op, args: &[TermId]) -> TermId {
+        let term = self.terms.app(op, args);
+        if let Some(&result) = self.results.get(term) {
+            self.normal.insert(result);
+            return result;
+        }
+        // A rule that leads back to this term finds it here, and stops.
+        self.results.insert(term, term);
+        self.depth += 1;
+        let rewritten = if self.depth < MAX_DEPTH { self.apply_rules(term, op, args) } else { None };
+        self.depth -= 1;
+        let result = rewritten.filter(|&result| result != term).unwrap_or_else(|| self.accept(term));
+        self.results.insert(term, result);
+        result
+    }
+
+    fn apply_rules(&mut self, term: TermId, op: Op, args: &[TermId]) -> Option<TermId> {
+        match (op, args) {
+            (Op::And, &[a, b]) => self.and_rules(a, b),
+            (Op::Xor, &[a, b]) => self.xor_rules(a, b),
+            (Op::Ite, &[condition, a, b]) => self.ite_rules(condition, a, b),
+            (Op::Eq, &[a, b]) => self.equality_rules(term, a, b),
+            (Op::BvUlt | Op::BvSlt, &[a, b]) => self.comparison_rules(op, a, b),
+            (Op::BvUmulo | Op::BvSmulo, &[a, b]) => self.overflow_rules(op, a, b),
+            (Op::Concat, _) => self.concat_rules(args),
+            (Op::Extract(high, low), &[a]) => self.extract_rules(a, high, low),
+            (Op::SignExtend(extra), &[a]) => self.sign_extend_rules(a, extra),
+            (Op::Select, &[array, index]) => self.select_rules(array, index),
+            (Op::Store, &[array, index, element]) => self.store_rules(array, index, element),
+            (Op::Apply(_) | Op::ConstArray(_), _) => None,
+            _ => self.one_bit_rules(op, args).or_else(|| self.two_value_rules(op, args)).or_else(|| match (op, args) {
+                (Op::BvNot, &[a]) => self.complement_rules(a),
+                (Op::BvAnd | Op::BvOr | Op::BvXor, &[a, b]) => self.bitwise_rules(op, a, b),
+                (Op::BvShl | Op::BvLshr | Op::BvAshr, &[a, b]) => self.shift_rules(op, a, b),
+                (Op::BvUdiv | Op::BvUrem, &[a, b]) => self.unsigned_division_rules(op, a, b),
+                (Op::BvSdiv | Op::BvSrem, &[a, b]) => self.signed_division_rules(op, a, b),
+                _ => self.arithmetic_rules(term, op, args),
+            }),
+        }
+    }
+
+    /// Takes a term that no rule changes as normal, unless its facts leave it one value.
+    fn accept(&mut self, term: TermId) -> TermId {
+        if let Some(value) = self.facts.record(&self.terms, term) {
+            let literal = self.terms.number(self.width(term), value);
+            self.by("single value: t = k, where ranges and known bits allow only k", literal);
+            return literal;
+        }
+        self.normal.insert(term);
+        term
+    }
+
+    fn keep(&mut self, op: Op, args: &[TermId]) -> TermId {
+        let term = self.terms.app(op, args);
+        self.normal.insert(term);
+        term
+    }
+
+    fn fold(&mut self, op: Op, args: &[TermId]) -> TermId {
+        let values: SmallVec<[Value; 3]> = args.iter().filter_map(|&arg| self.terms.as_value(arg)).collect();
+        let value = apply_op(&self.terms, op, &values.iter().collect::<SmallVec<[&Value; 3]>>());
+        self.terms.literal(value).expect("operators on literals give literals")
+    }
+
+    /// The result of a rule, given as `name: formula`. The tests make sure that every rule is reached.
+    #[inline]
+    fn by(&mut self, _rule: &'static str, result: TermId) -> Option<TermId> {
+        #[cfg(test)]
+        self.fired.push(_rule);
+        Some(result)
+    }
+
+    /// Takes one step's fuel, if there is any.
+    fn burn(&mut self) -> bool {
+        self.fuel = self.fuel.saturating_sub(1);
+        self.fuel > 0
+    }
+
+    fn width(&self, term: TermId) -> u32 {
+        self.terms.width(term)
+    }
+
+    fn facts(&self, term: TermId) -> Option<Facts> {
+        self.facts.get(&self.terms, term)
+    }
+
+    fn is_literal(&self, term: TermId) -> bool {
+        matches!(self.terms.op(term), Op::Const)
+    }
+
+    fn literal(&self, term: TermId) -> Option<BitVec> {
+        self.terms.as_bit_vec(term).cloned()
+    }
+
+    fn is_zero(&self, term: TermId) -> bool {
+        self.terms.as_bit_vec(term).is_some_and(BitVec::is_zero)
+    }
+
+    fn is_ones(&self, term: TermId) -> bool {
+        self.terms.as_bit_vec(term).is_some_and(BitVec::is_ones)
+    }
+
+    /// The arguments of `term`, if it applies `op` to that many.
+    #[inline]
+    fn operands<const N: usize>(&self, op: Op, term: TermId) -> Option<[TermId; N]> {
+        if self.terms.op(term) == op { self.terms.args(term).try_into().ok() } else { None }
+    }
+
+    #[inline]
+    fn operand(&self, op: Op, term: TermId) -> Option<TermId> {
+        self.operands(op, term).map(|[only]| only)
+    }
+
+    /// `x` and `k`, if `term` is `(op x k)` with a literal `k`.
+    fn with_literal(&self, op: Op, term: TermId) -> Option<(TermId, TermId)> {
+        self.operands(op, term).filter(|&[_, k]| self.is_literal(k)).map(|[x, k]| (x, k))
     }
 }

@@ -1,0 +1,175 @@
+//! Reads nested sums and products as polynomials modulo a power of two.
+
+use acdlp_smtlib::{Int, Op, TermId, Terms};
+use smallvec::{SmallVec, smallvec};
+
+/// A product of higher degree is left as one factor: repeated squaring doubles the degree with each term.
+const MAX_DEGREE: usize = 8;
+
+/// Operators opened for each monomial allowed. It lets two long chains cancel step by step.
+const STEPS_PER_MONOMIAL: usize = 32;
+
+/// Factors in order. The constant monomial has none.
+pub(super) type Monomial = SmallVec<[TermId; 4]>;
+
+/// Distinct monomials in order, with coefficients from 1 to `2^width - 1`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Polynomial {
+    pub(super) width: u32,
+    pub(super) summands: Vec<(Monomial, Int)>,
+}
+
+impl Polynomial {
+    /// The constant, and the other summands.
+    pub(super) fn split_constant(&self) -> (Int, &[(Monomial, Int)]) {
+        match self.summands.split_first() {
+            Some(((factors, constant), rest)) if factors.is_empty() => (constant.clone(), rest),
+            _ => (Int::ZERO, &self.summands),
+        }
+    }
+
+    /// A coefficient as the representative nearest to zero.
+    pub(super) fn balanced(&self, coefficient: &Int) -> Int {
+        let negative = coefficient.bit(self.width - 1) && coefficient.count_ones() > 1;
+        if negative { coefficient - Int::pow2(self.width) } else { coefficient.clone() }
+    }
+
+    pub(super) fn negate(&mut self) {
+        self.summands.iter_mut().for_each(|(_, coefficient)| *coefficient = (-&*coefficient).low_bits(self.width));
+    }
+
+    /// Roughly the adders and multipliers needed to build it from its factors.
+    pub(super) fn cost(&self) -> usize {
+        let scaled = self.split_constant().1.iter();
+        let scaling: usize = scaled.map(|(factors, k)| factors.len() + self.balanced(k).count_ones() as usize - 2).sum();
+        scaling + self.summands.len().saturating_sub(1)
+    }
+}
+
+/// One reading of terms as a polynomial, and what it met on the way.
+pub(super) struct Expansion<'a> {
+    terms: &'a Terms,
+    width: u32,
+    max_monomials: usize,
+    /// How many operators were opened.
+    pub(super) opened: usize,
+    /// Whether some subterm dropped out, so that the polynomial may lack variables that the terms have.
+    pub(super) cancelled: bool,
+}
+
+impl<'a> Expansion<'a> {
+    /// Once a polynomial has `max_monomials`, the subterms that remain are taken as factors.
+    pub(super) fn new(terms: &'a Terms, width: u32, max_monomials: usize) -> Expansion<'a> {
+        Expansion { terms, width, max_monomials, opened: 0, cancelled: false }
+    }
+
+    /// The sum of these terms, each times its coefficient.
+    pub(super) fn expand(&mut self, roots: &[(TermId, i32)]) -> Polynomial {
+        self.expand_within(roots, MAX_DEGREE)
+    }
+
+    /// Opens the latest term first. All its uses have then been counted, so it is opened once, or cancels whole.
+    fn expand_within(&mut self, roots: &[(TermId, i32)], degree: usize) -> Polynomial {
+        let mut pending = Pending::default();
+        roots.iter().for_each(|&(term, coefficient)| pending.add(self.terms, term, coefficient.into()));
+        let mut summands: Vec<(Monomial, Int)> = Vec::new();
+        while let Some((term, coefficient)) = pending.terms.pop() {
+            let coefficient = coefficient.low_bits(self.width);
+            let has_room = summands.len() + pending.terms.len() < self.max_monomials
+                && self.opened < self.max_monomials * STEPS_PER_MONOMIAL;
+            if coefficient.is_zero() {
+                self.cancelled = true;
+            } else if has_room && self.open_linear(term, &coefficient, &mut pending) {
+                self.opened += 1;
+            } else if let Some(product) = has_room.then(|| self.open_product(term, degree)).flatten() {
+                summands.extend(product.into_iter().map(|(factors, k)| (factors, k * &coefficient)));
+            } else {
+                summands.push((smallvec![term], coefficient));
+            }
+        }
+        summands.push((Monomial::new(), pending.constant));
+        self.collect(summands)
+    }
+
+    fn open_linear(&self, term: TermId, coefficient: &Int, pending: &mut Pending) -> bool {
+        let terms = self.terms;
+        match (terms.op(term), terms.args(term)) {
+            (Op::BvAdd, args) => args.iter().for_each(|&arg| pending.add(terms, arg, coefficient.clone())),
+            (Op::BvSub, &[a, b]) => {
+                pending.add(terms, a, coefficient.clone());
+                pending.add(terms, b, -coefficient);
+            }
+            (Op::BvNeg, &[a]) => pending.add(terms, a, -coefficient),
+            (Op::BvNot, &[a]) => {
+                pending.add(terms, a, -coefficient);
+                pending.constant -= coefficient;
+            }
+            _ => match scaled(terms, term) {
+                Some((a, factor)) => pending.add(terms, a, factor * coefficient),
+                None => return false,
+            },
+        }
+        true
+    }
+
+    fn open_product(&mut self, term: TermId, degree: usize) -> Option<Vec<(Monomial, Int)>> {
+        let (Op::BvMul, &[a, b], 2..) = (self.terms.op(term), self.terms.args(term), degree) else { return None };
+        self.opened += 1;
+        let [a, b] = [a, b].map(|factor| self.expand_within(&[(factor, 1)], degree - 1).summands);
+        if a.len() * b.len() > self.max_monomials {
+            return None;
+        }
+        let pairs = a.iter().flat_map(|left| b.iter().map(move |right| (left, right)));
+        let products = pairs.map(|((x, j), (y, k))| {
+            let mut factors: Monomial = x.iter().chain(y).copied().collect();
+            factors.sort_unstable();
+            (factors.len() <= MAX_DEGREE).then(|| (factors, j * k))
+        });
+        products.collect()
+    }
+
+    fn collect(&mut self, mut summands: Vec<(Monomial, Int)>) -> Polynomial {
+        summands.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        summands.dedup_by(|later, kept| (later.0 == kept.0).then(|| kept.1 += &later.1).is_some());
+        summands.retain_mut(|(factors, coefficient)| {
+            *coefficient = coefficient.low_bits(self.width);
+            self.cancelled |= coefficient.is_zero() && !factors.is_empty();
+            !coefficient.is_zero()
+        });
+        Polynomial { width: self.width, summands }
+    }
+}
+
+/// Terms that are yet to be opened, in order.
+#[derive(Default)]
+struct Pending {
+    terms: SmallVec<[(TermId, Int); 8]>,
+    constant: Int,
+}
+
+impl Pending {
+    fn add(&mut self, terms: &Terms, term: TermId, coefficient: Int) {
+        if let Some(literal) = terms.as_bit_vec(term) {
+            self.constant += literal.unsigned() * coefficient;
+            return;
+        }
+        match self.terms.binary_search_by_key(&term, |entry| entry.0) {
+            Ok(position) => self.terms[position].1 += coefficient,
+            Err(position) => self.terms.insert(position, (term, coefficient)),
+        }
+    }
+}
+
+/// `x` and `k`, if `term` is `x * k` or the slices that `x << log2(k)` becomes.
+pub(super) fn scaled(terms: &Terms, term: TermId) -> Option<(TermId, Int)> {
+    let &[a, b] = terms.args(term) else { return None };
+    let literal = terms.as_bit_vec(b)?;
+    match (terms.op(term), terms.op(a)) {
+        (Op::BvMul, _) => Some((a, literal.unsigned().clone())),
+        (Op::Concat, Op::Extract(_, 0)) if literal.is_zero() => {
+            let word = terms.args(a)[0];
+            (terms.width(word) == terms.width(term)).then(|| (word, Int::pow2(literal.width())))
+        }
+        _ => None,
+    }
+}
