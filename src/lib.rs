@@ -37,7 +37,9 @@ mod simplify;
 mod solver;
 mod statistics;
 mod strategy;
+mod theory;
 mod trail;
+mod valuation;
 
 pub use acdlp_smtlib as smtlib;
 #[doc(hidden)]

@@ -105,6 +105,11 @@ impl Terms {
         self.add_sort(SortKind::Declared(name.to_owned()))
     }
 
+    /// Whether any uninterpreted sort has been declared.
+    pub fn has_declared_sorts(&self) -> bool {
+        self.sorts.iter().any(|kind| matches!(kind, SortKind::Declared(_)))
+    }
+
     /// What a sort stands for.
     pub fn sort_kind(&self, sort: Sort) -> SortKind {
         match sort.table_index() {

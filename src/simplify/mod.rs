@@ -14,6 +14,7 @@ use self::definitions::{Definitions, Form};
 pub(crate) use self::rewrite::Rewriter;
 pub(crate) use self::substitution::Scope;
 use self::substitution::Substitution;
+pub(crate) use self::term_set::TermSet;
 use crate::limits::{Limits, UnknownReason};
 
 /// Each round walks all that is left of a batch. Real queries settle in a handful; this bounds the contrived ones.

@@ -1,6 +1,5 @@
 //! The assertion stack, and one check from assertions to a checked model.
 
-mod model;
 mod pipeline;
 
 use std::time::Duration;
@@ -9,7 +8,6 @@ use std::{io, mem};
 use acdlp_smtlib::{FunId, Sort, TermId, Terms, Value};
 use hashbrown::HashMap;
 
-use self::model::Model;
 use self::pipeline::Pipeline;
 use crate::deduced::Deduced;
 use crate::limits::{Limits, Monitor, UnknownReason};
@@ -17,6 +15,7 @@ use crate::options::Options;
 use crate::simplify::Rewriter;
 use crate::statistics::Statistics;
 use crate::strategy::{self, Outcome};
+use crate::valuation::Valuation;
 
 /// The reply to a check.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -32,7 +31,7 @@ pub enum Answer {
 /// What the last check left, while the assertions are unchanged.
 enum Evidence {
     None,
-    Model(Model),
+    Model(Valuation),
     Core(Vec<TermId>),
 }
 
@@ -92,7 +91,7 @@ impl Solver {
         self.expect_formulas(&[formula]);
         self.evidence = Evidence::None;
         self.assertions.push(formula);
-        self.pipeline.assert(formula);
+        self.pipeline.assert(&mut self.rewriter, formula);
     }
 
     /// Opens a scope.
@@ -146,13 +145,13 @@ impl Solver {
     /// The value of any term in the model of the last check, if that was `Sat` and the assertions are unchanged.
     pub fn value(&mut self, term: TermId) -> Option<Value> {
         let Evidence::Model(model) = &mut self.evidence else { return None };
-        Some(model.value(&self.rewriter.terms, &self.pipeline, term).clone())
+        Some(self.pipeline.value(&self.rewriter.terms, model, term).clone())
     }
 
     /// A function's arguments and results in that model. Everywhere else it is [`Value::default_of`] its range.
     pub fn function_table(&mut self, function: FunId) -> Option<Vec<(Vec<Value>, Value)>> {
-        let _ = function;
-        matches!(self.evidence, Evidence::Model(_)).then(Vec::new)
+        let Evidence::Model(model) = &mut self.evidence else { return None };
+        Some(self.pipeline.table(&self.rewriter.terms, model, function))
     }
 
     /// Assumptions of the last check that suffice for its `Unsat`, if the assertions are unchanged.
@@ -196,9 +195,9 @@ impl Solver {
     }
 
     fn check_model(&mut self, assumptions: &[TermId]) -> Answer {
-        let mut model = Model::default();
+        let mut model = Valuation::default();
         let mut formulas = self.assertions.iter().chain(assumptions);
-        if !formulas.all(|&formula| *model.value(self.terms(), &self.pipeline, formula) == Value::Bool(true)) {
+        if !formulas.all(|&formula| *self.pipeline.value(self.terms(), &mut model, formula) == Value::Bool(true)) {
             return Answer::Unknown(UnknownReason::Incomplete);
         }
         self.evidence = Evidence::Model(model);
@@ -213,11 +212,11 @@ impl Solver {
         self.pipeline = Pipeline::new(&self.options);
         let mut start = 0;
         for &end in &self.scopes {
-            self.assertions[start..end].iter().for_each(|&formula| self.pipeline.assert(formula));
+            self.assertions[start..end].iter().for_each(|&formula| self.pipeline.assert(&mut self.rewriter, formula));
             self.pipeline.push();
             start = end;
         }
-        self.assertions[start..].iter().for_each(|&formula| self.pipeline.assert(formula));
+        self.assertions[start..].iter().for_each(|&formula| self.pipeline.assert(&mut self.rewriter, formula));
     }
 
     /// The assertions with `assumptions`, and `others`, over the engine's operators. Later checks are not affected.
@@ -229,8 +228,8 @@ impl Solver {
         limits: &Limits,
     ) -> Result<(Vec<TermId>, Vec<TermId>), UnknownReason> {
         let mut pipeline = Pipeline::new(&self.options);
-        self.assertions.iter().chain(assumptions).for_each(|&formula| pipeline.assert(formula));
         let mut rewriter = Rewriter::new(mem::take(self.terms_mut()), simplify);
+        self.assertions.iter().chain(assumptions).for_each(|&formula| pipeline.assert(&mut rewriter, formula));
         let exported = pipeline.export(&mut rewriter, others, limits);
         self.rewriter.terms = rewriter.terms;
         exported

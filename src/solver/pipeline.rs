@@ -1,30 +1,37 @@
-//! Carries assertions through the simplifier to one engine that lives across checks.
+//! Carries assertions through the simplifier and the theories to one engine that lives across checks.
 
-use acdlp_smtlib::{TermId, Terms, Value};
+use acdlp_smtlib::{FunId, Op, TermId, Terms, Value};
+use hashbrown::HashSet;
 
-use super::model::Source;
 use crate::limits::{Limits, UnknownReason};
 use crate::options::Options;
 use crate::simplify::{Batch, Rewriter, Scope, Simplifier};
 use crate::strategy::{Outcome, Strategy};
+use crate::theory::{States, Theory, TheoryModel, Verdict};
+use crate::valuation::{Meaning, Valuation};
 
 /// One scope of the assertion stack.
 struct Frame {
     batch: Batch,
-    /// Its simplified formulas.
-    formulas: Vec<TermId>,
+    /// How many of [`States::links`] this scope and those around it have.
+    links: usize,
+    simplified: Vec<TermId>,
+    /// What the engine gets for the first of `simplified`.
+    abstracted: Vec<TermId>,
     refuted: bool,
 }
 
 impl Frame {
-    fn new(batch: Batch) -> Frame {
-        Frame { batch, formulas: Vec::new(), refuted: false }
+    fn new(batch: Batch, links: usize) -> Frame {
+        Frame { batch, links, simplified: Vec::new(), abstracted: Vec::new(), refuted: false }
     }
 }
 
 /// Everything that is derived from the assertions, and so can be dropped and built again.
 pub(super) struct Pipeline {
+    states: States,
     simplifier: Simplifier,
+    theory: Theory,
     pub(super) strategy: Strategy,
     /// The base scope, then the open ones.
     frames: Vec<Frame>,
@@ -32,25 +39,31 @@ pub(super) struct Pipeline {
     asserted: usize,
     /// Whether the last check needed the engine.
     pub(super) engine_ran: bool,
+    model: TheoryModel,
 }
 
 impl Pipeline {
     pub(super) fn new(options: &Options) -> Pipeline {
         Pipeline {
+            states: States::default(),
             simplifier: Simplifier::default(),
+            theory: Theory::default(),
             strategy: Strategy::new(options),
-            frames: vec![Frame::new(Batch::new(Scope::BASE))],
+            frames: vec![Frame::new(Batch::new(Scope::BASE), 0)],
             asserted: 0,
             engine_ran: false,
+            model: TheoryModel::default(),
         }
     }
 
-    pub(super) fn assert(&mut self, formula: TermId) {
-        self.frames.last_mut().expect("the base scope stays").batch.add(formula);
+    pub(super) fn assert(&mut self, rewriter: &mut Rewriter, formula: TermId) {
+        let formula = self.without_states(rewriter, formula);
+        self.innermost().batch.add(formula);
     }
 
     pub(super) fn push(&mut self) {
-        self.frames.push(Frame::new(self.simplifier.open_scope()));
+        let frame = Frame::new(self.simplifier.open_scope(), self.innermost().links);
+        self.frames.push(frame);
     }
 
     pub(super) fn pop(&mut self) {
@@ -65,73 +78,139 @@ impl Pipeline {
         assumptions: &[TermId],
         limits: &Limits,
     ) -> Result<Outcome, UnknownReason> {
-        self.engine_ran = false;
-        if !self.simplify(rewriter, limits)? {
+        (self.engine_ran, self.model) = (false, TheoryModel::default());
+        let Some(simplified) = self.simplify(rewriter, assumptions, limits)? else {
             return Ok(Outcome::Unsat(Vec::new()));
-        }
-        let images = self.simplifier.translate(rewriter, assumptions, limits)?;
-        if let Some(position) = images.iter().position(|&image| image == TermId::FALSE) {
+        };
+        if let Some(position) = simplified.iter().position(|&formula| formula == TermId::FALSE) {
             return Ok(Outcome::Unsat(vec![assumptions[position]]));
         }
-        let scoped = self.frames[1..].iter().flat_map(|frame| &frame.formulas);
-        let assumed: Vec<TermId> = scoped.chain(&images).copied().filter(|&formula| formula != TermId::TRUE).collect();
-        let base = &self.frames[0].formulas;
-        if base.is_empty() && assumed.is_empty() {
-            return Ok(Outcome::Sat);
-        }
+        let abstracted = self.abstract_all(rewriter, &simplified, limits)?;
+        let scoped = self.frames[1..].iter().flat_map(|frame| &frame.abstracted);
+        let assumed: Vec<TermId> = scoped.chain(&abstracted).copied().filter(|&term| term != TermId::TRUE).collect();
+        let base = &self.frames[0].abstracted;
         base[self.asserted..].iter().for_each(|&formula| self.strategy.assert(formula));
         self.asserted = base.len();
-        self.engine_ran = true;
-        Ok(match self.strategy.solve(&rewriter.terms, &assumed, limits)? {
-            Outcome::Sat => Outcome::Sat,
-            Outcome::Unsat(core) => {
-                let mut core: hashbrown::HashSet<TermId> = core.into_iter().collect();
-                let used = assumptions.iter().zip(&images).filter(|(_, image)| core.remove(*image));
-                Outcome::Unsat(used.map(|(&assumption, _)| assumption).collect())
-            }
-        })
+        let formulas: Vec<TermId> =
+            self.frames.iter().flat_map(|frame| &frame.simplified).chain(&simplified).copied().collect();
+        if formulas.iter().all(|&formula| formula == TermId::TRUE) {
+            return Ok(Outcome::Sat);
+        }
+        let Outcome::Unsat(core) = self.refine(rewriter, &formulas, &assumed, limits)? else {
+            return Ok(Outcome::Sat);
+        };
+        let mut core: HashSet<TermId> = core.into_iter().collect();
+        let used = assumptions.iter().zip(&abstracted).filter(|(_, image)| core.remove(*image));
+        Ok(Outcome::Unsat(used.map(|(&assumption, _)| assumption).collect()))
     }
 
-    /// The assertions as the engine would get them, and `others` likewise.
+    /// The assertions as the engine would first get them, and `others` likewise.
     pub(super) fn export(
         &mut self,
         rewriter: &mut Rewriter,
         others: &[TermId],
         limits: &Limits,
     ) -> Result<(Vec<TermId>, Vec<TermId>), UnknownReason> {
-        if !self.simplify(rewriter, limits)? {
+        let Some(others) = self.simplify(rewriter, others, limits)? else {
             return Ok((vec![TermId::FALSE], Vec::new()));
-        }
-        let others = self.simplifier.translate(rewriter, others, limits)?;
-        Ok((self.frames.iter().flat_map(|frame| &frame.formulas).copied().collect(), others))
+        };
+        let others = self.abstract_all(rewriter, &others, limits)?;
+        let mut formulas: Vec<TermId> = self.frames.iter().flat_map(|frame| &frame.abstracted).copied().collect();
+        formulas.extend(self.theory.take_lemmas(rewriter, limits)?);
+        Ok((formulas, others))
     }
 
-    /// Simplifies the new assertions, outermost first. It is false if that refutes them.
-    fn simplify(&mut self, rewriter: &mut Rewriter, limits: &Limits) -> Result<bool, UnknownReason> {
+    /// The value of `term` in the model of the last check.
+    pub(super) fn value<'a>(&self, terms: &Terms, valuation: &'a mut Valuation, term: TermId) -> &'a Value {
+        valuation.value(terms, term, |symbol, args| {
+            let is_variable = matches!(terms.op(symbol), Op::Var(_));
+            if is_variable && let Some(recipe) = self.simplifier.recipe(symbol) {
+                Meaning::SameAs(recipe)
+            } else if is_variable && terms.sort(symbol).is_scalar() && self.engine_ran {
+                Meaning::Value(self.strategy.value(terms, symbol))
+            } else {
+                let of_state = self.states.meaning(terms, &self.model, symbol, args);
+                of_state.unwrap_or_else(|| Meaning::Value(self.model.value(terms, symbol, args)))
+            }
+        })
+    }
+
+    /// The arguments and results of `function` in that model.
+    pub(super) fn table(&self, terms: &Terms, valuation: &mut Valuation, function: FunId) -> Vec<(Vec<Value>, Value)> {
+        let mut table = self.model.table(function);
+        for (state, result) in self.states.applications(function) {
+            let [state, result] = [state, result].map(|term| self.value(terms, valuation, term).clone());
+            table.push((vec![state], result));
+        }
+        table
+    }
+
+    fn innermost(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("the base scope stays")
+    }
+
+    fn without_states(&mut self, rewriter: &mut Rewriter, term: TermId) -> TermId {
+        if rewriter.is_enabled() { self.states.translate(&mut rewriter.terms, term) } else { term }
+    }
+
+    /// Simplifies the new assertions, outermost first, and then `others`, unless the assertions are refuted.
+    fn simplify(
+        &mut self,
+        rewriter: &mut Rewriter,
+        others: &[TermId],
+        limits: &Limits,
+    ) -> Result<Option<Vec<TermId>>, UnknownReason> {
+        let others: Vec<TermId> = others.iter().map(|&term| self.without_states(rewriter, term)).collect();
+        let (links, innermost) = (self.states.links(), self.frames.last_mut().expect("the base scope stays"));
+        links[innermost.links..].iter().for_each(|&link| innermost.batch.add(link));
+        innermost.links = links.len();
         for frame in &mut self.frames {
             if !frame.refuted && !frame.batch.is_empty() {
                 let formulas = self.simplifier.simplify(rewriter, &mut frame.batch, limits)?;
                 frame.refuted = formulas.contains(&TermId::FALSE);
-                frame.formulas.extend(formulas.into_iter().filter(|&formula| formula != TermId::TRUE));
+                frame.simplified.extend(formulas.into_iter().filter(|&formula| formula != TermId::TRUE));
             }
             if frame.refuted {
-                return Ok(false);
+                return Ok(None);
             }
         }
-        Ok(true)
-    }
-}
-
-impl Source for Pipeline {
-    fn recipe(&self, variable: TermId) -> Option<TermId> {
-        self.simplifier.recipe(variable)
+        self.simplifier.translate(rewriter, &others, limits).map(Some)
     }
 
-    fn symbol(&self, terms: &Terms, term: TermId, args: &[&Value]) -> Value {
-        if self.engine_ran && args.is_empty() && terms.sort(term).is_scalar() {
-            self.strategy.value(terms, term)
-        } else {
-            Value::default_of(terms, terms.sort(term))
+    /// Abstracts the new assertions, and then `others`.
+    fn abstract_all(
+        &mut self,
+        rewriter: &mut Rewriter,
+        others: &[TermId],
+        limits: &Limits,
+    ) -> Result<Vec<TermId>, UnknownReason> {
+        for frame in self.frames.iter_mut().filter(|frame| frame.abstracted.len() < frame.simplified.len()) {
+            let new = &frame.simplified[frame.abstracted.len()..];
+            frame.abstracted.extend(self.theory.abstract_terms(rewriter, new, limits)?);
+        }
+        self.theory.abstract_terms(rewriter, others, limits)
+    }
+
+    /// Runs the engine until it refutes the abstraction, or finds a model of it that breaks no lemma.
+    fn refine(
+        &mut self,
+        rewriter: &mut Rewriter,
+        formulas: &[TermId],
+        assumed: &[TermId],
+        limits: &Limits,
+    ) -> Result<Outcome, UnknownReason> {
+        self.engine_ran = true;
+        loop {
+            self.theory.take_lemmas(rewriter, limits)?.into_iter().for_each(|lemma| self.strategy.assert(lemma));
+            if let unsat @ Outcome::Unsat(_) = self.strategy.solve(&rewriter.terms, assumed, limits)? {
+                return Ok(unsat);
+            }
+            let engine = |terms: &Terms, variable| self.strategy.value(terms, variable);
+            if let Verdict::Model(model) = self.theory.check(rewriter, formulas, &engine, limits)? {
+                self.model = model;
+                return Ok(Outcome::Sat);
+            }
+            limits.check()?;
         }
     }
 }

@@ -1,0 +1,100 @@
+//! Arrays, functions and declared sorts, by lemmas on demand.
+//!
+//! The engine gets an abstraction in which each read, application and array equality is a fresh variable. Its model
+//! is a candidate: either it extends to arrays and functions, or it breaks some valid lemmas, which the engine gets too.
+
+mod abstraction;
+mod arrays;
+mod candidate;
+mod graph;
+mod lemmas;
+mod model;
+mod states;
+
+use acdlp_smtlib::{Op, TermId, Terms, Value};
+use hashbrown::HashMap;
+
+use self::abstraction::Abstraction;
+use self::candidate::Candidate;
+use self::lemmas::Lemmas;
+pub(crate) use self::model::TheoryModel;
+pub(crate) use self::states::States;
+use crate::limits::{Limits, UnknownReason};
+use crate::simplify::Rewriter;
+
+/// What came of a candidate.
+pub(crate) enum Verdict {
+    Model(TheoryModel),
+    /// It breaks a lemma that [`Theory::take_lemmas`] now gives.
+    Refined,
+}
+
+/// The abstraction and its lemmas. Both hold in every scope.
+#[derive(Default)]
+pub(crate) struct Theory {
+    abstraction: Abstraction,
+    lemmas: Lemmas,
+}
+
+impl Theory {
+    /// Terms over the engine's operators that stand for the simplified `terms`, none of which is an array.
+    pub(crate) fn abstract_terms(
+        &mut self,
+        rewriter: &mut Rewriter,
+        terms: &[TermId],
+        limits: &Limits,
+    ) -> Result<Vec<TermId>, UnknownReason> {
+        let images = self.abstraction.add(rewriter, terms, limits)?;
+        for (a, b) in self.abstraction.take_pairs() {
+            self.lemmas.congruence(rewriter, a, b);
+        }
+        Ok(images)
+    }
+
+    /// Valid formulas that the engine has not had yet.
+    pub(crate) fn take_lemmas(
+        &mut self,
+        rewriter: &mut Rewriter,
+        limits: &Limits,
+    ) -> Result<Vec<TermId>, UnknownReason> {
+        self.lemmas.take(rewriter, &mut self.abstraction, limits)
+    }
+
+    /// Examines a model of the abstraction of `formulas`, in which `engine` gives the values of variables.
+    pub(crate) fn check(
+        &mut self,
+        rewriter: &mut Rewriter,
+        formulas: &[TermId],
+        engine: &dyn Fn(&Terms, TermId) -> Value,
+        limits: &Limits,
+    ) -> Result<Verdict, UnknownReason> {
+        let mut candidate = Candidate::new(&self.abstraction, engine);
+        let relevant = candidate.relevant_terms(&rewriter.terms, formulas, &self.lemmas);
+        for &atom in &relevant.unwitnessed {
+            self.lemmas.extensionality(rewriter, atom);
+        }
+        arrays::check(rewriter, &mut candidate, &relevant, &mut self.lemmas, limits)?;
+        let mut model = TheoryModel::default();
+        let mut first_at = HashMap::new();
+        for &application in &relevant.applications {
+            let terms = &rewriter.terms;
+            let Op::Apply(function) = terms.op(application) else { continue };
+            let args: Vec<Value> = terms.args(application).iter().map(|&arg| candidate.value(terms, arg)).collect();
+            let result = candidate.value(terms, application);
+            let first = *first_at.entry((function, args.clone())).or_insert(application);
+            if first == application {
+                model.set_result(function, args, result);
+            } else if candidate.value(terms, first) != result {
+                self.lemmas.congruence(rewriter, first, application);
+            }
+        }
+        if self.lemmas.are_waiting() {
+            return Ok(Verdict::Refined);
+        }
+        for &variable in &relevant.variables {
+            model.set_variable(variable, candidate.value(&rewriter.terms, variable));
+        }
+        model.elements_used = candidate.elements_used();
+        Ok(Verdict::Model(model))
+    }
+}
