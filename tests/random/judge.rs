@@ -1,0 +1,114 @@
+//! Runs a case, and checks every answer, model and core.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use acdlp_smt::smtlib::{Evaluator, Op, TermId};
+use acdlp_smt::{Answer, Solver, UnknownReason};
+
+use crate::case::{Assignment, Case, Step};
+use crate::generate::{SMALL_SPACE, Size};
+use crate::peer::Peer;
+use crate::search::has_model;
+
+/// How the checks so far came out.
+#[derive(Debug, Default)]
+pub struct Tally {
+    pub sat: u64,
+    pub unsat: u64,
+    pub timeouts: u64,
+    /// Answers that the peer confirmed.
+    pub confirmed: u64,
+}
+
+pub struct Judge {
+    pub size: Size,
+    pub peer: Option<Peer>,
+    pub tally: Tally,
+}
+
+impl Judge {
+    /// The first fault of the solver on `case`.
+    pub fn fault(&mut self, case: &Case) -> Option<&'static str> {
+        catch_unwind(AssertUnwindSafe(|| self.run(case).err())).unwrap_or(Some("a panic"))
+    }
+
+    fn run(&mut self, case: &Case) -> Result<(), &'static str> {
+        let mut solver = Solver::new(case.options.clone());
+        *solver.terms_mut() = case.terms.clone();
+        let (mut assertions, mut scopes) = (Vec::new(), Vec::new());
+        for step in &case.steps {
+            match step {
+                Step::Assert(formula) => {
+                    solver.assert(*formula);
+                    assertions.push(*formula);
+                }
+                Step::Push => {
+                    solver.push();
+                    scopes.push(assertions.len());
+                }
+                Step::Pop => {
+                    assert_eq!(solver.pop(), !scopes.is_empty());
+                    assertions.truncate(scopes.pop().unwrap_or(assertions.len()));
+                }
+                Step::Check(assumptions) => self.check(case, &mut solver, &assertions, assumptions)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn check(
+        &mut self,
+        case: &Case,
+        solver: &mut Solver,
+        assertions: &[TermId],
+        assumptions: &[TermId],
+    ) -> Result<(), &'static str> {
+        let answer = solver.check(assumptions);
+        let formulas = [assertions, solver.unsat_assumptions().unwrap_or(assumptions)].concat();
+        match answer {
+            Answer::Sat => {
+                check_model(case, solver, &formulas)?;
+                self.tally.sat += 1;
+            }
+            Answer::Unsat if !formulas[assertions.len()..].iter().all(|a| assumptions.contains(a)) => {
+                return Err("a core with a formula that was not assumed");
+            }
+            Answer::Unsat if has_model(case, &formulas, SMALL_SPACE) => return Err("a wrong unsat, or a wrong core"),
+            Answer::Unsat => self.tally.unsat += 1,
+            Answer::Unknown(UnknownReason::Timeout) if self.size == Size::Wide => {
+                self.tally.timeouts += 1;
+                return Ok(());
+            }
+            Answer::Unknown(UnknownReason::Incomplete) => return Err("a model that failed the solver's own check"),
+            Answer::Unknown(_) => return Err("no answer"),
+        }
+        match self.peer.as_mut().and_then(|peer| peer.is_satisfiable(case, &formulas)) {
+            Some(satisfiable) if satisfiable != (answer == Answer::Sat) => return Err("a disagreement with the peer"),
+            Some(_) => self.tally.confirmed += 1,
+            None => {}
+        }
+        Ok(())
+    }
+}
+
+/// The values of the symbols must satisfy `formulas`, and give every term of the case the value that is reported.
+fn check_model(case: &Case, solver: &mut Solver, formulas: &[TermId]) -> Result<(), &'static str> {
+    let (terms, missing) = (&case.terms, "a sat with no model");
+    let cone = terms.cone(&case.formulas());
+    let mut model = Assignment::default();
+    for &term in &cone {
+        match terms.op(term) {
+            Op::Var(constant) => _ = model.0.insert((constant, Vec::new()), solver.value(term).ok_or(missing)?),
+            Op::Apply(function) => {
+                let table = solver.function_table(function).ok_or(missing)?;
+                model.0.extend(table.into_iter().map(|(args, result)| ((function, args), result)));
+            }
+            _ => {}
+        }
+    }
+    let mut evaluator = Evaluator::default();
+    if !cone.iter().all(|&term| Some(evaluator.evaluate(terms, term, &mut model)) == solver.value(term).as_ref()) {
+        return Err("a value that does not follow from the model");
+    }
+    if model.satisfies(terms, formulas) { Ok(()) } else { Err("a wrong model") }
+}

@@ -1,0 +1,57 @@
+//! Seeded random command sequences, under every configuration. `docs/testing.md` tells how to run more of them.
+
+mod case;
+mod generate;
+mod judge;
+mod peer;
+mod search;
+mod shrink;
+
+use std::env;
+
+use acdlp_smt::Domain;
+
+use self::generate::{Size, generate};
+use self::judge::{Judge, Tally};
+use self::peer::Peer;
+use self::shrink::shrink;
+
+fn setting(name: &str) -> Option<u64> {
+    env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+}
+
+fn domain_setting() -> Option<Domain> {
+    use Domain::*;
+    let name = env::var("DOMAIN").ok()?;
+    let mut domains = [Auto, Bits, Intervals, Equalities, Zones, Octagons, Polyhedra].into_iter();
+    Some(domains.find(|domain| format!("{domain:?}").eq_ignore_ascii_case(&name)).expect("DOMAIN names a domain"))
+}
+
+fn run(size: Size, cases: u64) -> Tally {
+    let (first, cases) = (setting("SEED").unwrap_or(0), setting("CASES").unwrap_or(cases));
+    let peer = env::var("PEER").ok().map(|command| Peer::start(&command));
+    let mut judge = Judge { size, peer, tally: Tally::default() };
+    for seed in first..first + cases {
+        let mut case = generate(seed, size);
+        case.options.domain = domain_setting().unwrap_or(case.options.domain);
+        case.options.simplify = setting("SIMPLIFY").map_or(case.options.simplify, |on| on != 0);
+        if let Some(fault) = judge.fault(&case) {
+            let case = shrink(case, |smaller| judge.fault(smaller) == Some(fault));
+            panic!("SEED={seed} gave {fault}:\n{}", case.script());
+        }
+    }
+    println!("{cases} cases: {:?}", judge.tally);
+    judge.tally
+}
+
+#[test]
+fn small_cases_agree_with_brute_force() {
+    let tally = run(Size::Small, 5000);
+    assert!(tally.sat + tally.unsat > 0);
+}
+
+#[test]
+fn wide_cases_keep_their_planted_models() {
+    let tally = run(Size::Wide, 400);
+    assert!(tally.sat + tally.unsat > 0);
+}
