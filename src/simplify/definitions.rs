@@ -1,6 +1,6 @@
 //! Finds the conjuncts that define variables, and binds as many as form no cycle.
 
-use acdlp_smtlib::{Op, TermId, TermMap, Terms};
+use acdlp_smtlib::{BitVec, Op, TermId, TermMap, Terms};
 use hashbrown::HashMap;
 
 use super::conjuncts::Conjunct;
@@ -48,7 +48,7 @@ impl Definitions {
                     && (form == Form::Rewritten || !self.visits.contains(term))
                     && !candidates.contains_key(&term)
             };
-            let definition = solve(rewriter, conjunct, is_free);
+            let definition = solve(rewriter, conjunct, form, is_free);
             candidates.extend(definition);
             variables.push(definition.map(|(variable, _)| variable));
         }
@@ -112,19 +112,41 @@ impl Definitions {
 /// A variable and a term whose equality says the same as `conjunct`.
 fn solve(
     rewriter: &mut Rewriter,
-    conjunct: Conjunct,
+    Conjunct { subject, value }: Conjunct,
+    form: Form,
     is_free: impl Fn(&Terms, TermId) -> bool,
 ) -> Option<(TermId, TermId)> {
-    let Conjunct { subject, value } = conjunct;
     let terms = &rewriter.terms;
-    if is_free(terms, subject) {
-        return Some((subject, value));
+    // The later term is the likelier to be the defined one.
+    let sides = match (terms.op(subject), terms.args(subject), value) {
+        (Op::Eq, &[a, b], TermId::TRUE) => [(a.max(b), a.min(b)), (a.min(b), a.max(b))],
+        _ => [(subject, value), (value, subject)],
+    };
+    let plain = sides.into_iter().find(|&(side, _)| is_free(terms, side));
+    if plain.is_some() || form == Form::Written {
+        return plain;
     }
-    match (terms.op(subject), terms.args(subject), value) {
-        // The later variable is the likelier to be the defined one.
-        (Op::Eq, &[a, b], TermId::TRUE) => {
-            [(a.max(b), a.min(b)), (a.min(b), a.max(b))].into_iter().find(|&(variable, _)| is_free(terms, variable))
+    // A free variable, or the formula that says that a free bit is set.
+    let variable_of = |terms: &Terms, term: TermId| match (terms.op(term), terms.args(term)) {
+        (Op::Eq, &[bit, one]) if terms.width(bit) == 1 && terms.as_bit_vec(one).is_some_and(BitVec::is_ones) => {
+            is_free(terms, bit).then_some(bit)
         }
-        _ => None,
-    }
+        _ => is_free(terms, term).then_some(term),
+    };
+    let (target, body) = sides.into_iter().find_map(|(side, result)| {
+        if variable_of(&rewriter.terms, side).is_some() {
+            return Some((side, result));
+        }
+        let mut operands = rewriter.terms.args(side).iter().copied().enumerate().rev();
+        let (position, operand) = operands.find(|&(position, operand)| {
+            rewriter.is_invertible(side, position)
+                && variable_of(&rewriter.terms, operand).is_some()
+                // An inverse factor is dense, so it would turn a few adders into a whole multiplier.
+                && rewriter.terms.op(side) != Op::BvMul
+                && !(super::rewrite::x(9) && rewriter.terms.op(side) != Op::Xor)
+        })?;
+        Some((operand, rewriter.invert(side, position, result)))
+    })?;
+    let variable = variable_of(&rewriter.terms, target)?;
+    Some((variable, if variable == target { body } else { rewriter.lift(body) }))
 }

@@ -6,8 +6,9 @@ mod lower;
 mod rewrite;
 mod substitution;
 mod term_set;
+mod unconstrained;
 
-use acdlp_smtlib::TermId;
+use acdlp_smtlib::{Op, TermId, Terms};
 
 use self::conjuncts::{Conjunct, Splitter};
 use self::definitions::{Definitions, Form};
@@ -15,10 +16,14 @@ pub(crate) use self::rewrite::Rewriter;
 pub(crate) use self::substitution::Scope;
 use self::substitution::Substitution;
 pub(crate) use self::term_set::TermSet;
+use self::unconstrained::Unconstrained;
 use crate::limits::{Limits, UnknownReason};
 
 /// Each round walks all that is left of a batch. Real queries settle in a handful; this bounds the contrived ones.
 const MAX_ROUNDS: usize = 24;
+
+/// A pass frees the terms that the last one left with a single use. Long chains of those are rare.
+const MAX_UNCONSTRAINED_PASSES: usize = 4;
 
 /// The assertions of one scope that the engine has yet to get. A simplification that is cut short resumes here.
 pub(crate) struct Batch {
@@ -46,6 +51,7 @@ impl Batch {
 pub(crate) struct Simplifier {
     substitution: Substitution,
     definitions: Definitions,
+    unconstrained: Unconstrained,
 }
 
 impl Simplifier {
@@ -59,14 +65,24 @@ impl Simplifier {
 
     /// The term that gives an eliminated variable its value in a model.
     pub(crate) fn recipe(&self, variable: TermId) -> Option<TermId> {
-        self.substitution.binding(variable)
+        self.substitution.binding(variable).or_else(|| self.unconstrained.witness(variable))
     }
 
-    /// Empties `batch` into formulas for the engine. The batches of all outer scopes must be empty.
+    /// Takes back what was only right while no more formulas came, by adding equations to one of `batches`.
+    pub(crate) fn reopen<'a>(&mut self, terms: &mut Terms, mut batches: impl Iterator<Item = &'a mut Batch>) {
+        if let Some((scope, equations)) = self.unconstrained.undo(&mut self.substitution) {
+            let batch = batches.find(|batch| batch.scope == scope).expect("an open scope has a batch");
+            batch.formulas.extend(equations.iter().map(|sides| terms.app(Op::Eq, sides)));
+        }
+    }
+
+    /// Empties `batch` into formulas for the engine. The batches of all outer scopes must be empty. If this
+    /// one `is_last`, then [`Simplifier::reopen`] must come before any more terms do.
     pub(crate) fn simplify(
         &mut self,
         rewriter: &mut Rewriter,
         batch: &mut Batch,
+        is_last: bool,
         limits: &Limits,
     ) -> Result<Vec<TermId>, UnknownReason> {
         if !rewriter.is_enabled() {
@@ -79,6 +95,14 @@ impl Simplifier {
             splitter.split(&rewriter.terms, formula, &mut batch.conjuncts);
         }
         self.reach_fixed_point(rewriter, batch, Form::Written, limits)?;
+        for _ in 0..if is_last && !rewrite::x(8) { MAX_UNCONSTRAINED_PASSES } else { 0 } {
+            if !self.unconstrained.replace(rewriter, &mut self.substitution, &batch.conjuncts, batch.scope) {
+                break;
+            }
+            // Definitions must wait until the variables that were used up are gone from the conjuncts.
+            batch.conjuncts = self.round(rewriter, batch, false, limits)?.0;
+            self.reach_fixed_point(rewriter, batch, Form::Rewritten, limits)?;
+        }
         let formulas: Vec<TermId> = batch.conjuncts.iter().map(|conjunct| conjunct.formula(rewriter)).collect();
         self.substitution.settle(&rewriter.terms, &formulas);
         for Conjunct { subject, value } in batch.conjuncts.drain(..) {

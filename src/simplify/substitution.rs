@@ -104,6 +104,10 @@ impl Substitution {
         self.bindings.insert(term, Replacement { term: by, scope });
     }
 
+    pub(super) fn unbind(&mut self, term: TermId) {
+        self.bindings.remove(term);
+    }
+
     /// Whether `term` is a variable that may still be eliminated.
     pub(super) fn is_free(&self, terms: &Terms, term: TermId) -> bool {
         matches!(terms.op(term), Op::Var(_)) && !self.is_frozen(term) && self.binding(term).is_none()

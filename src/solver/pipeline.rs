@@ -164,9 +164,13 @@ impl Pipeline {
         let (links, innermost) = (self.states.links(), self.frames.last_mut().expect("the base scope stays"));
         links[innermost.links..].iter().for_each(|&link| innermost.batch.add(link));
         innermost.links = links.len();
-        for frame in &mut self.frames {
+        if !others.is_empty() || self.frames.iter().any(|frame| !frame.batch.is_empty()) {
+            self.simplifier.reopen(&mut rewriter.terms, self.frames.iter_mut().map(|frame| &mut frame.batch));
+        }
+        let last = self.frames.iter().rposition(|frame| !frame.batch.is_empty()).filter(|_| others.is_empty());
+        for (depth, frame) in self.frames.iter_mut().enumerate() {
             if !frame.refuted && !frame.batch.is_empty() {
-                let formulas = self.simplifier.simplify(rewriter, &mut frame.batch, limits)?;
+                let formulas = self.simplifier.simplify(rewriter, &mut frame.batch, last == Some(depth), limits)?;
                 frame.refuted = formulas.contains(&TermId::FALSE);
                 frame.simplified.extend(formulas.into_iter().filter(|&formula| formula != TermId::TRUE));
             }

@@ -14,6 +14,7 @@ mod compare;
 mod divide;
 mod equal;
 mod facts;
+mod invert;
 mod ite;
 mod polynomial;
 mod slice;

@@ -1,0 +1,138 @@
+//! Replaces a term by a fresh variable where a variable that occurs nowhere else can give it any value.
+//!
+//! That keeps a formula satisfiable but not equivalent, so it is undone before anything more is asserted.
+
+use acdlp_smtlib::{Int, Op, TermId, TermMap};
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::conjuncts::Conjunct;
+use super::rewrite::Rewriter;
+use super::substitution::{Scope, Substitution};
+
+/// The replacements in force, all made in one scope.
+#[derive(Default)]
+pub(super) struct Unconstrained {
+    replaced: Vec<[TermId; 2]>,
+    /// For each variable that was used up, the value that makes its term equal to the replacement.
+    witnesses: HashMap<TermId, TermId>,
+    scope: Option<Scope>,
+    /// Once replacements have had to be undone, the user is in a conversation, and would undo the next ones too.
+    retired: bool,
+}
+
+impl Unconstrained {
+    pub(super) fn witness(&self, variable: TermId) -> Option<TermId> {
+        self.witnesses.get(&variable).copied()
+    }
+
+    /// Binds the unconstrained terms under `conjuncts` to their replacements, and tells whether there were any.
+    pub(super) fn replace(
+        &mut self,
+        rewriter: &mut Rewriter,
+        substitution: &mut Substitution,
+        conjuncts: &[Conjunct],
+        scope: Scope,
+    ) -> bool {
+        if self.retired {
+            return false;
+        }
+        let roots: Vec<TermId> = conjuncts.iter().map(|conjunct| conjunct.subject).collect();
+        let mut shared = TermMap::default();
+        let order = rewriter.terms.post_order(&roots, |term| {
+            let first = shared.insert(term, shared.contains(term)).is_none();
+            first && !substitution.is_frozen(term)
+        });
+        // The variable that alone decides each term with a single use.
+        let mut handles: TermMap<TermId> = TermMap::default();
+        let before = self.replaced.len();
+        for term in order {
+            let mut handle = Some(term).filter(|&term| substitution.is_free(&rewriter.terms, term));
+            let args = rewriter.terms.args(term);
+            if rewriter.terms.sort(term).is_scalar() && args.iter().any(|&arg| handles.contains(arg)) {
+                let free: SmallVec<[Option<TermId>; 3]> = args.iter().map(|&arg| handles.get(arg).copied()).collect();
+                if let Some(replacement) = self.invert(rewriter, term, &free) {
+                    substitution.bind(term, replacement, scope);
+                    self.replaced.push([term, replacement]);
+                    self.scope = Some(scope);
+                    handle = Some(replacement).filter(|&fresh| matches!(rewriter.terms.op(fresh), Op::Var(_)));
+                }
+            }
+            if let Some(handle) = handle.filter(|_| !shared[term] && rewriter.terms.sort(term).is_scalar()) {
+                handles.insert(term, handle);
+            }
+        }
+        self.replaced.len() > before
+    }
+
+    /// Ends all replacements. If their scope is still open, gives it and the equations that it now needs.
+    pub(super) fn undo(&mut self, substitution: &mut Substitution) -> Option<(Scope, Vec<[TermId; 2]>)> {
+        let (scope, replaced) = (self.scope.take()?, std::mem::take(&mut self.replaced));
+        self.witnesses.clear();
+        self.retired = substitution.is_open(scope);
+        self.retired.then(|| {
+            replaced.iter().for_each(|&[term, _]| substitution.unbind(term));
+            (scope, replaced)
+        })
+    }
+
+    /// A replacement for `term`, with witnesses recorded. `free` has the variables that decide its arguments.
+    fn invert(&mut self, rewriter: &mut Rewriter, term: TermId, free: &[Option<TermId>]) -> Option<TermId> {
+        let (op, sort) = (rewriter.terms.op(term), rewriter.terms.sort(term));
+        let args: SmallVec<[TermId; 3]> = rewriter.terms.args(term).into();
+        let position = free.iter().rposition(Option::is_some)?;
+        let (variable, other) = (free[position]?, args[args.len() - 1 - position]);
+        let (width, all_free) = (rewriter.terms.width(variable), free.iter().all(Option::is_some));
+        let applies = match op {
+            Op::Eq | Op::BvUlt | Op::BvSlt => width > 0,
+            Op::Extract(..) => true,
+            Op::Ite => free.iter().flatten().count() >= 2,
+            Op::And | Op::BvAnd | Op::BvOr | Op::BvMul | Op::Concat if all_free => true,
+            Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem | Op::BvShl | Op::BvLshr | Op::BvAshr => all_free,
+            _ => rewriter.is_invertible(term, position),
+        };
+        if !applies {
+            return None;
+        }
+        let fresh = rewriter.terms.declare_const("unconstrained", sort);
+        let mut replacement = fresh;
+        let mut set = |variable: Option<TermId>, value: TermId| self.witnesses.extend(variable.zip(Some(value)));
+        match op {
+            Op::Eq => {
+                let different = rewriter.app(Op::BvNot, &[other]);
+                set(Some(variable), rewriter.ite(fresh, other, different));
+            }
+            // One extreme makes the comparison false. The other makes it true, unless `other` is there too.
+            Op::BvUlt | Op::BvSlt => {
+                let least = if op == Op::BvSlt { Int::pow2(width - 1) } else { Int::ZERO };
+                let ends = [rewriter.terms.number(width, least.clone()), rewriter.terms.number(width, least - 1)];
+                set(Some(variable), rewriter.ite(fresh, ends[position], ends[1 - position]));
+                let blocked = rewriter.eq(other, ends[position]);
+                replacement = rewriter.and_not(fresh, blocked);
+            }
+            Op::Extract(high, low) => {
+                let widened = rewriter.app(Op::ZeroExtend(width - 1 - high + low), &[fresh]);
+                set(Some(variable), rewriter.with_number(Op::BvShl, widened, low));
+            }
+            Op::Ite => {
+                set(free[0], free[1].is_some().into());
+                free[1..].iter().for_each(|&branch| set(branch, fresh));
+            }
+            Op::Concat => {
+                let mut top = rewriter.terms.width(term);
+                for (&part, &arg) in free.iter().zip(&args) {
+                    let bottom = top - rewriter.terms.width(arg);
+                    set(part, rewriter.extract(fresh, top - 1, bottom));
+                    top = bottom;
+                }
+            }
+            Op::And | Op::BvAnd | Op::BvOr => free.iter().for_each(|&operand| set(operand, fresh)),
+            _ if rewriter.is_invertible(term, position) => set(Some(variable), rewriter.invert(term, position, fresh)),
+            _ => {
+                set(free[0], fresh);
+                set(free[1], rewriter.terms.number(width, matches!(op, Op::BvMul | Op::BvUdiv | Op::BvSdiv)));
+            }
+        }
+        Some(replacement)
+    }
+}
