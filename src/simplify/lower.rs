@@ -139,4 +139,3 @@ fn rotate_left(rewriter: &mut Rewriter, a: TermId, count: u32) -> TermId {
     let parts = [rewriter.extract(a, width - count - 1, 0), rewriter.extract(a, width - 1, width - count)];
     rewriter.app(Op::Concat, &parts)
 }
-

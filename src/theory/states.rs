@@ -60,7 +60,13 @@ impl States {
     }
 
     /// The meaning of a constant that is apart, or of a function at one.
-    pub(crate) fn meaning(&self, terms: &Terms, model: &TheoryModel, symbol: TermId, args: &[&Value]) -> Option<Meaning> {
+    pub(crate) fn meaning(
+        &self,
+        terms: &Terms,
+        model: &TheoryModel,
+        symbol: TermId,
+        args: &[&Value],
+    ) -> Option<Meaning> {
         match (terms.op(symbol), args) {
             (Op::Apply(function), &[&Value::Abstract(element)]) => {
                 let position = element.checked_sub(first_element(model))? as usize;

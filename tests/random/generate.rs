@@ -50,7 +50,8 @@ struct Generator {
 pub fn generate(seed: u64, size: Size) -> Case {
     use Style::*;
     let mut rng = Rng::with_seed(seed);
-    let style = pick(&mut rng, &[Anything, Anything, Linear, Linear, Linear, Polynomial, Slices, Guards, Theories, Theories]);
+    let style =
+        pick(&mut rng, &[Anything, Anything, Linear, Linear, Linear, Polynomial, Slices, Guards, Theories, Theories]);
     let width = match size {
         Size::Small => rng.u32(1..=if style == Theories { 2 } else { 5 }),
         Size::Wide if rng.u8(..8) == 0 => rng.u32(1..=256),
@@ -77,7 +78,8 @@ fn options(rng: &mut Rng, size: Size) -> Options {
     // The weaker strategies would mostly time out on wide words.
     if rng.u8(..if size == Size::Small { 2 } else { 8 }) == 0 {
         options.propagation = pick(rng, &[Propagation::Forward, Propagation::Backward, Propagation::MultiWay]);
-        options.decision = pick(rng, &[Decision::Ordered, Decision::LongestRange, Decision::Random, Decision::Activity]);
+        options.decision =
+            pick(rng, &[Decision::Ordered, Decision::LongestRange, Decision::Random, Decision::Activity]);
         options.learning = pick(rng, &[Learning::Uip, Learning::Uip, Learning::Dpll]);
     }
     options.simplify = rng.bool();
@@ -325,7 +327,8 @@ impl Generator {
         }
         // A bound that the planted value only just meets, or only just misses.
         let word = self.term(Sort::bit_vec(width), depth + 1);
-        let near = self.planted_value(word).as_bit_vec().expect("a word").unsigned() + pick(&mut self.rng, &[-1, 0, 0, 1]);
+        let near =
+            self.planted_value(word).as_bit_vec().expect("a word").unsigned() + pick(&mut self.rng, &[-1, 0, 0, 1]);
         let bound = self.case.terms.number(width, near);
         self.case.terms.app(op, &[word, bound])
     }
@@ -375,7 +378,8 @@ impl Generator {
                 self.uniform(op, Sort::bit_vec(width), depth)
             }
             _ => {
-                let source = if width < self.width { self.width } else { (width + self.rng.u32(..4)).min(256).max(width) };
+                let source =
+                    if width < self.width { self.width } else { (width + self.rng.u32(..4)).min(256).max(width) };
                 let low = if self.rng.bool() { 0 } else { self.rng.u32(..=source - width) };
                 self.build(Extract(low + width - 1, low), &[Sort::bit_vec(source)], depth)
             }

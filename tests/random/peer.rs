@@ -17,7 +17,8 @@ impl Peer {
     pub fn start(command: &str) -> Peer {
         let mut words = command.split_whitespace();
         let mut command = Command::new(words.next().expect("PEER names a program"));
-        let mut process = command.args(words).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("PEER starts");
+        let mut process =
+            command.args(words).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("PEER starts");
         let replies = BufReader::new(process.stdout.take().expect("its output is piped"));
         Peer { process, replies }
     }

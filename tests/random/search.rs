@@ -52,7 +52,8 @@ pub fn has_model(case: &Case, formulas: &[TermId], limit: u64) -> bool {
     }
     // Small formulas first: they are the cheapest way to reject an assignment.
     let mut formulas = formulas.to_vec();
-    formulas.sort_by_cached_key(|&formula| terms.cone(&[formula]).iter().filter(|&&t| terms.op(t) != Op::Const).count());
+    formulas
+        .sort_by_cached_key(|&formula| terms.cone(&[formula]).iter().filter(|&&t| terms.op(t) != Op::Const).count());
     (0..count).any(|mut number| {
         assignment.0.iter_mut().for_each(|((f, _), value)| *value = digit(&mut number, terms.function(*f).range));
         assignment.satisfies(terms, &formulas)

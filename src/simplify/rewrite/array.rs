@@ -44,7 +44,9 @@ impl Rewriter {
 
     /// Whether two terms plainly never have one value.
     pub(crate) fn are_distinct(&self, a: TermId, b: TermId) -> bool {
-        let base = |word: TermId| self.with_literal(Op::BvAdd, word).filter(|&(_, k)| !self.is_zero(k)).map_or(word, |(x, _)| x);
+        let base = |word: TermId| {
+            self.with_literal(Op::BvAdd, word).filter(|&(_, k)| !self.is_zero(k)).map_or(word, |(x, _)| x)
+        };
         let same_base = base(a) == base(b) || (self.is_literal(a) && self.is_literal(b));
         (a != b && same_base) || self.decide_by_facts(Op::Eq, a, b) == Some(false)
     }

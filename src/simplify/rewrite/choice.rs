@@ -35,7 +35,9 @@ impl Rewriter {
             let pays = match op {
                 Op::BvAnd | Op::BvOr => is_mask,
                 Op::BvMul => true,
-                Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem | Op::BvShl | Op::BvLshr | Op::BvAshr => position == 1,
+                Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem | Op::BvShl | Op::BvLshr | Op::BvAshr => {
+                    position == 1
+                }
                 _ => false,
             };
             if folds || pays {
@@ -81,7 +83,8 @@ impl Rewriter {
             let result = self.compare_tree(op, word, k)?;
             return self.by("tree of literals: ite(c, a, b) ~ k = ite(c, a ~ k, b ~ k)", result);
         }
-        if super::x(6) || (op != Op::Eq && !super::x(7)) || !(self.is_literal(a) || self.is_literal(b)) || !self.burn() {
+        if super::x(6) || (op != Op::Eq && !super::x(7)) || !(self.is_literal(a) || self.is_literal(b)) || !self.burn()
+        {
             return None;
         }
         let [a, b] = [a, b].map(|branch| self.app(op, &[branch, k]));

@@ -99,7 +99,8 @@ impl Rewriter {
             || self.other_operand(Op::BvOr, a, b).is_some()
             || [Op::BvUrem, Op::BvLshr].iter().any(|&op| self.operands(op, b).is_some_and(|[x, _]| x == a));
         if op == Op::BvUlt && is_part {
-            return self.by("never greater: x & y, x urem y and x >> y are at most x, and x is at most x | y", TermId::FALSE);
+            return self
+                .by("never greater: x & y, x urem y and x >> y are at most x, and x is at most x | y", TermId::FALSE);
         }
         None
     }

@@ -48,7 +48,9 @@ impl Rewriter {
                 let result = self.eq(x, other);
                 self.by("xor across equality: (x ^ y = k) = (x = y ^ k), where y is a literal or k is 0", result)
             }
-            (op @ (Op::BvOr | Op::BvAnd), &[x, y]) if if op == Op::BvOr { self.is_zero(k) } else { self.is_ones(k) } => {
+            (op @ (Op::BvOr | Op::BvAnd), &[x, y])
+                if if op == Op::BvOr { self.is_zero(k) } else { self.is_ones(k) } =>
+            {
                 let (x, y) = (self.eq(x, k), self.eq(y, k));
                 let result = self.and(x, y);
                 self.by("uniform bits: (x | y = 0) = (x = 0 & y = 0), and its dual", result)

@@ -290,7 +290,8 @@ mod tests {
                 let results = |op| left.iter().flat_map(|x| right.iter().map(move |y| [x, y])).map(move |xy| (op, xy));
                 let results = |op| results(op).map(|(op, args)| apply_op(&terms, op, &args));
                 use Op::*;
-                let ops = [BvAnd, BvOr, BvXor, BvAdd, BvSub, BvMul, BvUdiv, BvUrem, BvSdiv, BvSrem, BvShl, BvLshr, BvAshr];
+                let ops =
+                    [BvAnd, BvOr, BvXor, BvAdd, BvSub, BvMul, BvUdiv, BvUrem, BvSdiv, BvSrem, BvShl, BvLshr, BvAshr];
                 for op in ops.into_iter().chain((width <= 32).then_some(Concat)) {
                     let facts = a.binary(op, b).reduced();
                     assert!(results(op).all(|value| facts.contains(&value)), "{op} {a:?} {b:?}");

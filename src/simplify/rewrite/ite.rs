@@ -76,7 +76,9 @@ impl Rewriter {
     }
 
     fn merge_branches(&mut self, condition: TermId, a: TermId, b: TermId) -> Option<TermId> {
-        if super::x(1) { return None; }
+        if super::x(1) {
+            return None;
+        }
         for (nested, shared, enters) in [(a, b, true), (b, a, false)] {
             let Some([inner, x, y]) = self.operands(Op::Ite, nested) else { continue };
             if x == shared || y == shared {
@@ -139,11 +141,15 @@ impl Rewriter {
     }
 
     fn factor_summand(&mut self, condition: TermId, a: TermId, b: TermId) -> Option<TermId> {
-        if !super::x(2) && !super::x(3) { return None; }
+        if !super::x(2) && !super::x(3) {
+            return None;
+        }
         let ([p, q], [r, s]) = (self.operands(Op::BvAdd, a)?, self.operands(Op::BvAdd, b)?);
         let pairings = [(p, q, r, s), (p, q, s, r), (q, p, r, s), (q, p, s, r)];
         let (shared, x, _, y) = pairings.into_iter().find(|&(x, _, z, _)| x == z && !self.is_literal(x))?;
-        if super::x(3) && self.is_literal(x) { return None; }
+        if super::x(3) && self.is_literal(x) {
+            return None;
+        }
         let choice = self.ite(condition, x, y);
         let result = self.app(Op::BvAdd, &[shared, choice]);
         self.by("shared summand: ite(c, x + a, x + b) = x + ite(c, a, b)", result)

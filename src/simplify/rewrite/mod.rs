@@ -56,7 +56,9 @@ pub(crate) struct Rewriter {
 }
 
 pub(crate) fn x(n: u32) -> bool {
-    static BITS: std::sync::LazyLock<u64> = std::sync::LazyLock::new(|| std::env::var("X").map_or(0, |v| v.split(',').filter_map(|n| n.parse::<u32>().ok()).map(|n| 1 << n).sum()));
+    static BITS: std::sync::LazyLock<u64> = std::sync::LazyLock::new(|| {
+        std::env::var("X").map_or(0, |v| v.split(',').filter_map(|n| n.parse::<u32>().ok()).map(|n| 1 << n).sum())
+    });
     *BITS >> n & 1 == 1
 }
 

@@ -41,7 +41,8 @@ impl Polynomial {
     /// Roughly the adders and multipliers needed to build it from its factors.
     pub(super) fn cost(&self) -> usize {
         let scaled = self.split_constant().1.iter();
-        let scaling: usize = scaled.map(|(factors, k)| factors.len() + self.balanced(k).count_ones() as usize - 2).sum();
+        let scaling: usize =
+            scaled.map(|(factors, k)| factors.len() + self.balanced(k).count_ones() as usize - 2).sum();
         scaling + self.summands.len().saturating_sub(1)
     }
 }

@@ -93,7 +93,8 @@ impl Rewriter {
             let product = self.product(factors);
             let low = self.extract(product, width - 1, 0);
             let result = self.with_number(Op::Eq, low, -(&constant >> twos) * inverse.unsigned());
-            return self.by("one monomial: (2^n * j * m = 2^n * k) = (m = k / j in the low w - n bits), for odd j", result);
+            return self
+                .by("one monomial: (2^n * j * m = 2^n * k) = (m = k / j in the low w - n bits), for odd j", result);
         }
         if difference.balanced(&summands[0].1).is_negative() {
             difference.negate();

@@ -30,7 +30,9 @@ fn values(terms: &Terms, sort: Sort) -> Vec<Value> {
             let numbers = [0.into(), 1.into(), 3.into(), (-1).into(), &half - 1, half, middle];
             numbers.map(|number: Int| BitVec::new(width, number).into()).into()
         }
-        _ => (0..Value::count_of(terms, sort).filter(|&n| n <= 16).unwrap_or(6)).map(|n| Value::nth(terms, sort, n)).collect(),
+        _ => (0..Value::count_of(terms, sort).filter(|&n| n <= 16).unwrap_or(6))
+            .map(|n| Value::nth(terms, sort, n))
+            .collect(),
     }
 }
 
@@ -110,7 +112,13 @@ fn check(shape: &str, width: u32, enabled: bool) -> Vec<&'static str> {
         variables.iter().zip(values).for_each(|(&(_, variable), &value)| evaluator.set(variable, value.clone()));
         for &(term, result) in &pairs {
             let mut value = |term| evaluator.evaluate(terms, term, &mut |_: &Terms, _| unreachable!()).clone();
-            assert_eq!(value(term), value(result), "{} to {} at {values:?}", terms.display(term), terms.display(result));
+            assert_eq!(
+                value(term),
+                value(result),
+                "{} to {} at {values:?}",
+                terms.display(term),
+                terms.display(result)
+            );
         }
     });
     rewriter.fired
@@ -153,11 +161,19 @@ fn lowering_keeps_the_meaning_of_every_operator() {
     let names = Op::PLAIN.iter().map(|op| op.name()).chain(["repeat", "rotate_left", "rotate_right"]);
     for shape in names.flat_map(|name| alternatives(&format!("({name} {{x|x y|x y x|c|c d|c d e}})"))) {
         let mut terms = Terms::new();
-        let sorts = [("x", Sort::bit_vec(32)), ("y", Sort::bit_vec(32)), ("c", Sort::BOOL), ("d", Sort::BOOL), ("e", Sort::BOOL)];
+        let sorts = [
+            ("x", Sort::bit_vec(32)),
+            ("y", Sort::bit_vec(32)),
+            ("c", Sort::BOOL),
+            ("d", Sort::BOOL),
+            ("e", Sort::BOOL),
+        ];
         let names = sorts.map(|(name, sort)| (name, terms.declare_const(name, sort)));
         let text = shape.replace('(', " ( ").replace(')', " ) ");
         if build(&mut terms, &mut text.split_whitespace(), &names, 32).is_some() {
-            for (width, enabled) in [1, 2, 3, 4, 32, 63, 64, 65, 128, 256].into_iter().flat_map(|w| [(w, false), (w, true)]) {
+            for (width, enabled) in
+                [1, 2, 3, 4, 32, 63, 64, 65, 128, 256].into_iter().flat_map(|w| [(w, false), (w, true)])
+            {
                 check(&shape, width, enabled);
             }
         }
