@@ -1,1 +1,87 @@
-//! C to SMT-LIB.
+//! A bounded model checker for C: it unrolls a program into an SMT-LIB script, and explains a solver's answer.
+//!
+//! ```
+//! let options = c2smt::Options::new(["examples/average.c"]);
+//! let script = c2smt::translate(&options)?;
+//! assert!(script.text.contains("(check-sat)"));
+//! # Ok::<(), c2smt::Diagnostic>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod formula;
+mod front;
+mod harness;
+mod ir;
+mod lower;
+mod memory;
+mod model;
+mod options;
+mod report;
+mod script;
+mod solver;
+mod source;
+mod symex;
+mod trace;
+mod translate;
+mod trie;
+mod verify;
+
+use std::time::Instant;
+
+pub use options::{Checks, DataModel, Options};
+pub use report::{Counterexample, Report, Step, Verdict};
+pub use source::Diagnostic;
+pub use translate::Translation;
+pub use verify::Solving;
+
+/// The largest bound. A loop that runs longer than this is beyond any solver.
+const MAX_UNWIND: u32 = 1_000_000;
+
+/// Room for the deepest nesting that the parser accepts. Only the part that is used takes memory.
+const STACK_BYTES: usize = 256 << 20;
+
+/// Writes the safety formula of a program: a script that is unsatisfiable if no property can fail.
+///
+/// # Errors
+///
+/// If the program cannot be read, is not C, or may reach something that is not supported.
+pub fn translate(options: &Options) -> Result<Translation, Diagnostic> {
+    with_job(options, None, false, |job| translate::translate(job, options))
+}
+
+/// Decides whether a property of a program can fail. `progress` is told each bound before it is tried.
+///
+/// # Errors
+///
+/// As [`translate`], and if the solver cannot be started or does not answer.
+pub fn verify(
+    options: &Options,
+    solving: &Solving,
+    mut progress: impl FnMut(u32) + Send,
+) -> Result<Report, Diagnostic> {
+    let deadline = solving.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+    with_job(options, deadline, true, |job| verify::verify(job, options, solving, &mut progress))
+}
+
+/// Reads and lowers the program, and does `work` on it, all on a stack that is large enough.
+fn with_job<T: Send>(
+    options: &Options,
+    deadline: Option<Instant>,
+    keeps_steps: bool,
+    work: impl FnOnce(&symex::Job) -> Result<T, Diagnostic> + Send,
+) -> Result<T, Diagnostic> {
+    if options.unwind.is_some_and(|unwind| !(1..=MAX_UNWIND).contains(&unwind)) {
+        return Err(Diagnostic::new(format!("--unwind must be between 1 and {MAX_UNWIND}")));
+    }
+    let run = || {
+        let program = front::read(options)?;
+        let code = lower::lower(&program, &options.function)?;
+        work(&symex::Job { program: &program, code: &code, checks: options.checks, keeps_steps, deadline })
+    };
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run);
+        let thread = thread.map_err(|error| Diagnostic::new(format!("cannot reserve a stack: {error}")))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

@@ -1,0 +1,305 @@
+//! The typed syntax tree. Names are resolved, and every implicit conversion is an explicit cast.
+
+use std::ops::{Index, IndexMut, Range};
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+
+use super::types::{BitField, Field, Signature, Type, VarId};
+use crate::options::DataModel;
+use crate::source::{Files, Location};
+
+/// Each unnamed argument of a variadic call takes a multiple of this many bytes.
+pub const ARGUMENT_SLOT: u64 = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, PartialOrd, Ord)]
+pub struct FunctionId(pub u32);
+
+/// A block of one function. The body itself is block 0.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub struct BlockId(pub u32);
+
+/// A jump target in one function: a label, a case, or the place that `break` or `continue` goes to.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct LabelId(pub u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Variable(VarId),
+    Function(FunctionId),
+}
+
+pub struct Program {
+    pub model: DataModel,
+    pub files: Files,
+    pub variables: Vec<Variable>,
+    pub functions: Vec<Function>,
+    /// The names with external linkage.
+    pub externals: HashMap<String, Symbol>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Storage {
+    Automatic,
+    Static,
+    /// Declared `extern` and defined nowhere.
+    Undefined,
+    /// A string literal.
+    ReadOnly,
+}
+
+pub struct Variable {
+    /// Empty for those that the parser adds.
+    pub name: Rc<str>,
+    pub ty: Type,
+    pub at: Location,
+    pub storage: Storage,
+    pub address_taken: bool,
+    /// Whether some expression names it.
+    pub used: bool,
+    /// Of a variable that is not automatic.
+    pub initializer: Option<Vec<Initial>>,
+}
+
+pub struct Function {
+    pub name: Rc<str>,
+    pub signature: Rc<Signature>,
+    pub at: Location,
+    pub body: Option<Body>,
+    /// Declared by the built-in library, and not defined by the program.
+    pub library: bool,
+    /// Whether another definition may replace this one.
+    pub weak: bool,
+    pub no_return: bool,
+    /// Whether some expression names it.
+    pub used: bool,
+    /// The priority with which it runs before `main`.
+    pub constructor: Option<u64>,
+    /// The priority with which it runs after `main`.
+    pub destructor: Option<u64>,
+}
+
+pub struct Body {
+    pub parameters: Vec<VarId>,
+    pub statement: Stmt,
+    pub blocks: Vec<Block>,
+    /// The block of each label.
+    pub labels: Vec<BlockId>,
+    /// The labels that `&&` was applied to.
+    pub addressed_labels: Vec<LabelId>,
+}
+
+pub struct Block {
+    pub parent: Option<BlockId>,
+    /// Its own automatic variables.
+    pub variables: Vec<VarId>,
+    /// Covers its variables and those of the blocks inside it.
+    pub span: Range<u32>,
+}
+
+/// One scalar, or one whole struct, of an initialiser. What no item covers is zero.
+#[derive(Clone)]
+pub struct Initial {
+    pub offset: u64,
+    pub bits: Option<BitField>,
+    pub value: Expr,
+}
+
+#[derive(Clone)]
+pub enum Stmt {
+    Expr(Expr),
+    Declare(VarId, Option<Vec<Initial>>),
+    Sequence(Vec<Stmt>),
+    Block(BlockId, Vec<Stmt>),
+    /// The arms of `if` and each `else if`, and the last `else`.
+    If(Vec<(Expr, Stmt)>, Option<Box<Stmt>>),
+    Loop(Box<Loop>),
+    /// Goes to the first case whose range holds the value, or else to the label.
+    Switch(Expr, Vec<Case>, LabelId),
+    Label(LabelId),
+    Goto(LabelId, Location),
+    ComputedGoto(Expr),
+    Return(Option<Expr>, Location),
+}
+
+#[derive(Clone)]
+pub struct Loop {
+    pub at: Location,
+    pub test_before: Option<Expr>,
+    pub body: Stmt,
+    pub next: LabelId,
+    pub step: Option<Expr>,
+    pub test_after: Option<Expr>,
+    pub exit: LabelId,
+}
+
+#[derive(Clone)]
+pub struct Case {
+    pub low: u128,
+    pub high: u128,
+    pub label: LabelId,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Arithmetic {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Comparison {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+#[derive(Clone)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub ty: Type,
+    pub at: Location,
+    /// Whether evaluating it does more than yield a value.
+    pub has_effects: bool,
+    pub depth: u32,
+}
+
+#[derive(Clone)]
+pub enum ExprKind {
+    /// The bits of an integer or a null pointer.
+    Integer(u128),
+    Float(Option<f64>),
+    Symbol(Symbol),
+    Deref(Rc<Expr>),
+    AddressOf(Rc<Expr>),
+    Member(Rc<Expr>, Rc<Field>),
+    /// An element of an operand of array type, by an index of any integer type. The third is the element's size.
+    Element(Rc<Expr>, Rc<Expr>, Rc<Expr>),
+    Cast(Rc<Expr>),
+    Arithmetic(Arithmetic, Rc<Expr>, Rc<Expr>),
+    Compare(Comparison, Rc<Expr>, Rc<Expr>),
+    /// A pointer, a signed count of elements, and their size.
+    Advance(Rc<Expr>, Rc<Expr>, Rc<Expr>),
+    /// The bytes between two pointers.
+    Distance(Rc<Expr>, Rc<Expr>),
+    Not(Rc<Expr>),
+    And(Rc<Expr>, Rc<Expr>),
+    Or(Rc<Expr>, Rc<Expr>),
+    Conditional(Rc<Expr>, Rc<Expr>, Rc<Expr>),
+    Comma(Rc<Expr>, Rc<Expr>),
+    /// Stores `value`, in which `Previous` stands for what `target` held. A postfix operator yields the old value.
+    Assign {
+        target: Rc<Expr>,
+        value: Rc<Expr>,
+        postfix: bool,
+    },
+    Previous,
+    /// A pointer to a function, and the arguments.
+    Call(Rc<Expr>, Vec<Expr>),
+    /// `({ statements; value; })`.
+    Statements(BlockId, Rc<[Stmt]>, Option<Rc<Expr>>),
+    /// A compound literal in a function.
+    Literal(VarId, Rc<[Initial]>),
+    /// The address of the running function's first unnamed argument.
+    ExtraArguments,
+    /// Refused if execution gets here.
+    Unsupported(Rc<str>),
+}
+
+impl Expr {
+    pub fn new(kind: ExprKind, ty: Type, at: Location) -> Self {
+        use ExprKind::*;
+        // Floating point counts as an effect, because reaching it ends the path in a refusal. So does a discarded
+        // operand, because its checks need an instruction of their own.
+        let mut has_effects = ty.is_float()
+            || ty.is_void() && !matches!(kind, Deref(_))
+            || matches!(kind, Assign { .. } | Call(..) | Comma(..) | Statements(..) | Literal(..) | Unsupported(_));
+        let mut depth = 0;
+        let mut visit = |operand: &Expr| {
+            has_effects |= operand.has_effects;
+            depth = depth.max(operand.depth + 1);
+        };
+        match &kind {
+            Deref(a) | AddressOf(a) | Member(a, _) | Cast(a) | Not(a) | Call(a, _) => visit(a),
+            Arithmetic(_, a, b) | Compare(_, a, b) | Distance(a, b) | And(a, b) | Or(a, b) | Comma(a, b) => {
+                [a, b].into_iter().for_each(|operand| visit(operand));
+            }
+            Assign { target, value, .. } => [target, value].into_iter().for_each(|operand| visit(operand)),
+            Element(a, b, c) | Advance(a, b, c) | Conditional(a, b, c) => {
+                [a, b, c].into_iter().for_each(|operand| visit(operand));
+            }
+            _ => {}
+        }
+        Self { kind, ty, at, has_effects, depth }
+    }
+
+    /// The expression under any casts.
+    pub fn uncast(&self) -> &Expr {
+        let mut expr = self;
+        while let ExprKind::Cast(operand) = &expr.kind {
+            expr = operand;
+        }
+        expr
+    }
+
+    /// The variable or function whose address this is.
+    pub fn addressed_symbol(&self) -> Option<Symbol> {
+        let ExprKind::AddressOf(operand) = &self.kind else { return None };
+        if let ExprKind::Symbol(symbol) = operand.kind { Some(symbol) } else { None }
+    }
+}
+
+impl Program {
+    pub fn new(model: DataModel) -> Self {
+        Self { model, files: Files::default(), variables: Vec::new(), functions: Vec::new(), externals: HashMap::new() }
+    }
+
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len() as u32).map(FunctionId)
+    }
+
+    /// The text of `expr`, if it is a narrow string literal.
+    pub fn string(&self, expr: &Expr) -> Option<String> {
+        let Symbol::Variable(id) = expr.uncast().addressed_symbol()? else { return None };
+        let items = self[id].initializer.as_ref().filter(|_| self[id].storage == Storage::ReadOnly)?;
+        let byte = |item: &Initial| if let ExprKind::Integer(byte) = item.value.kind { byte as u8 } else { 0 };
+        let bytes: Vec<u8> = items.iter().map(byte).take_while(|&byte| byte != 0).collect();
+        Some(String::from_utf8_lossy(&bytes).into_owned())
+    }
+}
+
+impl Index<VarId> for Program {
+    type Output = Variable;
+    fn index(&self, id: VarId) -> &Variable {
+        &self.variables[id.0 as usize]
+    }
+}
+
+impl IndexMut<VarId> for Program {
+    fn index_mut(&mut self, id: VarId) -> &mut Variable {
+        &mut self.variables[id.0 as usize]
+    }
+}
+
+impl Index<FunctionId> for Program {
+    type Output = Function;
+    fn index(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0 as usize]
+    }
+}
+
+impl IndexMut<FunctionId> for Program {
+    fn index_mut(&mut self, id: FunctionId) -> &mut Function {
+        &mut self.functions[id.0 as usize]
+    }
+}

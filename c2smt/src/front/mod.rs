@@ -1,0 +1,40 @@
+//! The C front end: source files to one linked, typed syntax tree.
+
+pub mod ast;
+mod constant;
+mod layout;
+mod lexer;
+mod literal;
+mod parser;
+mod preprocess;
+pub mod types;
+
+pub use constant::{float_bits, integer_value};
+
+use crate::options::Options;
+use crate::source::{Diagnostic, Fault};
+use ast::Program;
+
+/// Models of the C library. A program's own definition of a function replaces the model.
+const LIBRARY: &str = include_str!("library.c");
+
+/// Preprocesses, parses and links the files of `options`.
+pub fn read(options: &Options) -> Result<Program, Diagnostic> {
+    let mut program = Program::new(options.data_model);
+    add_unit(&mut program, "<library>", LIBRARY)?;
+    for function in &mut program.functions {
+        function.library = true;
+    }
+    program.externals.retain(|_, symbol| matches!(symbol, ast::Symbol::Function(_)));
+    for path in &options.files {
+        let text = preprocess::preprocess(path, options)?;
+        add_unit(&mut program, &path.to_string_lossy(), &text)?;
+    }
+    Ok(program)
+}
+
+fn add_unit(program: &mut Program, name: &str, text: &str) -> Result<(), Diagnostic> {
+    lexer::tokenize(name, text, &mut program.files)
+        .and_then(|tokens| parser::parse(program, tokens))
+        .map_err(|Fault { at, message }| program.files.diagnostic(at, message))
+}

@@ -1,0 +1,114 @@
+//! GNU attributes: those that change a program's meaning are kept or refused, and the rest are hints.
+
+use super::{Parser, Result};
+use crate::front::types::{Kind, Type};
+use crate::source::fault;
+
+/// GCC's limit on `aligned`.
+const MAX_ALIGNMENT: u64 = 1 << 28;
+
+/// The priority of a constructor or destructor that names none.
+const DEFAULT_PRIORITY: u64 = 65_535;
+
+#[derive(Clone, Copy, Default)]
+pub struct Attributes<'a> {
+    pub packed: bool,
+    pub aligned: Option<u64>,
+    pub no_return: bool,
+    pub weak: bool,
+    pub constructor: Option<u64>,
+    pub destructor: Option<u64>,
+    /// The width that `mode` asks for.
+    pub mode: Option<u32>,
+    pub vector_size: Option<u64>,
+    /// An attribute with a meaning that we do not model.
+    pub unsupported: Option<&'a str>,
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn is_attribute(&self) -> bool {
+        self.is("__attribute__") || (self.is("[") && self.peek_at(1).text == "[")
+    }
+
+    /// Adds any attributes ahead to `found`.
+    pub(super) fn attributes(&mut self, found: &mut Attributes<'a>) -> Result<()> {
+        while self.is_attribute() {
+            let (open, close) = if self.eat("__attribute__") { ("(", ")") } else { ("[", "]") };
+            self.expect(open)?;
+            self.expect(open)?;
+            while !self.eat(close) {
+                if !self.eat(",") && !self.eat("::") {
+                    self.attribute(found)?;
+                }
+            }
+            self.expect(close)?;
+        }
+        Ok(())
+    }
+
+    fn attribute(&mut self, found: &mut Attributes<'a>) -> Result<()> {
+        if !self.peek().text.starts_with(|c: char| c == '_' || c.is_alphabetic()) {
+            return self.expected("an attribute");
+        }
+        match self.advance().text.trim_matches('_') {
+            "packed" => found.packed = true,
+            "noreturn" => found.no_return = true,
+            "weak" => found.weak = true,
+            "aligned" => {
+                let align = self.attribute_argument(16)?;
+                self.align_to(found, align)?;
+            }
+            "constructor" => found.constructor = Some(self.attribute_argument(DEFAULT_PRIORITY)?),
+            "destructor" => found.destructor = Some(self.attribute_argument(DEFAULT_PRIORITY)?),
+            "vector_size" => found.vector_size = Some(self.attribute_argument(16)?),
+            "mode" => {
+                found.mode = match self.parenthesized(Self::name)?.trim_matches('_') {
+                    "QI" | "byte" => Some(8),
+                    "HI" => Some(16),
+                    "SI" | "SF" => Some(32),
+                    "DI" | "DF" | "SC" => Some(64),
+                    "TI" | "TF" | "XF" | "DC" => Some(128),
+                    "TC" | "XC" => Some(256),
+                    "word" | "pointer" | "unwind_word" => Some(self.model.pointer_bits()),
+                    other => return fault(self.at(), format!("the mode `{other}` is not supported")),
+                }
+            }
+            name @ ("cleanup" | "alias" | "weakref" | "ifunc" | "scalar_storage_order" | "ms_struct") => {
+                found.unsupported = Some(name);
+            }
+            _ => {}
+        }
+        if self.is("(") { self.skip_parentheses() } else { Ok(()) }
+    }
+
+    fn attribute_argument(&mut self, default: u64) -> Result<u64> {
+        if self.is("(") && self.peek_at(1).text != ")" {
+            return Ok(self.parenthesized(Self::constant)?.clamp(0, u64::MAX.into()) as u64);
+        }
+        Ok(default)
+    }
+
+    pub(super) fn align_to(&self, found: &mut Attributes, align: u64) -> Result<()> {
+        if align != 0 && (!align.is_power_of_two() || align > MAX_ALIGNMENT) {
+            return fault(self.at(), format!("the alignment {align} is not a power of two up to 2^28"));
+        }
+        found.aligned = found.aligned.max((align != 0).then_some(align));
+        Ok(())
+    }
+
+    /// `ty` as `mode` and `vector_size` change it. A vector is as opaque to us as a float, so it becomes one.
+    pub(super) fn resized(&self, ty: Type, attributes: &Attributes) -> Type {
+        match (attributes.vector_size, attributes.mode) {
+            (Some(bytes), _) if ty.is_arithmetic() => Kind::Float(bytes.clamp(1, 4096) as u32).into(),
+            (_, Some(bits)) if ty.is_integer() => self.model.integer_of(bits, ty.is_signed()).qualified(ty.qualifiers),
+            (_, Some(bits)) if ty.is_float() => Kind::Float(bits / 8).into(),
+            _ => ty,
+        }
+    }
+
+    pub(super) fn refuse_unsupported(&self, attributes: &Attributes) -> Result<()> {
+        attributes
+            .unsupported
+            .map_or(Ok(()), |name| fault(self.at(), format!("the attribute `{name}` is not supported")))
+    }
+}

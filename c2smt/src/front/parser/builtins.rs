@@ -1,0 +1,122 @@
+//! GCC's built-ins that take types, or work on any type, rewritten as plain expressions.
+
+use super::{Parser, Result};
+use crate::front::ast::{ARGUMENT_SLOT, Arithmetic, Comparison, Expr, ExprKind};
+use crate::front::integer_value;
+use crate::front::types::{Kind, Rank, Type};
+use crate::source::{Location, fault};
+
+/// The operation of `__builtin_add_overflow`, `__builtin_umull_overflow` and their kin, and any fixed operand type.
+fn overflow_operation(name: &str) -> Option<(Arithmetic, Option<(Rank, bool)>)> {
+    let name = name.strip_suffix("_overflow")?;
+    [("add", Arithmetic::Add), ("sub", Arithmetic::Sub), ("mul", Arithmetic::Mul)].into_iter().find_map(|(word, op)| {
+        let (sign, longs) = name.split_once(word)?;
+        let rank = [Rank::Int, Rank::Long, Rank::LongLong].get(longs.len())?;
+        Some((op, (!sign.is_empty()).then_some((*rank, sign == "s"))))
+    })
+}
+
+impl Parser<'_> {
+    /// The expression that starts with `name`, if that is a built-in with rules of its own.
+    pub(super) fn builtin(&mut self, name: &str, at: Location) -> Result<Option<Expr>> {
+        if matches!(name, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") {
+            let name = self.function.as_ref().map_or("", |function| &self.program[function.id].name);
+            return Ok(Some(self.string_object(name.bytes().map(u32::from).collect(), Type::char(), at)));
+        }
+        let Some(name) = name.strip_prefix("__builtin_").filter(|_| self.is("(")) else { return Ok(None) };
+        let expr = match name {
+            "offsetof" => self.parenthesized(Self::offset_of)?,
+            "va_arg" => self.parenthesized(Self::next_argument)?,
+            "types_compatible_p" => self.parenthesized(|parser| {
+                let a = parser.type_name()?.unqualified();
+                parser.expect(",")?;
+                let b = parser.type_name()?.unqualified();
+                Ok(parser.integer(a.is_compatible(&b).into(), Type::int(), at))
+            })?,
+            "constant_p" => {
+                let [operand] = self.operands()?;
+                let is_constant = integer_value(&operand, self.model).is_some();
+                self.integer(is_constant.into(), Type::int(), at)
+            }
+            "choose_expr" => {
+                let [test, a, b] = self.operands()?;
+                let Some(test) = integer_value(&test, self.model) else { return fault(at, "expected a constant") };
+                if test != 0 { a } else { b }
+            }
+            "expect" => {
+                let [value, hint] = self.operands()?;
+                let value = self.convert(value, &self.model.integer(Rank::Long, true))?;
+                if hint.has_effects { self.comma(hint, value) } else { value }
+            }
+            "va_start" => {
+                let [list, _] = self.operands()?;
+                self.assign(list, Expr::new(ExprKind::ExtraArguments, Type::char().pointer(), at), at)?
+            }
+            "va_copy" => {
+                let [copy, list] = self.operands()?;
+                self.assign(copy, list, at)?
+            }
+            "va_end" => {
+                let [list] = self.operands()?;
+                self.cast(list, &Type::void())?
+            }
+            _ => match overflow_operation(name) {
+                Some((op, fixed)) => self.overflow(op, fixed, at)?,
+                None => return Ok(None),
+            },
+        };
+        Ok(Some(expr))
+    }
+
+    fn operands<const N: usize>(&mut self) -> Result<[Expr; N]> {
+        let at = self.at();
+        self.parenthesized(Self::arguments)?
+            .try_into()
+            .or_else(|_| fault(at, format!("the built-in takes {N} arguments")))
+    }
+
+    fn offset_of(&mut self) -> Result<Expr> {
+        let (at, ty) = (self.at(), self.type_name()?);
+        self.expect(",")?;
+        let record = self.dereference(self.integer(0, ty.pointer(), at), at)?;
+        let name = self.name()?;
+        let member = self.member(record, name, at)?;
+        let place = self.postfix(member)?;
+        let address = self.address_of(place)?;
+        self.cast(address, &self.model.size_type())
+    }
+
+    /// `va_arg`. A `va_list` is a pointer into the block of unnamed arguments.
+    fn next_argument(&mut self) -> Result<Expr> {
+        let (at, list) = (self.at(), self.assignment()?);
+        self.expect(",")?;
+        let ty = self.type_name()?;
+        let slot = self.size_constant(self.model.size(&ty).unwrap_or(0).next_multiple_of(ARGUMENT_SLOT), at);
+        let address = self.update(Arithmetic::Add, list, slot, true, at)?;
+        let address = self.cast(address, &ty.pointer())?;
+        self.dereference(address, at)
+    }
+
+    /// Computes in a type so wide that nothing overflows, stores, and compares what was stored.
+    fn overflow(&mut self, op: Arithmetic, fixed: Option<(Rank, bool)>, at: Location) -> Result<Expr> {
+        let [mut a, mut b, pointer] = self.operands()?;
+        if let Some(ty) = fixed.map(|(rank, signed)| self.model.integer(rank, signed)) {
+            (a, b) = (self.convert(a, &ty)?, self.convert(b, &ty)?);
+        }
+        let target = self.dereference(pointer, at)?;
+        if ![&a, &b, &target].iter().all(|operand| operand.ty.is_integer()) {
+            return fault(at, "the built-in needs integers");
+        }
+        let [m, n, stored] = [&a, &b, &target].map(|operand| self.model.bits(&operand.ty));
+        let bits = if op == Arithmetic::Mul { m + n } else { m.max(n) }.max(stored).max(32) + 8;
+        let wide = Type::from(Kind::Integer { rank: Rank::Int128, signed: true, bits });
+        let (a, b) = (self.cast(a, &wide)?, self.cast(b, &wide)?);
+        let exact = self.arithmetic(op, a, b, at)?;
+        let (save, exact) = self.saved(exact)?;
+        let stored = self.assign(target, exact.clone(), at)?;
+        let stored = self.cast(stored, &wide)?;
+        let differs = self.compare(Comparison::Ne, stored, exact, at)?;
+        let differs = self.cast(differs, &Kind::Bool.into())?;
+        Ok(self.comma(save, differs))
+    }
+}

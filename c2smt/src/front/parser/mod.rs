@@ -1,0 +1,238 @@
+//! Parses and type-checks one translation unit in one pass: the token cursor and the scopes.
+
+mod attributes;
+mod builtins;
+mod declarations;
+mod declarators;
+mod expressions;
+mod initializers;
+mod operators;
+mod records;
+mod specifiers;
+mod statements;
+
+use hashbrown::HashMap;
+
+use super::ast::{Block, BlockId, Expr, Program, Stmt, Storage, Symbol, Variable};
+use super::lexer::{Token, TokenKind};
+use super::literal;
+use super::types::{Kind, Rank, Type, VarId};
+use crate::options::DataModel;
+use crate::source::{Fault, Location, fault};
+use statements::FunctionState;
+
+/// The deepest nesting of statements, brackets or declarators. It keeps every later walk within the stack.
+const MAX_NESTING: u32 = 5_000;
+
+type Result<T> = std::result::Result<T, Fault>;
+
+#[derive(Clone)]
+enum Binding {
+    /// A variable or function, with the type that this unit declared it with.
+    Symbol(Symbol, Type),
+    Typedef(Type),
+    Enumerator(i128, Type),
+}
+
+#[derive(Default)]
+struct Scope<'a> {
+    names: HashMap<&'a str, Binding>,
+    tags: HashMap<&'a str, Type>,
+}
+
+struct Parser<'a> {
+    program: &'a mut Program,
+    model: DataModel,
+    tokens: Vec<Token<'a>>,
+    position: usize,
+    nesting: u32,
+    scopes: Vec<Scope<'a>>,
+    /// The names that this unit declared `static` at file scope.
+    internals: HashMap<&'a str, Symbol>,
+    strings: HashMap<(u32, Vec<u32>), VarId>,
+    /// Assignments to the hidden variables of the variable-length types just read.
+    pending_sizes: Vec<Expr>,
+    function: Option<FunctionState<'a>>,
+    in_static_initializer: bool,
+}
+
+/// Adds the declarations in `tokens` to `program`.
+pub fn parse<'a>(program: &'a mut Program, tokens: Vec<Token<'a>>) -> Result<()> {
+    let model = program.model;
+    let mut parser = Parser {
+        program,
+        model,
+        tokens,
+        position: 0,
+        nesting: 0,
+        scopes: vec![predefined_types(model), Scope::default()],
+        internals: HashMap::new(),
+        strings: HashMap::new(),
+        pending_sizes: Vec::new(),
+        function: None,
+        in_static_initializer: false,
+    };
+    while parser.peek().kind != TokenKind::End {
+        parser.external_declaration()?;
+    }
+    Ok(())
+}
+
+fn predefined_types(model: DataModel) -> Scope<'static> {
+    let float = |bytes| Type::from(Kind::Float(bytes));
+    let types = [
+        ("__builtin_va_list", Type::char().pointer()),
+        ("__int128_t", model.integer(Rank::Int128, true)),
+        ("__uint128_t", model.integer(Rank::Int128, false)),
+        ("__CPROVER_bool", Kind::Bool.into()),
+        ("__CPROVER_size_t", model.size_type()),
+        ("_Float16", float(2)),
+        ("_Float32", float(4)),
+        ("_Float32x", float(8)),
+        ("_Float64", float(8)),
+        ("_Float64x", model.long_double()),
+        ("__float80", model.long_double()),
+        ("_Float128", float(16)),
+        ("__float128", float(16)),
+    ];
+    Scope { names: types.into_iter().map(|(name, ty)| (name, Binding::Typedef(ty))).collect(), tags: HashMap::new() }
+}
+
+impl<'a> Parser<'a> {
+    fn peek(&self) -> Token<'a> {
+        self.tokens[self.position]
+    }
+
+    fn peek_at(&self, ahead: usize) -> Token<'a> {
+        self.tokens[(self.position + ahead).min(self.tokens.len() - 1)]
+    }
+
+    fn at(&self) -> Location {
+        self.peek().at
+    }
+
+    fn advance(&mut self) -> Token<'a> {
+        let token = self.peek();
+        self.position += usize::from(token.kind != TokenKind::End);
+        token
+    }
+
+    fn is(&self, text: &str) -> bool {
+        self.peek().text == text
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        let found = self.is(text);
+        self.position += usize::from(found);
+        found
+    }
+
+    fn expect(&mut self, text: &str) -> Result<()> {
+        if self.eat(text) { Ok(()) } else { self.expected(&format!("`{text}`")) }
+    }
+
+    fn expected<T>(&self, what: &str) -> Result<T> {
+        match self.peek() {
+            Token { kind: TokenKind::End, at, .. } => fault(at, format!("expected {what}, but the file ends")),
+            Token { text, at, .. } => fault(at, format!("expected {what}, found `{text:.40}`")),
+        }
+    }
+
+    fn eat_name(&mut self) -> Option<&'a str> {
+        (self.peek().kind == TokenKind::Name).then(|| self.advance().text)
+    }
+
+    fn name(&mut self) -> Result<&'a str> {
+        self.eat_name().map_or_else(|| self.expected("a name"), Ok)
+    }
+
+    /// Skips from an opening parenthesis past its partner.
+    fn skip_parentheses(&mut self) -> Result<()> {
+        self.expect("(")?;
+        let mut open = 1;
+        while open > 0 {
+            match self.advance() {
+                Token { kind: TokenKind::End, .. } => return self.expected("`)`"),
+                Token { text: "(", .. } => open += 1,
+                Token { text: ")", .. } => open -= 1,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn parenthesized<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.expect("(")?;
+        let parsed = self.nested(parse)?;
+        self.expect(")")?;
+        Ok(parsed)
+    }
+
+    /// Runs a rule that may call itself.
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.nesting == MAX_NESTING {
+            return fault(self.at(), format!("the program is nested more than {MAX_NESTING} levels deep"));
+        }
+        self.nesting += 1;
+        let parsed = parse(self);
+        self.nesting -= 1;
+        parsed
+    }
+
+    fn scope(&mut self) -> &mut Scope<'a> {
+        self.scopes.last_mut().expect("the file scope is never closed")
+    }
+
+    fn lookup(&self, name: &str) -> Option<&Binding> {
+        self.scopes.iter().rev().find_map(|scope| scope.names.get(name))
+    }
+
+    fn bind(&mut self, name: &'a str, binding: Binding) {
+        self.scope().names.insert(name, binding);
+    }
+
+    fn add_variable(&mut self, name: &str, ty: Type, storage: Storage, at: Location) -> VarId {
+        let id = VarId(self.program.variables.len() as u32);
+        let name = literal::identifier(name).into();
+        self.program.variables.push(Variable {
+            name,
+            ty,
+            at,
+            storage,
+            address_taken: false,
+            used: false,
+            initializer: None,
+        });
+        if let (Storage::Automatic, Some(function)) = (storage, &mut self.function) {
+            function.blocks[function.block.0 as usize].variables.push(id);
+        }
+        id
+    }
+
+    /// Parses the inside of a block, with a scope of its own.
+    fn in_block<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<(BlockId, T)> {
+        let first = self.program.variables.len() as u32;
+        let function = self.function_state()?;
+        let (parent, id) = (function.block, BlockId(function.blocks.len() as u32));
+        function.blocks.push(Block { parent: Some(parent), variables: Vec::new(), span: first..first });
+        function.block = id;
+        self.scopes.push(Scope::default());
+        let parsed = parse(self)?;
+        self.scopes.pop();
+        let end = self.program.variables.len() as u32;
+        let function = self.function_state()?;
+        function.blocks[id.0 as usize].span.end = end;
+        function.block = parent;
+        Ok((id, parsed))
+    }
+
+    fn function_state(&mut self) -> Result<&mut FunctionState<'a>> {
+        let at = self.at();
+        self.function.as_mut().map_or_else(|| fault(at, "this is allowed only inside a function"), Ok)
+    }
+
+    /// The statements that compute the pending sizes from the `first` on.
+    fn take_sizes(&mut self, first: usize) -> Vec<Stmt> {
+        self.pending_sizes.drain(first..).map(Stmt::Expr).collect()
+    }
+}

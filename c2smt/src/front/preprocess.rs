@@ -1,0 +1,118 @@
+//! Runs the system's C preprocessor on a file, whatever encoding it was saved in.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{fs, io};
+
+use crate::options::{DataModel, Options};
+use crate::source::{Diagnostic, decode_utf16};
+
+/// Tried in order when `CC` is not set.
+const COMPILERS: [&str; 3] = ["cc", "gcc", "clang"];
+
+/// Turns a 64-bit compiler's predefined macros into those of ILP32, so that no multilib install is needed.
+const ILP32_MACROS: &str = include_str!("ilp32.h");
+
+const COMPRESSED: [(&[u8], &str); 5] = [
+    (b"\x1f\x8b", "gzip"),
+    (b"\xfd7zXZ", "xz"),
+    (b"BZh91AY", "bzip2"),
+    (b"\x28\xb5\x2f\xfd", "zstd"),
+    (b"PK\x03\x04", "zip"),
+];
+
+pub fn preprocess(path: &Path, options: &Options) -> Result<String, Diagnostic> {
+    let name = path.display();
+    let saved = fs::read(path).map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
+    let decoded = decode_utf16(&saved);
+    let bytes = decoded.as_ref().map_or(&saved[..], String::as_bytes);
+    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    if let Some(kind) = foreign_format(bytes) {
+        return Err(Diagnostic::new(format!("{name} is {kind}")));
+    }
+    if path.extension().is_some_and(|extension| extension == "i") && !needs_preprocessing(bytes) {
+        return Ok(escape_invalid(bytes));
+    }
+    // The preprocessor cannot read UTF-16, nor a pipe that we have already drained.
+    let copy = (decoded.is_some() || !path.is_file()).then_some(bytes);
+    let output = run_compiler(path, copy, options)
+        .map_err(|error| Diagnostic::new(format!("cannot run the C preprocessor (set CC to a compiler): {error}")))?;
+    if !output.status.success() {
+        let errors = String::from_utf8_lossy(&output.stderr);
+        return Err(Diagnostic::new(format!("the preprocessor rejected {name}:\n{}", errors.trim_end())));
+    }
+    Ok(escape_invalid(&output.stdout))
+}
+
+fn foreign_format(bytes: &[u8]) -> Option<String> {
+    if let Some((_, tool)) = COMPRESSED.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        return Some(format!("compressed with {tool}; unpack it first"));
+    }
+    let mut lines = bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    if lines.find(|line| !line.is_empty() && line[0] != b';').is_some_and(|line| line[0] == b'(') {
+        return Some("an SMT-LIB script, not C; give it to acdlp-smt".to_owned());
+    }
+    bytes.iter().take(64).any(|&byte| byte == 0).then(|| "a binary file, not C".to_owned())
+}
+
+/// Whether a `.i` file holds more than the line markers and pragmas that a preprocessor leaves.
+fn needs_preprocessing(bytes: &[u8]) -> bool {
+    bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).any(|line| {
+        let directive = line.strip_prefix(b"#").map(<[u8]>::trim_ascii);
+        let is_left = |rest: &[u8]| {
+            rest.first().is_none_or(u8::is_ascii_digit) || rest.starts_with(b"line") || rest.starts_with(b"pragma")
+        };
+        line.ends_with(b"\\") || directive.is_some_and(|rest| !is_left(rest))
+    })
+}
+
+fn run_compiler(path: &Path, copy: Option<&[u8]>, options: &Options) -> io::Result<std::process::Output> {
+    let ilp32 = options.data_model == DataModel::Ilp32;
+    let scratch = (ilp32 || copy.is_some()).then(tempfile::tempdir).transpose()?;
+    // Without __NO_CTYPE, glibc turns `isdigit` and its kin into look-ups in a large table.
+    let mut arguments: Vec<PathBuf> =
+        ["-E", "-w", "-x", "c", "-std=gnu11", "-fsigned-char", "-D__NO_CTYPE", "-D__C2SMT__"].map(Into::into).into();
+    // A leading `./` keeps a file named `-o` from being read as an option.
+    let mut input =
+        if path.to_string_lossy().starts_with(['-', '@']) { Path::new(".").join(path) } else { path.into() };
+    if let Some(scratch) = scratch.as_ref().map(tempfile::TempDir::path) {
+        if ilp32 {
+            // glibc's own gnu/stubs.h includes a file that only a multilib install has.
+            fs::create_dir(scratch.join("gnu"))?;
+            fs::write(scratch.join("gnu/stubs.h"), "")?;
+            fs::write(scratch.join("c2smt-ilp32.h"), ILP32_MACROS)?;
+            arguments.extend(["-isystem".into(), scratch.into(), "-include".into(), scratch.join("c2smt-ilp32.h")]);
+        }
+        if let Some(bytes) = copy {
+            let escaped: String = path.to_string_lossy().bytes().fold(String::new(), push_octal);
+            input = scratch.join("c2smt-input.c");
+            fs::write(&input, [format!("#line 1 \"{escaped}\"\n").as_bytes(), bytes].concat())?;
+            arguments.extend(["-iquote".into(), Path::new(".").join(path.parent().unwrap_or(path))]);
+        }
+    }
+    arguments.extend(options.include_dirs.iter().flat_map(|folder| ["-I".into(), folder.clone()]));
+    arguments.extend(options.defines.iter().map(|define| format!("-D{define}").into()));
+    arguments.push(input);
+
+    let run = |compiler: &str| {
+        let mut words = compiler.split_whitespace();
+        Command::new(words.next().unwrap_or_default()).args(words).args(&arguments).stdin(Stdio::null()).output()
+    };
+    match std::env::var("CC") {
+        Ok(compiler) if !compiler.trim().is_empty() => run(&compiler),
+        _ => COMPILERS[1..].iter().fold(run(COMPILERS[0]), |result, compiler| result.or_else(|_| run(compiler))),
+    }
+}
+
+fn push_octal(mut text: String, byte: u8) -> String {
+    let _ = write!(text, "\\{byte:03o}");
+    text
+}
+
+/// Writes bytes that are not UTF-8 as octal escapes, which mean the same bytes inside a literal.
+fn escape_invalid(bytes: &[u8]) -> String {
+    bytes.utf8_chunks().fold(String::with_capacity(bytes.len()), |text, chunk| {
+        chunk.invalid().iter().copied().fold(text + chunk.valid(), push_octal)
+    })
+}

@@ -1,0 +1,189 @@
+//! Writes C stubs that feed a counterexample's inputs to the compiled program.
+
+use std::fmt::Write;
+
+use acdlp_smtlib::BitVec;
+
+use crate::front::ast::{Function, FunctionId, Program, Storage, Variable};
+use crate::front::types::{Kind, Type, VarId};
+use crate::ir::Source;
+use crate::lower::is_modelled;
+use crate::options::{DataModel, Options};
+use crate::source::{Diagnostic, one_line};
+
+/// The size given to an `extern` array whose declaration has none.
+const UNKNOWN_SIZE: u64 = 1 << 16;
+
+/// One arbitrary value of the failing execution.
+pub struct Feed {
+    pub name: String,
+    pub source: Source,
+    /// Where it lies in its variable.
+    pub offset: u64,
+    pub value: BitVec,
+}
+
+/// The harness, and the names of the inputs that it cannot set.
+pub fn write(program: &Program, options: &Options, property: &Diagnostic, feeds: &[Feed]) -> (String, Vec<String>) {
+    let entry =
+        program.functions.iter().find(|function| *function.name == *options.function && function.body.is_some());
+    let entry = entry.filter(|function| &*function.name != "main");
+    let is_fed = |feed: &&Feed| match feed.source {
+        Source::Call(_) | Source::Undefined(_) => true,
+        Source::Argument => entry.is_some(),
+        Source::Scanned | Source::Uninitialized => false,
+    };
+    let unreplayed: Vec<String> = feeds.iter().filter(|feed| !is_fed(feed)).map(|feed| feed.name.clone()).collect();
+    let mut text = heading(options, property, &unreplayed);
+    text += PRELUDE;
+    for id in program.function_ids().filter(|&id| program[id].used && program[id].body.is_none()) {
+        text += &stub(program, id, feeds).unwrap_or_default();
+    }
+    for (variable, id) in
+        program.variables.iter().zip(0..).filter(|(variable, _)| variable.storage == Storage::Undefined)
+    {
+        text += &definition(program, variable, feeds.iter().filter(|feed| feed.source == Source::Undefined(VarId(id))));
+    }
+    text.extend(entry.map(|entry| entry_call(program, entry, feeds)));
+    (text, unreplayed)
+}
+
+/// It includes no header, whose declarations could clash with the stubs.
+const PRELUDE: &str = "
+static void c2smt_stop(const char *why, int failed) {
+  extern int dprintf(int, const char *, ...);
+  dprintf(2, \"%s\\n\", why);
+  if (failed) __builtin_abort();
+  __builtin_exit(0);
+}
+";
+
+fn heading(options: &Options, property: &Diagnostic, unreplayed: &[String]) -> String {
+    let checks = options.checks;
+    let flags = [
+        (options.data_model == DataModel::Ilp32, " -m32"),
+        (!checks.signed_overflow, " -fwrapv"),
+        (checks.bounds || checks.pointer, " -fsanitize=address"),
+        (
+            checks.bounds || checks.pointer || checks.div_by_zero || checks.signed_overflow || checks.undefined_shift,
+            " -fsanitize=undefined -fno-sanitize-recover",
+        ),
+    ];
+    let flags: String = flags.iter().filter(|(is_needed, _)| *is_needed).map(|(_, flag)| *flag).collect();
+    let mut lines = vec![
+        format!("Replays a counterexample of c2smt: {}", Diagnostic { source: None, ..property.clone() }),
+        format!("Build it with the program: cc{flags} PROGRAM.c THIS-FILE.c"),
+    ];
+    if !unreplayed.is_empty() {
+        lines.push(format!("The failure may also depend on values that no stub can set: {}", unreplayed.join(", ")));
+    }
+    // A final full stop keeps a backslash in a name from joining the next line to the comment.
+    lines.iter().map(|line| format!("// {}.\n", one_line(line))).collect()
+}
+
+fn type_name(ty: &Type, model: DataModel) -> String {
+    let sign = if ty.is_signed() { "signed" } else { "unsigned" };
+    match (&ty.kind, model.size(ty).unwrap_or(1)) {
+        (Kind::Void, _) => "void".to_owned(),
+        (Kind::Bool, _) => "_Bool".to_owned(),
+        (Kind::Integer { .. }, 1) => format!("{sign} char"),
+        (Kind::Integer { .. }, 2) => format!("{sign} short"),
+        (Kind::Integer { .. }, 4) => {
+            format!("{sign} int").replace("unsigned int", "unsigned").replace("signed int", "int")
+        }
+        (Kind::Integer { .. }, 8) => format!("{sign} long long"),
+        (Kind::Integer { .. }, _) => format!("{sign} __int128"),
+        (Kind::Float(_), size) => if size == 4 { "float" } else { "double" }.to_owned(),
+        (Kind::Record(_), size) => format!("struct {{ char bytes[{size}]; }}"),
+        _ => "void *".to_owned(),
+    }
+}
+
+fn constant(value: &BitVec, ty: &Type) -> String {
+    match (value.width(), value.signed().to::<i32>()) {
+        _ if ty.is_pointer() => format!("(void *){}ul", value.unsigned()),
+        (_, Some(small)) if small >= 0 || ty.is_signed() => small.to_string(),
+        (..=64, _) => format!("{}ull", value.unsigned()),
+        (width, _) => format!(
+            "(unsigned __int128){}ull << 64 | {}ull",
+            value.extract(width - 1, 64).unsigned(),
+            value.extract(63, 0).unsigned()
+        ),
+    }
+}
+
+fn stub(program: &Program, id: FunctionId, feeds: &[Feed]) -> Option<String> {
+    let Function { name, signature, no_return, .. } = &program[id];
+    let parameter = signature.parameters.iter().flatten().next().filter(|_| !program[id].library);
+    let test = parameter.map_or("int".to_owned(), |ty| type_name(ty, program.model));
+    let body = match &**name {
+        "assert" | "__CPROVER_assert" | "__CPROVER_precondition" | "__VERIFIER_assert" | "__ESBMC_assert" => {
+            format!("void {name}({test} holds) {{ if (!holds) c2smt_stop(\"assertion failed\", 1); }}")
+        }
+        "__CPROVER_assume" | "__VERIFIER_assume" | "__ESBMC_assume" => {
+            format!("void {name}({test} holds) {{ if (!holds) c2smt_stop(\"assumption not met\", 0); }}")
+        }
+        "reach_error" | "__VERIFIER_error" => format!("void {name}(void) {{ c2smt_stop(\"{name}() is called\", 1); }}"),
+        _ if is_modelled(name) && (name.starts_with("__CPROVER_") || name.starts_with("__VERIFIER_")) => {
+            format!("void {name}() {{}}")
+        }
+        _ if is_modelled(name) => return None,
+        _ if *no_return => format!("void {name}() {{ c2smt_stop(\"the path ends\", 0); }}"),
+        _ if signature.result.is_void() => format!("void {name}() {{}}"),
+        _ => {
+            let (ty, result) = (type_name(&signature.result, program.model), &signature.result);
+            let values: Vec<String> = feeds
+                .iter()
+                .filter(|feed| feed.source == Source::Call(id))
+                .map(|feed| constant(&feed.value, result))
+                .collect();
+            if values.is_empty() {
+                return Some(format!(
+                    "\ntypedef {ty} {name}_result;\n{name}_result {name}() {{ return ({name}_result){{0}}; }}\n"
+                ));
+            }
+            let (count, values) = (values.len(), values.join(", "));
+            format!(
+                "{ty} {name}() {{\n  static {ty} values[] = {{{values}}};\n  static unsigned next;\n  return next < {count} ? values[next++] : 0;\n}}"
+            )
+        }
+    };
+    Some(format!("\n{body}\n"))
+}
+
+/// Defines an `extern` variable as its bytes. Those that a header only declares are left to the C library.
+fn definition<'a>(program: &Program, variable: &Variable, feeds: impl Iterator<Item = &'a Feed>) -> String {
+    let size = program.model.size(&variable.ty).unwrap_or(UNKNOWN_SIZE);
+    let mut bytes = String::new();
+    for feed in feeds {
+        let value = feed.value.zero_extend(feed.value.width().next_multiple_of(8) - feed.value.width());
+        for (low, offset) in (0..value.width()).step_by(8).zip(feed.offset.min(size)..size) {
+            let _ = write!(bytes, "[{offset}] = {}, ", value.extract(low + 7, low).unsigned());
+        }
+    }
+    if !variable.used || matches!(&*variable.name, "stdin" | "stdout" | "stderr") {
+        return String::new();
+    }
+    format!("\n__attribute__((aligned(16))) unsigned char {}[{size}] = {{{}}};\n", variable.name, bytes.trim_end())
+}
+
+/// Calls the function that `--function` named, before any `main` that the program has.
+fn entry_call(program: &Program, entry: &Function, feeds: &[Feed]) -> String {
+    let parameters = entry.body.iter().flat_map(|body| &body.parameters).map(|&id| &program[id].ty);
+    let values = feeds.iter().filter(|feed| feed.source == Source::Argument);
+    let argument = |(ty, feed): (&Type, &Feed)| match ty.pointee().filter(|_| feed.value.width() == 1) {
+        Some(_) if feed.value.is_zero() => "0".to_owned(),
+        Some(pointee) => format!("__builtin_calloc(1, {})", program.model.size(pointee).unwrap_or(1)),
+        None => constant(&feed.value, ty),
+    };
+    let scalars = parameters.filter(|ty| ty.is_scalar());
+    let types: Vec<String> = scalars.clone().map(|ty| type_name(ty, program.model)).collect();
+    let arguments: Vec<String> = scalars.zip(values).map(argument).collect();
+    let (name, result) = (&entry.name, type_name(&entry.signature.result, program.model));
+    format!(
+        "\n{result} {name}({});\n__attribute__((weak)) int main(void) {{ return 0; }}\n\
+         __attribute__((constructor)) static void c2smt_start(void) {{\n  {name}({});\n  c2smt_stop(\"nothing failed\", 0);\n}}\n",
+        types.join(", "),
+        arguments.join(", ")
+    )
+}

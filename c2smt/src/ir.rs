@@ -1,0 +1,240 @@
+//! The intermediate form: for each function, a list of instructions with jumps, over expressions without effects.
+//!
+//! A scalar whose address is never taken lives in a register. Any other variable is an object in memory, and its
+//! register holds its address.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+pub use crate::front::ast::{ARGUMENT_SLOT, Arithmetic, Comparison, FunctionId};
+use crate::front::types::{Type, VarId};
+use crate::source::Location;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Register {
+    Global(VarId),
+    /// A function's variables come first, and then its temporaries.
+    Local(u32),
+}
+
+/// The position of an instruction in its function.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
+pub struct Pc(pub u32);
+
+/// How a scalar is held.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Shape {
+    pub width: u32,
+    pub signed: bool,
+    pub is_pointer: bool,
+}
+
+#[derive(Clone)]
+pub enum Expr {
+    Constant {
+        value: u128,
+        width: u32,
+    },
+    Register(Register, u32),
+    Function(FunctionId),
+    Load(Rc<Access>, Shape),
+    /// Changes a scalar of the first shape into one of the second.
+    Convert(Rc<Expr>, Shape, Shape),
+    /// The bits from `low` on.
+    Extract {
+        from: Rc<Expr>,
+        low: u32,
+        width: u32,
+    },
+    /// Replaces the bits from `low` on.
+    Insert {
+        into: Rc<Expr>,
+        low: u32,
+        bits: Rc<Expr>,
+    },
+    Arithmetic {
+        op: Arithmetic,
+        signed: bool,
+        left: Rc<Expr>,
+        right: Rc<Expr>,
+    },
+    /// A pointer moved by a number of bytes.
+    Advance(Rc<Expr>, Rc<Expr>),
+    Distance(Rc<Expr>, Rc<Expr>),
+    Select(Rc<Test>, Rc<Expr>, Rc<Expr>),
+    /// An index that the bounds check compares, unsigned, with `length`.
+    Index {
+        index: Rc<Expr>,
+        length: Rc<Expr>,
+    },
+    /// The size of the object that a pointer points into.
+    ObjectSize(Rc<Expr>),
+}
+
+#[derive(Clone)]
+pub enum Test {
+    Compare(Comparison, Shape, Expr, Expr),
+    Not(Rc<Test>),
+    And(Rc<Test>, Rc<Test>),
+    Or(Rc<Test>, Rc<Test>),
+    Constant(bool),
+}
+
+/// An address to read or write.
+#[derive(Clone)]
+pub struct Access {
+    pub address: Expr,
+    pub via: Via,
+}
+
+/// How an address came about, which decides whether its validity is a property.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Via {
+    /// A part of a named variable: never checked.
+    Name,
+    /// A dereference: checked by the pointer check.
+    Pointer,
+    /// The argument of a library function: always checked. The text begins the property's description.
+    Library(&'static str),
+}
+
+/// What the trace calls the target of an assignment.
+pub struct Label {
+    /// The C text, with [`Label::HOLE`] where the value of each index goes.
+    pub text: Rc<str>,
+    pub indices: Vec<Expr>,
+    pub ty: Type,
+}
+
+impl Label {
+    pub const HOLE: char = '\0';
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lifetime {
+    Automatic,
+    Static,
+    ReadOnly,
+    Heap,
+}
+
+/// What is known of an object before it exists.
+pub struct Allocation {
+    pub name: Rc<str>,
+    pub ty: Option<Type>,
+    pub lifetime: Lifetime,
+    /// The `extern` variable that it is, if the program does not define it.
+    pub undefined: Option<VarId>,
+}
+
+/// Why a value is arbitrary.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    /// The result of a function without a body.
+    Call(FunctionId),
+    /// What `scanf` stored.
+    Scanned,
+    /// An argument of the entry function.
+    Argument,
+    /// An `extern` variable that is defined nowhere.
+    Undefined(VarId),
+    Uninitialized,
+}
+
+pub struct Input {
+    pub name: Rc<str>,
+    pub ty: Type,
+    pub source: Source,
+}
+
+pub struct Argument {
+    pub value: Expr,
+    pub shape: Shape,
+    /// For a struct, which is passed by its address.
+    pub size: Option<u64>,
+}
+
+pub enum Action {
+    Assign(Register, Expr, Option<Rc<Label>>),
+    Store(Access, Expr, Option<Rc<Label>>),
+    Input(Register, Rc<Input>),
+    /// Copies bytes. The regions may overlap unless `disjoint` is set.
+    Copy {
+        to: Access,
+        from: Access,
+        length: Expr,
+        disjoint: bool,
+    },
+    Fill {
+        to: Access,
+        byte: Expr,
+        length: Expr,
+    },
+    /// Shows in the trace that a struct was assigned.
+    Show(Rc<Label>),
+    /// Only makes the checks of a value that is not used.
+    Evaluate(Expr),
+    /// Only makes the checks of an access of this many bytes.
+    Touch(Access, u64),
+    /// Puts the address of a new object, of this size, in the register.
+    Allocate(Register, Expr, Rc<Allocation>),
+    /// Makes the whole object zero, or else arbitrary.
+    Reset {
+        object: Register,
+        zeroed: bool,
+    },
+    /// Ends the life of the automatic object whose address is in the register.
+    Release(Register),
+    Free(Expr),
+    /// Unsets local registers, so that merges skip them.
+    Forget(Range<u32>),
+    Jump(Test, Pc),
+    Call {
+        callee: Expr,
+        arguments: Vec<Argument>,
+        result: Option<(Register, Shape)>,
+    },
+    Assume(Test),
+    /// A property, with its description.
+    Assert(Test, Rc<str>),
+    /// Something that c2smt does not support.
+    Refuse(Rc<str>),
+    Warn(Rc<str>),
+}
+
+pub struct Instruction {
+    pub action: Action,
+    pub at: Location,
+}
+
+/// The instructions up to a backward jump, its edge, from the target of that jump.
+pub struct Loop {
+    pub edge: Pc,
+    /// The tests that can leave it.
+    pub exits: Vec<Pc>,
+    /// Whether it changes nothing, so that going round it twice means going round for ever.
+    pub is_idle: bool,
+}
+
+pub struct Function {
+    pub name: Rc<str>,
+    /// Whether the trace skips it, and its properties belong to the line that called it.
+    pub is_hidden: bool,
+    pub parameters: Vec<(Register, Shape)>,
+    /// Where a variadic function gets the address of its unnamed arguments.
+    pub extra_arguments: Option<Register>,
+    pub result: Option<(Register, Shape)>,
+    /// The variables of its first registers.
+    pub variables: Range<u32>,
+    pub registers: u32,
+    pub code: Vec<Instruction>,
+    /// In order of their edges.
+    pub loops: Vec<Loop>,
+}
+
+pub struct Code {
+    /// Initialises the globals and calls the entry function.
+    pub start: Function,
+    /// By [`FunctionId`]; `None` for those that nothing reachable names.
+    pub functions: Vec<Option<Function>>,
+}

@@ -1,0 +1,210 @@
+//! Lowers lvalues: where they are, how to read and write them, and what the trace calls them.
+
+use std::rc::Rc;
+
+use super::{Lowering, convert};
+use crate::front::ast::{self, ExprKind, Symbol};
+use crate::front::types::{BitField, Kind, Length, Type, VarId};
+use crate::ir::{Access, Action, Arithmetic, Expr, Label, Register, Shape, Via};
+
+#[derive(Clone)]
+pub enum Home {
+    Register(Register),
+    Memory(Access),
+}
+
+#[derive(Clone)]
+pub struct Place {
+    pub home: Home,
+    pub ty: Type,
+    pub bits: Option<BitField>,
+}
+
+impl Place {
+    pub fn at(address: Expr, via: Via, ty: &Type) -> Self {
+        Self { home: Home::Memory(Access { address, via }), ty: ty.clone(), bits: None }
+    }
+}
+
+fn unsigned(width: u32) -> Shape {
+    Shape { width, signed: false, is_pointer: false }
+}
+
+impl Lowering<'_> {
+    pub(super) fn variable_place(&self, id: VarId) -> Place {
+        let (register, ty) = (self.register(id), &self.program[id].ty);
+        if self.is_in_memory(id) {
+            return Place::at(self.address_in(register), Via::Name, ty);
+        }
+        Place { home: Home::Register(register), ty: ty.clone(), bits: None }
+    }
+
+    /// Where `expr` is. Its indices are checked only if it `is_accessed`, so that `&a[n]` is allowed.
+    pub(super) fn place(&mut self, expr: &ast::Expr, is_accessed: bool) -> Place {
+        let ty = expr.ty.clone();
+        match &expr.kind {
+            ExprKind::Symbol(Symbol::Variable(id)) => Place { ty, ..self.variable_place(*id) },
+            ExprKind::Symbol(Symbol::Function(id)) => {
+                self.reach(Symbol::Function(*id));
+                Place::at(Expr::Function(*id), Via::Name, &ty)
+            }
+            ExprKind::Literal(id, items) => {
+                self.initialize(*id, items);
+                self.variable_place(*id)
+            }
+            ExprKind::Deref(pointer) => Place::at(self.value(pointer), Via::Pointer, &ty),
+            ExprKind::Member(record, field) => {
+                let record = self.place(record, is_accessed);
+                Place { ty, bits: field.bits, ..self.displaced(record, field.offset) }
+            }
+            ExprKind::Element(array, index, size) => {
+                let base = self.place(array, is_accessed);
+                let index = self.index(index, Some(&array.ty).filter(|_| is_accessed));
+                let bytes = self.scaled(index, size);
+                Place { ty, ..advanced(base, bytes) }
+            }
+            _ if ty.is_aggregate() => Place::at(self.value(expr), Via::Name, &ty),
+            _ => {
+                self.value(expr);
+                Place::at(self.size(0), Via::Name, &ty)
+            }
+        }
+    }
+
+    fn index(&mut self, index: &ast::Expr, array: Option<&Type>) -> Expr {
+        let (value, shape, size) = (self.value(index), self.shape(&index.ty), self.size_shape());
+        let length = match array.map(|array| &array.kind) {
+            // A length of zero is the old spelling of a flexible array member.
+            Some(Kind::Array(_, Length::Fixed(length @ 1..))) => self.size(*length),
+            Some(Kind::Array(_, Length::Variable(length))) => self.read(&self.variable_place(*length)),
+            _ => return convert(value, shape, size),
+        };
+        let wide = unsigned(shape.width.max(size.width));
+        let (index, length) = (convert(value, shape, wide).into(), convert(length, size, wide).into());
+        convert(Expr::Index { index, length }, wide, size)
+    }
+
+    pub(super) fn scaled(&mut self, count: Expr, size: &ast::Expr) -> Expr {
+        Expr::Arithmetic { op: Arithmetic::Mul, signed: false, left: count.into(), right: self.value(size).into() }
+    }
+
+    pub(super) fn displaced(&self, place: Place, offset: u64) -> Place {
+        if offset == 0 { place } else { advanced(place, self.size(offset)) }
+    }
+
+    pub(super) fn access(&self, place: &Place) -> Access {
+        match &place.home {
+            Home::Memory(access) => access.clone(),
+            Home::Register(_) => unreachable!("the parser marks each variable whose address is taken"),
+        }
+    }
+
+    /// The value in `place`; for an aggregate, its address.
+    pub(super) fn read(&self, place: &Place) -> Expr {
+        let shape = self.shape(&place.ty);
+        let access = match &place.home {
+            Home::Register(register) => return Expr::Register(*register, shape.width),
+            Home::Memory(access) if !place.ty.is_scalar() => return access.address.clone(),
+            Home::Memory(access) => Rc::new(access.clone()),
+        };
+        match place.bits {
+            Some(bits) => field_value(Expr::Load(access, unsigned(bits.bytes() * 8)), bits, shape),
+            // Arbitrary memory must still give a `_Bool` that is 0 or 1.
+            None if place.ty.is_bool() => {
+                field_value(Expr::Load(access, shape), BitField { shift: 0, width: 1 }, shape)
+            }
+            None => Expr::Load(access, shape),
+        }
+    }
+
+    /// What `place` would hold after `value` was written to it.
+    pub(super) fn as_stored(&self, place: &Place, value: Expr) -> Expr {
+        match place.bits {
+            Some(bits) => field_value(value, BitField { shift: 0, ..bits }, self.shape(&place.ty)),
+            None => value,
+        }
+    }
+
+    /// Writes a scalar, or copies the aggregate whose address is `value`.
+    pub(super) fn write(&mut self, place: &Place, value: Expr, label: Option<Rc<Label>>) {
+        let access = match &place.home {
+            Home::Register(register) => return self.emit(Action::Assign(*register, value, label)),
+            Home::Memory(access) => access.clone(),
+        };
+        if !place.ty.is_scalar() {
+            label.into_iter().for_each(|label| self.emit(Action::Show(label)));
+            let from = Access { address: value, via: Via::Pointer };
+            return self.emit(Action::Copy { to: access, from, length: self.size_of(&place.ty), disjoint: false });
+        }
+        let Some(bits) = place.bits else { return self.emit(Action::Store(access, value, label)) };
+        let stored = self.temporary();
+        self.emit(Action::Assign(stored, self.as_stored(place, value), label));
+        let from = Expr::Register(stored, self.shape(&place.ty).width).into();
+        let into = Expr::Load(Rc::new(access.clone()), unsigned(bits.bytes() * 8)).into();
+        let merged =
+            Expr::Insert { into, low: bits.shift, bits: Expr::Extract { from, low: 0, width: bits.width }.into() };
+        self.emit(Action::Store(access, merged, None));
+    }
+
+    pub(super) fn plain_label(text: Rc<str>, ty: &Type) -> Rc<Label> {
+        Rc::new(Label { text, indices: Vec::new(), ty: ty.clone() })
+    }
+
+    /// What the trace calls `target`. The parser's own variables have no name.
+    pub(super) fn label(&mut self, target: &ast::Expr) -> Option<Rc<Label>> {
+        let mut indices = Vec::new();
+        let text = self.spell(target, &mut indices);
+        (!text.is_empty()).then(|| Rc::new(Label { text: text.into(), indices, ty: target.ty.clone() }))
+    }
+
+    fn spell(&mut self, expr: &ast::Expr, indices: &mut Vec<Expr>) -> String {
+        match &expr.uncast().kind {
+            ExprKind::Symbol(Symbol::Variable(id)) => self.program[*id].name.to_string(),
+            ExprKind::Member(record, field) => {
+                let (base, joint) = match &record.kind {
+                    ExprKind::Deref(pointer) if !matches!(pointer.kind, ExprKind::Advance(..)) => (pointer, "->"),
+                    _ => (record, "."),
+                };
+                match &field.name {
+                    Some(name) => format!("{}{joint}{name}", self.spell_operand(base, indices)),
+                    None => self.spell(record, indices),
+                }
+            }
+            ExprKind::Element(base, index, _) => self.spell_subscript(base, index, indices),
+            ExprKind::Deref(pointer) => match &pointer.kind {
+                ExprKind::Advance(base, index, _) => self.spell_subscript(base, index, indices),
+                _ => format!("*{}", self.spell(pointer, indices)),
+            },
+            ExprKind::AddressOf(place) if place.ty.is_array() => self.spell(place, indices),
+            ExprKind::AddressOf(place) => format!("&{}", self.spell(place, indices)),
+            ExprKind::Assign { target, .. } => self.spell(target, indices),
+            _ => "(...)".to_owned(),
+        }
+    }
+
+    fn spell_operand(&mut self, expr: &ast::Expr, indices: &mut Vec<Expr>) -> String {
+        let text = self.spell(expr, indices);
+        if text.starts_with(['*', '&']) { format!("({text})") } else { text }
+    }
+
+    fn spell_subscript(&mut self, base: &ast::Expr, index: &ast::Expr, indices: &mut Vec<Expr>) -> String {
+        let base = self.spell_operand(base, indices);
+        if index.has_effects {
+            return format!("{base}[...]");
+        }
+        indices.push(self.index(index, None));
+        format!("{base}[{}]", Label::HOLE)
+    }
+}
+
+fn advanced(mut place: Place, bytes: Expr) -> Place {
+    if let Home::Memory(access) = &mut place.home {
+        access.address = Expr::Advance(access.address.clone().into(), bytes.into());
+    }
+    place
+}
+
+fn field_value(container: Expr, bits: BitField, shape: Shape) -> Expr {
+    let field = Expr::Extract { from: container.into(), low: bits.shift, width: bits.width };
+    convert(field, Shape { width: bits.width, ..shape }, shape)
+}

@@ -1,0 +1,118 @@
+//! Builds the function that runs first: it sets up the globals and calls the entry function.
+
+use std::rc::Rc;
+
+use super::expressions::is_nonzero;
+use super::places::Place;
+use super::{Lowering, convert};
+use crate::front::ast::{self, Storage, Symbol};
+use crate::front::types::{Kind, Type, VarId};
+use crate::ir::{Action, Allocation, Arithmetic, Expr, Function, FunctionId, Instruction, Lifetime, Source, Via};
+
+/// The most arguments that `main` is given. Any more would overflow the size of `argv` under ILP32.
+const MAX_ARGC: i32 = 1 << 28;
+
+impl Lowering<'_> {
+    /// The code, free of jumps, that calls `entry`. It is lowered first, to learn what it reaches, but runs last.
+    pub(super) fn call_entry(&mut self, entry: FunctionId) -> Vec<Instruction> {
+        self.run_hooks(|function| function.constructor.map(i128::from));
+        let function = &self.program[entry];
+        let parameters = function.body.iter().flat_map(|body| &body.parameters).map(|&id| &self.program[id]);
+        let mut values: Vec<(Expr, &Type)> = Vec::new();
+        for parameter in parameters {
+            let value = match &values[..] {
+                [(count, ty)] if &*function.name == "main" && ty.is_integer() && parameter.ty.is_pointer() => {
+                    self.argument_vector(parameter, count, ty)
+                }
+                _ => self.arbitrary_argument(parameter),
+            };
+            values.push((value, &parameter.ty));
+        }
+        let arguments = values.into_iter().map(|(value, ty)| self.argument(value, ty)).collect();
+        self.reach(Symbol::Function(entry));
+        self.call_value(Expr::Function(entry), arguments, &Type::void());
+        self.run_destructors();
+        std::mem::take(&mut self.code)
+    }
+
+    pub(super) fn run_destructors(&mut self) {
+        self.run_hooks(|function| function.destructor.map(|priority| -i128::from(priority)));
+    }
+
+    fn run_hooks(&mut self, order: impl Fn(&ast::Function) -> Option<i128>) {
+        let hooks = self.program.function_ids().filter_map(|id| Some((order(&self.program[id])?, id)));
+        let mut hooks: Vec<(i128, FunctionId)> = hooks.collect();
+        // Destructors of one priority run in the reverse of the order they were defined in.
+        hooks.sort_by_key(|&(order, id)| (order, i128::from(id.0) * order.signum()));
+        for (_, id) in hooks {
+            self.reach(Symbol::Function(id));
+            self.call_value(Expr::Function(id), Vec::new(), &Type::void());
+        }
+    }
+
+    /// `argv`: `argc` arbitrary pointers, and then a null one.
+    fn argument_vector(&mut self, parameter: &ast::Variable, count: &Expr, ty: &Type) -> Expr {
+        self.assume_between(count, ty, 1, MAX_ARGC);
+        let slot = Rc::new(self.size_of(&parameter.ty));
+        let count = convert(count.clone(), self.shape(ty), self.size_shape());
+        let last =
+            Rc::new(Expr::Arithmetic { op: Arithmetic::Mul, signed: false, left: count.into(), right: slot.clone() });
+        let size = Expr::Arithmetic { op: Arithmetic::Add, signed: false, left: last.clone(), right: slot };
+        let vector = self.temporary();
+        let allocation =
+            Allocation { name: parameter.name.clone(), ty: None, lifetime: Lifetime::Static, undefined: None };
+        self.emit(Action::Allocate(vector, size, allocation.into()));
+        let end = Expr::Advance(self.address_in(vector).into(), last);
+        self.write(&Place::at(end, Via::Name, &parameter.ty), self.size(0), None);
+        self.address_in(vector)
+    }
+
+    /// As in CBMC, a pointer argument is null or points to an object of its own.
+    fn arbitrary_argument(&mut self, parameter: &ast::Variable) -> Expr {
+        let (name, ty) = (&parameter.name, &parameter.ty);
+        if ty.is_aggregate() {
+            let object = self.new_object(name.clone(), ty);
+            return self.address_in(object);
+        }
+        let is_object = |ty: &&Type| !ty.is_void() && ty.signature().is_none() && self.model.size(ty).is_some();
+        let Some(pointee) = ty.pointee().filter(is_object) else {
+            return self.input(name.clone(), ty, Source::Argument);
+        };
+        let flag = Type::from(Kind::Bool);
+        let is_valid = self.input(format!("{name} != NULL").into(), &flag, Source::Argument);
+        let object = self.new_object(format!("(*{name})").into(), pointee);
+        Expr::Select(
+            is_nonzero(is_valid, self.shape(&flag)).into(),
+            self.address_in(object).into(),
+            self.size(0).into(),
+        )
+    }
+
+    pub(super) fn initialize_global(&mut self, id: VarId) {
+        let variable = &self.program[id];
+        self.at = variable.at;
+        if variable.storage == Storage::Undefined {
+            if !self.is_in_memory(id) {
+                self.input_to(self.register(id), variable.name.clone(), &variable.ty, Source::Undefined(id));
+            }
+        } else if !variable.name.is_empty() || variable.storage == Storage::ReadOnly {
+            // That leaves out compound literals, which are initialised where they appear.
+            self.with_temporaries(|this| this.initialize(id, variable.initializer.as_deref().unwrap_or_default()));
+        }
+    }
+
+    /// Puts the allocation of `globals` before their initialisers, which may take each other's addresses.
+    pub(super) fn finish_start(mut self, tail: Vec<Instruction>, globals: &[VarId]) -> Function {
+        let initializers = std::mem::take(&mut self.code);
+        for &id in globals {
+            self.at = self.program[id].at;
+            if self.is_in_memory(id) {
+                self.allocate_variable(id);
+            }
+        }
+        let shift = self.code.len() as u32;
+        self.targets.iter_mut().for_each(|target| target.0 += shift);
+        self.code.extend(initializers.into_iter().chain(tail));
+        self.finish("start".into(), true)
+    }
+}

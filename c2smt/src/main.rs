@@ -1,0 +1,209 @@
+//! The command line.
+
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use c2smt::{Checks, DataModel, Diagnostic, Options, Report, Solving, Verdict};
+use clap::{CommandFactory, Parser, ValueHint};
+use clap_complete::Shell;
+
+const UNDECIDED: u8 = 5;
+const REFUSED: u8 = 6;
+const UNSAFE: u8 = 10;
+
+/// Deepening on a program that never ends would itself never end.
+const DEEPENING_TIMEOUT: Duration = Duration::from_secs(60);
+
+const EXAMPLES: &str = "\
+Examples:
+  c2smt prog.c | acdlp-smt                    prints `unsat` if no assertion can fail
+  c2smt --verify prog.c                       finds the bound itself, and shows a trace
+  c2smt --verify --unwind 20 --bounds-check --pointer-check a.c b.c
+  c2smt --verify --harness inputs.c prog.c    then: cc prog.c inputs.c && ./a.out
+
+Exit status:
+  0 safe, or the script was written    10 unsafe    5 undecided    6 refused, or an error    2 bad usage";
+
+/// Unrolls a C program into an SMT-LIB script that is unsatisfiable if no assertion can fail
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Arguments {
+    /// The C files of the program
+    #[arg(required_unless_present = "completions", value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+    /// Print a completion script for a shell
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    completions: Option<Shell>,
+
+    /// Search this folder for headers
+    #[arg(short = 'I', value_name = "DIR", help_heading = "Program", value_hint = ValueHint::DirPath)]
+    include_dirs: Vec<PathBuf>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "Program")]
+    defines: Vec<String>,
+    /// 32-bit long and pointers (ILP32)
+    #[arg(long = "32", overrides_with = "lp64", help_heading = "Program")]
+    ilp32: bool,
+    /// 64-bit long and pointers (LP64, the default)
+    #[arg(long = "64", help_heading = "Program")]
+    lp64: bool,
+    /// Start at this function, with arbitrary arguments
+    #[arg(long, value_name = "NAME", default_value = "main", help_heading = "Program")]
+    function: String,
+
+    /// Run each loop's head at most N times, and recurse at most N deep
+    #[arg(long, value_name = "N", help_heading = "Bounds")]
+    unwind: Option<u32>,
+    /// Leave out of the script the paths that the bound cuts short
+    #[arg(long, overrides_with = "unwinding_assertions", help_heading = "Bounds")]
+    no_unwinding_assertions: bool,
+    /// The default; accepted because CBMC's users write it
+    #[arg(long, hide = true)]
+    unwinding_assertions: bool,
+
+    /// Check array indices
+    #[arg(long, help_heading = "Checks")]
+    bounds_check: bool,
+    /// Check that dereferenced pointers point into live objects
+    #[arg(long, help_heading = "Checks")]
+    pointer_check: bool,
+    /// Check for division by zero
+    #[arg(long, help_heading = "Checks")]
+    div_by_zero_check: bool,
+    /// Check for overflow of signed arithmetic, which otherwise wraps
+    #[arg(long, help_heading = "Checks")]
+    signed_overflow_check: bool,
+    /// Check shift distances, and left shifts of negative values
+    #[arg(long, help_heading = "Checks")]
+    undefined_shift_check: bool,
+
+    /// Run a solver and print a verdict, with a trace if a property fails
+    #[arg(long, help_heading = "Verifying")]
+    verify: bool,
+    /// A solver that reads SMT-LIB from its standard input [default: acdlp-smt]
+    #[arg(long, value_name = "CMD", requires = "verify", help_heading = "Verifying")]
+    solver: Option<String>,
+    /// Give up after this long [default: 60 without --unwind]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "verify", help_heading = "Verifying")]
+    timeout: Option<Duration>,
+    /// Print the verdict as JSON
+    #[arg(long, requires = "verify", help_heading = "Verifying")]
+    json: bool,
+    /// Write C stubs that feed a counterexample's inputs to the compiled program
+    #[arg(long, value_name = "FILE", requires = "verify", help_heading = "Verifying", value_hint = ValueHint::FilePath)]
+    harness: Option<PathBuf>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds")
+}
+
+impl Arguments {
+    fn options(&self) -> Options {
+        let mut options = Options::new(&self.files);
+        options.include_dirs.clone_from(&self.include_dirs);
+        options.defines.clone_from(&self.defines);
+        options.data_model = if self.ilp32 { DataModel::Ilp32 } else { DataModel::Lp64 };
+        options.function.clone_from(&self.function);
+        options.unwind = self.unwind;
+        options.unwinding_assertions = !self.no_unwinding_assertions;
+        options.checks = Checks {
+            bounds: self.bounds_check,
+            pointer: self.pointer_check,
+            div_by_zero: self.div_by_zero_check,
+            signed_overflow: self.signed_overflow_check,
+            undefined_shift: self.undefined_shift_check,
+        };
+        options
+    }
+}
+
+/// Writes to the standard error, which may be closed too.
+fn complain(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "c2smt: {message}");
+}
+
+fn warn(warnings: &[Diagnostic]) {
+    warnings.iter().for_each(|warning| complain(format_args!("warning: {warning}")));
+}
+
+/// Prints the result. A reader that has gone away is no error.
+fn finish(output: &[u8], status: u8) -> ExitCode {
+    match io::stdout().write_all(output).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            complain(format_args!("error: cannot write the output: {error}"));
+            REFUSED.into()
+        }
+        _ => status.into(),
+    }
+}
+
+fn verify(arguments: &Arguments) -> Result<Report, Diagnostic> {
+    let mut solving = Solving::default();
+    solving.command.clone_from(&arguments.solver);
+    solving.timeout = arguments.timeout.or(arguments.unwind.is_none().then_some(DEEPENING_TIMEOUT));
+    let is_watched = io::stderr().is_terminal();
+    let show = |line: &str| _ = is_watched.then(|| write!(io::stderr(), "\r\x1b[K{line}"));
+    let report =
+        c2smt::verify(&arguments.options(), &solving, |unwind| show(&format!("checking --unwind {unwind} ...")));
+    show("");
+    report
+}
+
+fn write_harness(arguments: &Arguments, report: &Report) -> Result<(), String> {
+    let (Some(path), Verdict::Unsafe(found)) = (&arguments.harness, &report.verdict) else { return Ok(()) };
+    let target = path.canonicalize().ok();
+    if target.is_some() && arguments.files.iter().any(|file| file.canonicalize().ok() == target) {
+        return Err(format!("the harness would overwrite the program's file {}", path.display()));
+    }
+    if !found.unreplayed.is_empty() {
+        complain(format_args!("warning: the harness cannot set {}", found.unreplayed.join(", ")));
+    }
+    std::fs::write(path, &found.harness).map_err(|error| format!("cannot write {}: {error}", path.display()))
+}
+
+fn print_report(arguments: &Arguments, report: &Report) -> ExitCode {
+    warn(&report.warnings);
+    let mut status = match report.verdict {
+        Verdict::Safe => 0,
+        Verdict::Unsafe(_) => UNSAFE,
+        Verdict::Undecided { .. } => UNDECIDED,
+    };
+    if let Err(message) = write_harness(arguments, report) {
+        complain(format_args!("error: {message}"));
+        status = REFUSED;
+    }
+    let text = if arguments.json {
+        serde_json::to_string_pretty(report).expect("a report is plain data")
+    } else {
+        report.to_string()
+    };
+    finish((text + "\n").as_bytes(), status)
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    if let Some(shell) = arguments.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Arguments::command(), "c2smt", &mut script);
+        return finish(&script, 0);
+    }
+    let done = if arguments.verify {
+        verify(&arguments).map(|report| print_report(&arguments, &report))
+    } else {
+        c2smt::translate(&arguments.options()).map(|translation| {
+            warn(&translation.warnings);
+            finish(translation.text.as_bytes(), 0)
+        })
+    };
+    done.unwrap_or_else(|error| {
+        complain(format_args!("error: {error}"));
+        let json = format!("{:#}\n", serde_json::json!({ "verdict": "refused", "reason": error }));
+        finish(if arguments.json { json.as_bytes() } else { b"" }, REFUSED)
+    })
+}

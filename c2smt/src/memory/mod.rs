@@ -1,0 +1,147 @@
+//! The memory model: objects, pointers into them, and their contents as words.
+//!
+//! A pointer is an object and an offset. Objects have no type: each byte remembers the scalar that it is part of,
+//! so a read that matches an earlier write gets that word back whole, and only type punning cuts words up.
+
+mod bulk;
+mod content;
+mod layers;
+mod pointers;
+
+use std::rc::Rc;
+
+use acdlp_smtlib::{Sort, TermId};
+use hashbrown::HashMap;
+
+pub use bulk::Position;
+pub use content::Content;
+pub use pointers::Target;
+
+use crate::formula::Formula;
+use crate::ir::{Allocation, FunctionId, Lifetime};
+use crate::options::DataModel;
+use crate::source::Location;
+use layers::{Layer, LayerId};
+
+/// Objects get addresses from here up, so that small integers are never valid pointers.
+const FIRST_ADDRESS: u64 = 0x1000_0000;
+
+/// The most terms, objects and layers of one unrolling, which then takes about a gigabyte.
+const MAX_FOOTPRINT: usize = 6_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct ObjectId(pub u32);
+
+impl ObjectId {
+    /// The "object" of null, and of any pointer made from an integer. Its offsets are addresses.
+    pub const NONE: Self = Self(0);
+}
+
+/// An integer, or a pointer.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Scalar {
+    /// The integer, or the pointer's offset.
+    pub bits: TermId,
+    /// A tree of `ite`s over object numbers. It never reaches the script.
+    pub object: TermId,
+}
+
+pub struct Object {
+    pub allocation: Rc<Allocation>,
+    pub size: TermId,
+    pub at: Location,
+    pub function: Option<FunctionId>,
+    /// Given when the program first looks at the bits of a pointer to it.
+    address: Option<u64>,
+}
+
+/// Bytes that were read before anything was written to them.
+pub struct Unknown {
+    pub variable: TermId,
+    pub object: ObjectId,
+    pub offset: TermId,
+}
+
+pub struct Memory<'f> {
+    pub formula: &'f mut Formula,
+    pub objects: Vec<Object>,
+    pub unknowns: Vec<Unknown>,
+    /// Set when the objects whose addresses were looked at do not fit in the address space.
+    pub is_exhausted: bool,
+    model: DataModel,
+    no_object: TermId,
+    /// The objects that have an address.
+    exposed: Vec<ObjectId>,
+    next_address: u64,
+    layers: Vec<Layer>,
+    layer_reads: HashMap<(LayerId, TermId, u32), Scalar>,
+    targets: HashMap<Scalar, Rc<[Target]>>,
+}
+
+impl<'f> Memory<'f> {
+    pub fn new(formula: &'f mut Formula, model: DataModel, at: Location) -> Self {
+        let no_object = formula.number(32, ObjectId::NONE.0);
+        let size = formula.number(model.pointer_bits(), 0);
+        let allocation =
+            Allocation { name: "invalid memory".into(), ty: None, lifetime: Lifetime::Static, undefined: None };
+        Self {
+            formula,
+            objects: vec![Object { allocation: allocation.into(), size, at, function: None, address: Some(0) }],
+            unknowns: Vec::new(),
+            is_exhausted: false,
+            model,
+            no_object,
+            exposed: Vec::new(),
+            next_address: FIRST_ADDRESS,
+            layers: vec![Layer::Zero],
+            layer_reads: HashMap::new(),
+            targets: HashMap::new(),
+        }
+    }
+
+    /// Whether the unrolling must be given up. From then on, what reads return has no meaning.
+    pub fn is_too_large(&self) -> bool {
+        self.formula.terms.count() + self.layers.len() + self.layer_reads.len() + self.objects.len() > MAX_FOOTPRINT
+    }
+
+    pub fn object(&self, id: ObjectId) -> &Object {
+        &self.objects[id.0 as usize]
+    }
+
+    /// A new object, and a pointer to its start.
+    pub fn allocate(
+        &mut self,
+        allocation: Rc<Allocation>,
+        size: TermId,
+        at: Location,
+        function: Option<FunctionId>,
+    ) -> (ObjectId, Scalar) {
+        let id = ObjectId(self.objects.len() as u32);
+        self.objects.push(Object { allocation, size, at, function, address: None });
+        (id, Scalar { bits: self.offset(0), object: self.formula.number(32, id.0) })
+    }
+
+    pub fn integer(&self, bits: TermId) -> Scalar {
+        Scalar { bits, object: self.no_object }
+    }
+
+    pub fn offset(&mut self, value: u64) -> TermId {
+        self.formula.number(self.model.pointer_bits(), value)
+    }
+
+    pub fn fresh(&mut self, name: &Rc<str>, width: u32) -> Scalar {
+        let variable = self.formula.fresh(name, Sort::bit_vec(width));
+        self.integer(variable)
+    }
+
+    pub fn ite(&mut self, condition: TermId, a: Scalar, b: Scalar) -> Scalar {
+        Scalar {
+            bits: self.formula.ite(condition, a.bits, b.bits),
+            object: self.formula.ite(condition, a.object, b.object),
+        }
+    }
+
+    pub fn size_of(&self, value: Scalar) -> u32 {
+        self.formula.width(value.bits) / 8
+    }
+}

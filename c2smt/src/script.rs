@@ -1,0 +1,149 @@
+//! Writes the part of the formula that some properties depend on as an SMT-LIB script.
+
+use std::fmt::Write;
+
+use acdlp_smtlib::{Op, TermId, TermMap};
+use hashbrown::HashMap;
+
+use crate::formula::Formula;
+use crate::ir::Label;
+use crate::source::one_line;
+
+/// An unnamed term is written in place up to this depth, which keeps lines readable and the printer's stack small.
+const MAX_INLINE_DEPTH: u8 = 6;
+
+/// Something that fails if any of its conditions holds.
+pub struct Property {
+    pub description: String,
+    pub failures: Vec<TermId>,
+}
+
+pub struct Script {
+    /// From `set-logic` to `check-sat`.
+    pub text: String,
+    /// The declared constants, with their symbols.
+    pub variables: Vec<(TermId, String)>,
+}
+
+struct Printer<'a> {
+    formula: &'a Formula,
+    text: String,
+    symbols: TermMap<String>,
+    versions: HashMap<String, u32>,
+}
+
+/// A script that is satisfiable if and only if one of `properties` can fail.
+pub fn write(formula: &Formula, properties: &[Property]) -> Script {
+    let terms = &formula.terms;
+    let roots: Vec<TermId> = properties.iter().flat_map(|property| &property.failures).copied().collect();
+    let cone = terms.cone(&roots);
+    let mut uses = vec![0_u8; terms.count()];
+    for operand in cone.iter().flat_map(|&term| terms.args(term)).chain(&roots) {
+        uses[operand.index()] = uses[operand.index()].saturating_add(1);
+    }
+
+    let text = "(set-logic QF_BV)\n".to_owned();
+    let mut printer = Printer { formula, text, symbols: TermMap::default(), versions: HashMap::new() };
+    let mut variables = Vec::new();
+    let mut depths = vec![0_u8; terms.count()];
+    for term in cone {
+        let name = formula.names.get(term).map(|name| &**name).filter(|name| !name.is_empty());
+        let depth = terms.args(term).iter().map(|operand| depths[operand.index()] + 1).max().unwrap_or(0);
+        let is_literal = terms.op(term) == Op::Not && depth == 1;
+        match terms.op(term) {
+            Op::Const => {}
+            Op::Var(id) => variables.push((term, printer.declare(term, name.unwrap_or(&terms.function(id).name)))),
+            _ if name.is_none() && (uses[term.index()] == 1 && depth < MAX_INLINE_DEPTH || is_literal) => {
+                depths[term.index()] = depth
+            }
+            _ => printer.define(term, name.unwrap_or(if terms.sort(term).width().is_some() { "tmp" } else { "guard" })),
+        }
+    }
+    printer.assert_some_failure(properties);
+    Script { text: printer.text, variables }
+}
+
+impl Printer<'_> {
+    /// The next SSA version of `name`. The `@` keeps it apart from every symbol that SMT-LIB defines.
+    fn symbol(&mut self, name: &str) -> String {
+        let mut base = String::with_capacity(name.len());
+        for c in name.chars().filter(|&c| c != Label::HOLE) {
+            match c {
+                '|' | '\\' | '@' | ' ' | ';' | '"' | '(' | ')' => base.push('_'),
+                _ if c.is_ascii_graphic() => base.push(c),
+                _ => _ = write!(base, "u{:04x}", u32::from(c)),
+            }
+        }
+        if base.starts_with('.') {
+            base.insert(0, '_');
+        }
+        let version = self.versions.entry_ref(&base).or_default();
+        *version += 1;
+        let is_simple = base.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'$'));
+        if is_simple { format!("{base}@{version}") } else { format!("|{base}@{version}|") }
+    }
+
+    fn signature(&mut self, command: &str, term: TermId, name: &str) -> String {
+        let symbol = self.symbol(name);
+        let _ = match self.formula.terms.sort(term).width() {
+            Some(width) => write!(self.text, "({command} {symbol} () (_ BitVec {width})"),
+            None => write!(self.text, "({command} {symbol} () Bool"),
+        };
+        symbol
+    }
+
+    fn declare(&mut self, term: TermId, name: &str) -> String {
+        let symbol = self.signature("declare-fun", term, name.trim_end_matches("()"));
+        self.text.push_str(")\n");
+        self.symbols.insert(term, symbol.clone());
+        symbol
+    }
+
+    fn define(&mut self, term: TermId, name: &str) {
+        let symbol = self.signature("define-fun", term, name);
+        self.operand(term);
+        self.text.push_str(")\n");
+        self.symbols.insert(term, symbol);
+    }
+
+    /// Writes a space and then `term`.
+    fn operand(&mut self, term: TermId) {
+        let terms = &self.formula.terms;
+        let _ = if let Some(symbol) = self.symbols.get(term) {
+            write!(self.text, " {symbol}")
+        } else if let Some(value) = terms.as_bit_vec(term) {
+            write!(self.text, " (_ bv{} {})", value.unsigned(), value.width())
+        } else if let Some(value) = terms.as_bool(term) {
+            write!(self.text, " {value}")
+        } else {
+            let _ = write!(self.text, " ({}", terms.op(term));
+            terms.args(term).iter().for_each(|&operand| self.operand(operand));
+            self.text.write_char(')')
+        };
+    }
+
+    /// Writes the disjunction of `parts`, whatever their number.
+    fn any<T>(&mut self, parts: &[T], mut write: impl FnMut(&mut Self, &T)) {
+        let (open, close) = match parts.len() {
+            0 => (" false", ""),
+            1 => ("", ""),
+            _ => (" (or", ")"),
+        };
+        self.text.push_str(open);
+        parts.iter().for_each(|part| write(self, part));
+        self.text.push_str(close);
+    }
+
+    fn assert_some_failure(&mut self, properties: &[Property]) {
+        let mut symbols = Vec::new();
+        for property in properties {
+            let _ = writeln!(self.text, "; {}", one_line(&property.description));
+            symbols.push(self.signature("define-fun", TermId::FALSE, "fails"));
+            self.any(&property.failures, |this, &failure| this.operand(failure));
+            self.text.push_str(")\n");
+        }
+        self.text.push_str("(assert");
+        self.any(&symbols, |this, symbol| _ = write!(this.text, " {symbol}"));
+        self.text.push_str(")\n(check-sat)\n");
+    }
+}

@@ -1,0 +1,169 @@
+//! Runs an SMT-LIB solver on one script, over a pipe.
+
+use std::ffi::OsString;
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::thread;
+use std::time::Instant;
+
+use acdlp_smtlib::{Int, TermId};
+
+use crate::script::Script;
+use crate::source::{Diagnostic, one_line};
+
+const DEFAULT_SOLVER: &str = "acdlp-smt";
+
+pub enum Answer {
+    Sat(Vec<(TermId, Int)>),
+    Unsat,
+    Unknown,
+    OutOfTime,
+}
+
+pub struct Solver {
+    program: OsString,
+    arguments: Vec<String>,
+}
+
+/// A running solver. Threads do the reading and writing, so that neither can block past the deadline.
+struct Process {
+    child: Child,
+    input: Sender<String>,
+    lines: Receiver<String>,
+    deadline: Option<Instant>,
+}
+
+/// Why a solver gave no reply.
+enum Silence {
+    OutOfTime,
+    Died,
+}
+
+impl Solver {
+    /// The solver that `command` runs, or else acdlp-smt: beside this program, or on the path.
+    pub fn new(command: Option<&str>) -> Result<Self, Diagnostic> {
+        let Some(command) = command else {
+            let name = format!("{DEFAULT_SOLVER}{}", std::env::consts::EXE_SUFFIX);
+            let beside =
+                std::env::current_exe().ok().map(|own| own.with_file_name(&name)).filter(|path| path.is_file());
+            return Ok(Self { program: beside.map_or(name.into(), Into::into), arguments: Vec::new() });
+        };
+        match shlex::split(command).as_deref() {
+            Some([program, arguments @ ..]) => Ok(Self { program: program.into(), arguments: arguments.to_vec() }),
+            _ => Err(Diagnostic::new(format!("`{command}` is not a solver's command line"))),
+        }
+    }
+
+    pub fn error(&self, what: &str) -> Diagnostic {
+        Diagnostic::new(format!("the solver `{}` {what}", self.program.display()))
+    }
+
+    pub fn solve(&self, script: Script, deadline: Option<Instant>) -> Result<Answer, Diagnostic> {
+        let mut process = self.start(deadline)?;
+        process.send("(set-option :produce-models true)\n".to_owned());
+        process.send(script.text);
+        let reply = match process.reply() {
+            Ok(reply) if reply == "sat" && !script.variables.is_empty() => {
+                let symbols: Vec<&str> = script.variables.iter().map(|(_, symbol)| &symbol[..]).collect();
+                process.send(format!("(get-value ({}))\n", symbols.join(" ")));
+                process.reply().map(|values| (reply, values))
+            }
+            other => other.map(|reply| (reply, "()".to_owned())),
+        };
+        match reply.as_ref().map(|(reply, values)| (&reply[..], values)) {
+            Ok(("unsat", _)) => Ok(Answer::Unsat),
+            Ok(("unknown", _)) => Ok(Answer::Unknown),
+            Ok(("sat", reply)) => match parse_values(reply).filter(|values| values.len() == script.variables.len()) {
+                Some(values) => Ok(Answer::Sat(script.variables.iter().map(|&(term, _)| term).zip(values).collect())),
+                None => Err(self.error(&format!("gave no model, but: {:.200}", one_line(reply)))),
+            },
+            Ok((other, _)) => Err(self.error(&format!("gave no verdict, but: {:.200}", one_line(other)))),
+            Err(Silence::OutOfTime) => Ok(Answer::OutOfTime),
+            Err(Silence::Died) => Err(self.error(&format!("ended without an answer ({})", process.stop()))),
+        }
+    }
+
+    fn start(&self, deadline: Option<Instant>) -> Result<Process, Diagnostic> {
+        let spawned =
+            Command::new(&self.program).args(&self.arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+        let mut child =
+            spawned.map_err(|error| self.error(&format!("cannot be started: {error}; name one with --solver")))?;
+        let (mut stdin, stdout) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
+        let ((input, texts), (sender, lines)) = (channel::<String>(), channel());
+        let process = Process { child, input, lines, deadline };
+        let write = move || _ = texts.iter().try_for_each(|text| stdin.write_all(text.as_bytes()));
+        let read =
+            move || _ = BufReader::new(stdout).lines().map_while(Result::ok).try_for_each(|line| sender.send(line));
+        let threads = thread::Builder::new().spawn(write).and_then(|_| thread::Builder::new().spawn(read));
+        threads.map(|_| process).map_err(|error| self.error(&format!("cannot be driven: {error}")))
+    }
+}
+
+impl Process {
+    /// A solver that has stopped reading is noticed when it gives no reply.
+    fn send(&self, text: String) {
+        let _ = self.input.send(text);
+    }
+
+    /// The next word or balanced list, other than `success`.
+    fn reply(&self) -> Result<String, Silence> {
+        let (mut reply, mut open) = (String::new(), 0_isize);
+        loop {
+            let line = match self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())) {
+                None => self.lines.recv().map_err(|_| Silence::Died)?,
+                Some(left) => self.lines.recv_timeout(left).map_err(|error| match error {
+                    RecvTimeoutError::Timeout => Silence::OutOfTime,
+                    RecvTimeoutError::Disconnected => Silence::Died,
+                })?,
+            };
+            if reply.is_empty() && (matches!(line.trim(), "" | "success") || line.starts_with(';')) {
+                continue;
+            }
+            open += line.matches('(').count() as isize - line.matches(')').count() as isize;
+            reply = reply + " " + &line;
+            if open <= 0 || reply.starts_with(" (error") {
+                return Ok(reply.trim().to_owned());
+            }
+        }
+    }
+
+    /// Ends the solver, and says how it ended.
+    fn stop(&mut self) -> String {
+        let _ = self.child.kill();
+        self.child.wait().map_or_else(|error| error.to_string(), |status| status.to_string())
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+/// The values in a reply to `get-value`. Our symbols hold no spaces or parentheses, and each has an `@`.
+fn parse_values(reply: &str) -> Option<Vec<Int>> {
+    let mut words = reply.split(|c: char| c.is_whitespace() || c == '(' || c == ')').filter(|word| !word.is_empty());
+    let mut values = Vec::new();
+    while let Some(symbol) = words.next() {
+        values.push(match words.next().filter(|_| symbol.contains('@'))?.as_bytes() {
+            [b'#', b'b', digits @ ..] => Int::parse(digits, 2)?,
+            [b'#', b'x', digits @ ..] => Int::parse(digits, 16)?,
+            b"_" => Int::parse(words.next().zip(words.next())?.0.strip_prefix("bv")?.as_bytes(), 10)?,
+            _ => return None,
+        });
+    }
+    Some(values)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_each_spelling_of_a_value() {
+        let values = parse_values("((x@1 #b101)\n (|a[]@2| #xFf) (y@1 (_ bv7 32)))");
+        assert_eq!(values, Some([5, 255, 7].map(Int::from).into()));
+        assert_eq!(parse_values("(error \"no model\")"), None);
+    }
+}

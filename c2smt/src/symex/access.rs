@@ -1,0 +1,270 @@
+//! Reads and writes through pointers, with the checks on their validity.
+
+use std::rc::Rc;
+
+use acdlp_smtlib::{Op, TermId};
+
+use super::Executor;
+use super::state::Stored;
+use crate::formula::{Relation, Span};
+use crate::ir::{Access, Allocation, Expr, Lifetime, Register, Shape, Via};
+use crate::memory::{Content, ObjectId, Position, Scalar, Target};
+
+/// A target that a range of bytes may lie in.
+struct Reach {
+    object: ObjectId,
+    condition: TermId,
+    content: Content,
+    /// `None` if the range is never within the object.
+    position: Option<Position>,
+}
+
+impl Executor<'_> {
+    pub(super) fn allocate(&mut self, allocation: Rc<Allocation>, size: TermId) -> (ObjectId, Scalar) {
+        let (id, pointer) = self.memory.allocate(allocation, size, self.site(), None);
+        let content = self.memory.arbitrary(id);
+        self.state.set_object(id, content, TermId::TRUE);
+        (id, pointer)
+    }
+
+    /// The objects whose address `register` holds. After a merge of paths that entered a block at different
+    /// times, there is more than one.
+    fn owned_objects(&mut self, register: Register) -> Vec<(Target, Stored)> {
+        let Some(&pointer) = self.state.registers.get(self.key(register)) else { return Vec::new() };
+        let targets = self.memory.provenance(pointer);
+        let stored = |&target: &Target| Some((target, self.state.object(target.object)?.clone()));
+        targets.iter().filter(|target| target.object != ObjectId::NONE).filter_map(stored).collect()
+    }
+
+    pub(super) fn reset(&mut self, register: Register, zeroed: bool) {
+        for (target, Stored { content, is_live }) in self.owned_objects(register) {
+            let new = if zeroed { Content::zero() } else { self.memory.arbitrary(target.object) };
+            let content = self.memory.merge(target.condition, &new, &content);
+            self.state.set_object(target.object, content, is_live);
+        }
+    }
+
+    pub(super) fn release(&mut self, register: Register) {
+        for (target, stored) in self.owned_objects(register) {
+            self.state.set_object(target.object, stored.content, TermId::FALSE);
+        }
+    }
+
+    pub(super) fn free(&mut self, pointer: &Expr) {
+        let pointer = self.value(pointer);
+        for Target { object, condition, offset } in self.memory.resolve(pointer) {
+            let is_start = self.equals(offset, 0);
+            let is_heap = self.memory.object(object).allocation.lifetime == Lifetime::Heap;
+            let is_valid = if is_heap || object == ObjectId::NONE { is_start } else { TermId::FALSE };
+            self.require_if(condition, is_valid, "free of a pointer that no allocation returned");
+            if let Some(Stored { content, is_live }) = self.state.object(object).filter(|_| is_heap).cloned() {
+                self.require_if(condition, is_live, "double free");
+                let is_live = self.formula().ite(condition, TermId::FALSE, is_live);
+                self.state.set_object(object, content, is_live);
+            }
+        }
+    }
+
+    fn require_if(&mut self, condition: TermId, holds: TermId, message: &str) {
+        let holds = self.formula().ite(condition, holds, TermId::TRUE);
+        self.require(holds, message);
+    }
+
+    /// Whether `length` bytes from `offset` lie within `object`.
+    fn fits(&mut self, object: ObjectId, offset: TermId, length: TermId) -> TermId {
+        let size = self.memory.object(object).size;
+        let last = self.formula().binary(Op::BvSub, size, length);
+        let (is_long, is_late) =
+            (self.compare(Relation::UnsignedLess, size, length), self.compare(Relation::UnsignedLess, last, offset));
+        let is_outside = self.formula().or(is_long, is_late);
+        self.formula().not(is_outside)
+    }
+
+    fn check_target(&mut self, target: Target, length: TermId, via: Via, is_write: bool) {
+        let (prefix, condition) = match via {
+            Via::Pointer if self.checks.pointer => ("dereference of", target.condition),
+            Via::Library(prefix) => {
+                let is_empty = self.equals(length, 0);
+                (prefix, self.formula().ite(is_empty, TermId::FALSE, target.condition))
+            }
+            _ => return,
+        };
+        let require = |this: &mut Self, holds, what| this.require_if(condition, holds, &format!("{prefix} {what}"));
+        if target.object == ObjectId::NONE {
+            let is_null = self.equals(target.offset, 0);
+            let is_other = self.formula().not(is_null);
+            require(self, is_other, "a null pointer");
+            return require(self, is_null, "a null or invalid pointer");
+        }
+        let lifetime = self.memory.object(target.object).allocation.lifetime;
+        let is_live = self.state.object(target.object).map_or(TermId::FALSE, |stored| stored.is_live);
+        require(
+            self,
+            is_live,
+            if lifetime == Lifetime::Heap { "a pointer to freed memory" } else { "a pointer to a dead object" },
+        );
+        let fits = self.fits(target.object, target.offset, length);
+        require(self, fits, "a pointer outside its object's bounds");
+        if is_write && lifetime == Lifetime::ReadOnly {
+            require(self, TermId::FALSE, "a pointer into a string literal, for writing");
+        }
+    }
+
+    /// Checks an access of `length` bytes, and finds what it may reach.
+    fn reach(&mut self, pointer: Scalar, via: Via, length: TermId, is_write: bool) -> Vec<Reach> {
+        let mut targets = self.memory.resolve(pointer);
+        let is_possible =
+            |target: &Target| self.state.knowledge.truth(self.memory.formula, target.condition) != Some(false);
+        if targets.iter().any(is_possible) {
+            targets.retain(is_possible);
+        }
+        let is_certain = targets.len() == 1;
+        let reach = |mut target: Target| {
+            target.condition = if is_certain { TermId::TRUE } else { target.condition };
+            self.check_target(target, length, via, is_write);
+            let Target { object, condition, offset } = target;
+            let stored = self.state.object(object);
+            let formula = &*self.memory.formula;
+            // A string literal is written once, by name, to initialise it.
+            let is_protected =
+                is_write && via != Via::Name && self.memory.object(object).allocation.lifetime == Lifetime::ReadOnly;
+            let span = self.state.knowledge.span(formula, offset).filter(|_| stored.is_some() && !is_protected);
+            let span = match formula.unsigned(self.memory.object(object).size).filter(|_| object != ObjectId::NONE) {
+                Some(size) => {
+                    let least = formula.unsigned(length).unwrap_or(0);
+                    span.zip(size.checked_sub(least))
+                        .and_then(|(span, last)| span.within(0, last.min(i64::MAX as u64) as i64))
+                }
+                None => span,
+            };
+            let content = stored.map_or_else(Content::zero, |stored| stored.content.clone());
+            Reach { object, condition, content, position: span.map(|span: Span| Position { offset, span }) }
+        };
+        targets.into_iter().map(reach).collect()
+    }
+
+    pub(super) fn touch(&mut self, access: &Access, size: u64) {
+        let (pointer, length) = (self.value(&access.address), self.memory.offset(size));
+        self.reach(pointer, access.via, length, false);
+    }
+
+    pub(super) fn load(&mut self, access: &Access, shape: Shape) -> Scalar {
+        let (pointer, length) = (self.value(&access.address), self.memory.offset((shape.width / 8).into()));
+        let mut result = None;
+        for reach in self.reach(pointer, access.via, length, false) {
+            let mut value = self.read(&reach, length, shape.width);
+            if !shape.is_pointer {
+                let bits = self.memory.flatten(value);
+                value = self.memory.integer(bits);
+            }
+            result = Some(result.map_or(value, |rest| self.memory.ite(reach.condition, value, rest)));
+        }
+        let value = result.expect("a pointer has a target");
+        match self.state.knowledge.value(value.bits) {
+            Some(constant) => Scalar { bits: self.formula().number(shape.width, constant), ..value },
+            None => value,
+        }
+    }
+
+    /// A read outside an object of known size gives an arbitrary value.
+    fn read(&mut self, reach: &Reach, length: TermId, width: u32) -> Scalar {
+        let outside = |this: &mut Self| this.memory.fresh(&"out of bounds".into(), width);
+        let Some(Position { offset, span }) = reach.position else { return outside(self) };
+        let value = self.memory.read(&reach.content, offset, span, width / 8);
+        if reach.object == ObjectId::NONE || !self.memory.formula.is_constant(self.memory.object(reach.object).size) {
+            return value;
+        }
+        match self.fits(reach.object, offset, length) {
+            TermId::TRUE => value,
+            fits => {
+                let other = outside(self);
+                self.memory.ite(fits, value, other)
+            }
+        }
+    }
+
+    /// Applies `change` to each object that a write may reach.
+    fn update(&mut self, reached: Vec<Reach>, mut change: impl FnMut(&mut Self, &mut Content, ObjectId, Position)) {
+        for Reach { object, condition, content, position } in reached {
+            let Some(position) = position else { continue };
+            drop(content);
+            // Taking the contents out of the state lets an unconditional write update them in place.
+            let Some(Stored { content: mut new, is_live }) = self.state.objects.slot(object.0.into()).take() else {
+                continue;
+            };
+            let old = (condition != TermId::TRUE).then(|| new.clone());
+            if object == ObjectId::NONE {
+                new = self.memory.arbitrary(object);
+            } else {
+                change(self, &mut new, object, position);
+            }
+            let content = old.map_or(new.clone(), |old| self.memory.merge(condition, &new, &old));
+            self.state.set_object(object, content, is_live);
+        }
+    }
+
+    pub(super) fn store(&mut self, pointer: Scalar, via: Via, value: Scalar) {
+        let length = self.memory.offset(self.memory.size_of(value).into());
+        let reached = self.reach(pointer, via, length, true);
+        self.update(reached, |this, content, _, to| this.memory.write(content, to.offset, to.span, value));
+    }
+
+    fn is_whole(&self, object: ObjectId, position: Position, length: TermId) -> bool {
+        self.memory.formula.unsigned(position.offset) == Some(0) && self.memory.object(object).size == length
+    }
+
+    pub(super) fn fill(&mut self, to: &Access, byte: &Expr, length: &Expr) {
+        let (pointer, byte, length) = (self.value(&to.address), self.word(byte), self.word(length));
+        let reached = self.reach(pointer, to.via, length, true);
+        self.update(reached, |this, content, object, to| {
+            if this.is_whole(object, to, length) && this.memory.formula.unsigned(byte) == Some(0) {
+                *content = Content::zero();
+            } else {
+                this.memory.fill(content, to, byte, length);
+            }
+        });
+    }
+
+    pub(super) fn copy(&mut self, to: (Scalar, Via), from: (Scalar, Via), length: TermId) {
+        let mut sources = Vec::new();
+        for source in self.reach(from.0, from.1, length, false) {
+            let may_be_outside = source.object != ObjectId::NONE
+                && !matches!(from.1, Via::Library(_))
+                && self.memory.formula.is_constant(self.memory.object(source.object).size);
+            let fits = match source.position {
+                Some(position) if may_be_outside => self.fits(source.object, position.offset, length),
+                position => position.is_some().into(),
+            };
+            if fits != TermId::TRUE {
+                let (content, offset) = (self.memory.arbitrary(ObjectId::NONE), self.memory.offset(0));
+                let position = Some(Position { offset, span: Span::exactly(0) });
+                sources.push(Reach { object: ObjectId::NONE, condition: source.condition, content, position });
+            }
+            sources.push(Reach { condition: self.formula().and(source.condition, fits), ..source });
+        }
+        let reached = self.reach(to.0, to.1, length, true);
+        self.update(reached, |this, content, object, to| {
+            let old = content.clone();
+            for (index, source) in sources.iter().enumerate() {
+                let Some(from) = source.position else { continue };
+                let mut new = source.content.clone();
+                if !this.is_whole(object, to, length) || !this.is_whole(source.object, from, length) {
+                    new = old.clone();
+                    this.memory.copy(&mut new, to, &source.content, from, length);
+                }
+                *content = if index == 0 { new } else { this.memory.merge(source.condition, &new, content) };
+            }
+        });
+    }
+
+    /// `memcpy`'s regions must not overlap. Like GCC's own struct copies, it may copy a region onto itself.
+    pub(super) fn check_disjoint(&mut self, to: Scalar, from: Scalar, length: TermId) {
+        let is_same = self.memory.same_object(to, from);
+        for (a, b) in [(to.bits, from.bits), (from.bits, to.bits)] {
+            let gap = self.formula().binary(Op::BvSub, a, b);
+            let (is_near, is_equal) = (self.compare(Relation::UnsignedLess, gap, length), self.equals(gap, 0));
+            let overlaps = self.formula().and(is_same, is_near);
+            self.require_if(overlaps, is_equal, "memcpy between overlapping regions");
+        }
+    }
+}

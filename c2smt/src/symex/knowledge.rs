@@ -1,0 +1,116 @@
+//! What the branches taken on a path say about its terms. It prunes later branches, and never reaches the script.
+
+use acdlp_smtlib::{Op, TermId};
+
+use crate::formula::{Formula, Relation, Span};
+use crate::trie::Trie;
+
+/// How far into a term or a condition we look. Each level can double the cost.
+const DEPTH: u32 = 4;
+
+/// Signed bounds on words, and on conditions as 0 or 1.
+#[derive(Clone, Default)]
+pub struct Knowledge(Trie<(i64, i64)>);
+
+fn key(term: TermId) -> u64 {
+    term.index() as u64
+}
+
+impl Knowledge {
+    /// The constant that a word must be.
+    pub fn value(&self, term: TermId) -> Option<i64> {
+        self.0.get(key(term)).filter(|(low, high)| low == high).map(|&(value, _)| value)
+    }
+
+    pub fn span(&self, formula: &Formula, term: TermId) -> Option<Span> {
+        self.span_within(formula, term, DEPTH)
+    }
+
+    fn span_within(&self, formula: &Formula, term: TermId, depth: u32) -> Option<Span> {
+        let mut span = formula.span(term)?;
+        if depth > 0 && !matches!(formula.terms.op(term), Op::Const | Op::Ite | Op::Var(_)) {
+            let derived = formula.span_from(term, |operand| self.span_within(formula, operand, depth - 1))?;
+            span = derived.within(span.low, span.high).unwrap_or(span);
+        }
+        Some(self.0.get(key(term)).and_then(|&(low, high)| span.within(low, high)).unwrap_or(span))
+    }
+
+    pub fn truth(&self, formula: &Formula, condition: TermId) -> Option<bool> {
+        match formula.operands(condition, Op::Not) {
+            Some([inner]) => self.value(inner).map(|value| value == 0),
+            None => formula.terms.as_bool(condition).or_else(|| self.value(condition).map(|value| value != 0)),
+        }
+    }
+
+    /// Records that `condition` is `truth`.
+    pub fn learn(&mut self, formula: &Formula, condition: TermId, truth: bool) {
+        self.learn_within(formula, condition, truth, DEPTH);
+    }
+
+    fn learn_within(&mut self, formula: &Formula, condition: TermId, truth: bool, depth: u32) {
+        if let Some((relation, a, b)) = formula.meaning(condition) {
+            self.learn_comparison(formula, relation, a, b, truth);
+        }
+        match (formula.terms.op(condition), truth) {
+            (Op::Not, _) => return self.learn_within(formula, formula.terms.args(condition)[0], !truth, depth),
+            (Op::And, true) | (Op::Or, false) if depth > 0 => {
+                formula
+                    .terms
+                    .args(condition)
+                    .iter()
+                    .for_each(|&part| self.learn_within(formula, part, truth, depth - 1));
+            }
+            _ => {}
+        }
+        self.0.insert(key(condition), (truth.into(), truth.into()));
+    }
+
+    fn learn_comparison(&mut self, formula: &Formula, relation: Relation, a: TermId, b: TermId, truth: bool) {
+        let is_left = formula.is_constant(b);
+        let (word, constant) = if is_left { (a, b) } else { (b, a) };
+        let (Some(span), Some(Span { low: bound, .. })) = (self.span(formula, word), formula.span(constant)) else {
+            return;
+        };
+        let (below, above) = (bound.saturating_sub(1), bound.saturating_add(1));
+        let (low, high) = match (relation, is_left, truth) {
+            (Relation::Equal, _, true) => (bound, bound),
+            (Relation::Equal, ..) if span.low == bound => (above, span.high),
+            (Relation::Equal, ..) if span.high == bound => (span.low, below),
+            (Relation::Equal, ..) => return,
+            (_, true, true) => (span.low, below),
+            (_, false, false) => (span.low, bound),
+            (_, true, false) => (bound, span.high),
+            (_, false, true) => (above, span.high),
+        };
+        // In unsigned order, the negative words come after all the others.
+        let is_upper_bound = is_left == truth;
+        match relation {
+            Relation::UnsignedLess if bound >= 0 && is_upper_bound => self.bound(formula, word, low.max(0), high),
+            Relation::UnsignedLess if bound < 0 || span.low < 0 => {}
+            _ => self.bound(formula, word, low, high),
+        }
+    }
+
+    fn bound(&mut self, formula: &Formula, word: TermId, low: i64, high: i64) {
+        self.0.insert(key(word), (low, high));
+        if let Some([inner, constant]) = formula.operands(word, Op::BvAdd)
+            && let Some(constant) = formula.span(constant).filter(|span| span.value().is_some())
+            && low <= high
+        {
+            // A countdown tests `n - 3` where the next test is of `n - 4`.
+            let span = Span { low, high, step: 1 }.minus(constant, formula.width(word));
+            if let Some(span) = self.span(formula, inner).and_then(|known| known.within(span.low, span.high)) {
+                self.0.insert(key(inner), (span.low, span.high));
+            }
+        }
+    }
+
+    /// Keeps what holds on the `other` path too.
+    pub fn join(&mut self, other: &Self) {
+        for key in self.0.differences(&other.0) {
+            if let Some(&(a, b)) = self.0.get(key) {
+                *self.0.slot(key) = other.0.get(key).map(|&(c, d)| (a.min(c), b.max(d)));
+            }
+        }
+    }
+}

@@ -1,0 +1,338 @@
+//! Symbolic execution: unwinds loops and recursion into guarded SSA, merging paths wherever they meet.
+//!
+//! Instructions run in their order in the code. A path that jumps ahead waits at its target for the others.
+
+mod access;
+mod calls;
+mod eval;
+mod guard;
+mod knowledge;
+mod record;
+mod state;
+
+use std::rc::Rc;
+use std::time::Instant;
+
+use acdlp_smtlib::TermId;
+use hashbrown::HashMap;
+
+pub use record::{Event, Kind, Moment, Site, Step, Unrolling};
+
+use crate::formula::Formula;
+use crate::front::ast::Program;
+use crate::ir::{Action, Code, FunctionId, Instruction, Label, Pc, Test};
+use crate::memory::{Memory, ObjectId, Scalar};
+use crate::options::Checks;
+use crate::source::{Diagnostic, Files, Location};
+use calls::Frame;
+use guard::{Guard, Guards};
+use state::State;
+
+/// The most instructions of one unrolling: about half a minute's work.
+const MAX_INSTRUCTIONS: u64 = 100_000_000;
+
+/// Instructions between looks at the clock.
+const CLOCK_INTERVAL: u64 = 64;
+
+#[derive(Clone, Copy)]
+pub struct Bound {
+    /// As CBMC's `--unwind`: a loop's head runs this often, and a function calls itself this deep.
+    pub unwind: u32,
+    /// Until this many instructions have run, loops and recursion that constants control ignore `unwind`.
+    pub free_instructions: u64,
+}
+
+/// Why an unrolling was given up.
+pub enum Stop {
+    OutOfTime,
+    TooLarge(Location),
+    OutOfAddresses(Location),
+}
+
+impl Stop {
+    pub fn diagnostic(&self, files: &Files) -> Diagnostic {
+        match *self {
+            Self::OutOfTime => Diagnostic::new("the time limit was reached"),
+            Self::TooLarge(at) => files.diagnostic(at, "the unrolled program grows too large here; lower --unwind"),
+            Self::OutOfAddresses(at) => files.diagnostic(at, "the objects do not fit in the address space"),
+        }
+    }
+}
+
+pub struct Job<'a> {
+    pub program: &'a Program,
+    pub code: &'a Code,
+    pub checks: Checks,
+    pub keeps_steps: bool,
+    pub deadline: Option<Instant>,
+}
+
+struct Executor<'a> {
+    program: &'a Program,
+    code: &'a Code,
+    checks: Checks,
+    bound: Bound,
+    keeps_steps: bool,
+    memory: Memory<'a>,
+    guards: Guards,
+    state: State,
+    /// Whether any path is at the current instruction. If not, `state` has no meaning.
+    is_reachable: bool,
+    frames: Vec<Frame<'a>>,
+    /// For each function, the guards with which its running calls began.
+    active: Vec<Vec<Guard>>,
+    function_pointers: HashMap<FunctionId, Scalar>,
+    /// The operands of `&&`, `||` and `?:` that the current subexpression depends on.
+    conditions: Vec<TermId>,
+    at: Location,
+    executed: u64,
+    record: Unrolling,
+}
+
+pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrolling, Stop> {
+    let &Job { program, code, checks, keeps_steps, deadline } = job;
+    let at = code.start.code.last().expect("it calls the entry function").at;
+    formula.restart();
+    let mut executor = Executor {
+        program,
+        code,
+        checks,
+        bound,
+        keeps_steps,
+        memory: Memory::new(formula, program.model, at),
+        guards: Guards::default(),
+        state: State::new(),
+        is_reachable: true,
+        frames: vec![Frame::new(&code.start, None, program.variables.len() as u64, at)],
+        active: vec![Vec::new(); program.functions.len()],
+        function_pointers: HashMap::new(),
+        conditions: Vec::new(),
+        at,
+        executed: 0,
+        record: Unrolling::default(),
+    };
+    let invalid = executor.memory.arbitrary(ObjectId::NONE);
+    executor.state.set_object(ObjectId::NONE, invalid, TermId::TRUE);
+    executor.run(deadline)?;
+    let Executor { mut record, memory, .. } = executor;
+    (record.objects, record.unknowns) = (memory.objects, memory.unknowns);
+    Ok(record)
+}
+
+impl<'a> Executor<'a> {
+    fn formula(&mut self) -> &mut Formula {
+        self.memory.formula
+    }
+
+    fn frame(&self) -> &Frame<'a> {
+        self.frames.last().expect("something is running")
+    }
+
+    fn frame_mut(&mut self) -> &mut Frame<'a> {
+        self.frames.last_mut().expect("something is running")
+    }
+
+    /// The current line of the program's own code.
+    fn site(&self) -> Location {
+        if self.frame().function.is_hidden && self.frames.len() > 1 { self.frame().called_at } else { self.at }
+    }
+
+    fn run(&mut self, deadline: Option<Instant>) -> Result<(), Stop> {
+        loop {
+            self.gather();
+            if self.memory.is_too_large() || self.executed > MAX_INSTRUCTIONS {
+                return Err(Stop::TooLarge(self.site()));
+            } else if self.memory.is_exhausted {
+                return Err(Stop::OutOfAddresses(self.site()));
+            } else if self.executed.is_multiple_of(CLOCK_INTERVAL) && deadline.is_some_and(|end| Instant::now() >= end)
+            {
+                return Err(Stop::OutOfTime);
+            }
+            let frame = self.frame_mut();
+            match frame.function.code.get(frame.pc.0 as usize) {
+                Some(instruction) => {
+                    frame.pc.0 += 1;
+                    self.execute(instruction);
+                }
+                None if self.leave() => {}
+                None => return Ok(()),
+            }
+        }
+    }
+
+    /// Moves on to the next instruction that some path is at, and merges all the paths there.
+    fn gather(&mut self) {
+        let is_reachable = self.is_reachable;
+        let frame = self.frame_mut();
+        if !is_reachable {
+            frame.pc = frame.waiting.keys().next().copied().unwrap_or(Pc(frame.function.code.len() as u32));
+        }
+        let Some(entry) = frame.waiting.first_entry().filter(|entry| *entry.key() == frame.pc) else { return };
+        let mut states = entry.remove();
+        let current = std::mem::replace(&mut self.state, State::new());
+        states.extend(is_reachable.then_some(current));
+        self.state = self.merge_all(states);
+        self.is_reachable = true;
+    }
+
+    fn wait_at(&mut self, pc: Pc, state: State) {
+        self.frame_mut().waiting.entry(pc).or_default().push(state);
+    }
+
+    fn execute(&mut self, instruction: &'a Instruction) {
+        self.at = instruction.at;
+        self.executed += 1;
+        match &instruction.action {
+            Action::Assign(register, value, label) => {
+                let value = self.value(value);
+                self.show(label.as_ref(), Some(value));
+                self.set(*register, value);
+            }
+            Action::Store(access, value, label) => {
+                let (value, pointer) = (self.value(value), self.value(&access.address));
+                self.show(label.as_ref(), Some(value));
+                self.store(pointer, access.via, value);
+            }
+            Action::Input(register, input) => {
+                let value = self.draw(input);
+                self.set(*register, value);
+            }
+            Action::Copy { to, from, length, disjoint } => {
+                let (target, source, length) = (self.value(&to.address), self.value(&from.address), self.word(length));
+                self.copy((target, to.via), (source, from.via), length);
+                if *disjoint {
+                    self.check_disjoint(target, source, length);
+                }
+            }
+            Action::Fill { to, byte, length } => self.fill(to, byte, length),
+            Action::Show(label) => self.show(Some(label), None),
+            Action::Evaluate(value) => _ = self.value(value),
+            Action::Touch(access, size) => self.touch(access, *size),
+            Action::Allocate(register, size, allocation) => {
+                let size = self.word(size);
+                let (_, pointer) = self.allocate(allocation.clone(), size);
+                self.set(*register, pointer);
+            }
+            Action::Reset { object, zeroed } => self.reset(*object, *zeroed),
+            Action::Release(register) => self.release(*register),
+            Action::Free(pointer) => self.free(pointer),
+            Action::Forget(registers) => {
+                let base = self.frame().base;
+                self.state.registers.remove(base + u64::from(registers.start)..base + u64::from(registers.end));
+            }
+            Action::Jump(test, target) => self.jump(test, *target),
+            Action::Call { callee, arguments, result } => self.call(callee, arguments, *result),
+            Action::Assume(test) => {
+                let condition = self.condition(test);
+                self.assume(condition);
+            }
+            Action::Assert(test, message) => {
+                let holds = self.condition(test);
+                let fails = self.formula().not(holds);
+                self.fail(Kind::Violation, fails, message.clone());
+                self.assume(holds);
+            }
+            Action::Refuse(message) => {
+                self.fail(Kind::Refusal, TermId::TRUE, message.clone());
+                self.is_reachable = false;
+            }
+            Action::Warn(message) => self.record.add_warning(self.site(), message),
+        }
+    }
+
+    fn jump(&mut self, test: &Test, target: Pc) {
+        let (condition, next) = (self.condition(test), self.frame().pc);
+        let (here, is_constant) = (Pc(next.0 - 1), self.memory.formula.is_constant(condition));
+        if self.is_free() && !matches!(test, Test::Constant(_)) {
+            let decided = &mut self.frame_mut().decided;
+            _ = if is_constant { decided.insert(here) } else { decided.remove(&here) };
+        }
+        if condition == TermId::FALSE {
+            return;
+        }
+        let opposite = self.formula().not(condition);
+        let (taken, fallen) = (self.restricted(condition), self.restricted(opposite));
+        self.is_reachable = false;
+        fallen.into_iter().for_each(|state| self.wait_at(next, state));
+        match taken {
+            Some(state) if target > here => self.wait_at(target, state),
+            Some(state) => {
+                self.state = state;
+                self.go_round(target, here);
+            }
+            None => {}
+        }
+    }
+
+    fn is_free(&self) -> bool {
+        self.executed < self.bound.free_instructions
+    }
+
+    /// Takes the jump from `edge` back to `head`, unless the bound forbids it.
+    fn go_round(&mut self, head: Pc, edge: Pc) {
+        let (unwind, is_free) = (self.bound.unwind, self.is_free());
+        let frame = self.frame_mut();
+        let position = frame.rounds.iter().position(|&(_, own, _)| own == edge);
+        let round = position.map_or(1, |position| frame.rounds[position].2.saturating_add(1));
+        let found = &frame.function.loops[frame.function.loops.partition_point(|found| found.edge < edge)];
+        if found.is_idle && round > 1 {
+            return;
+        }
+        if round >= unwind && !(is_free && found.exits.iter().any(|exit| frame.decided.contains(exit))) {
+            return self.fail(Kind::Cut, TermId::TRUE, "the loop needs more unwinding".into());
+        }
+        // The loops inside this one start afresh.
+        frame
+            .rounds
+            .retain(|&(other_head, other_edge, _)| other_head < head || other_head == head && other_edge > edge);
+        frame.rounds.push((head, edge, round));
+        frame.pc = head;
+        self.is_reachable = true;
+    }
+
+    /// Records that the current paths fail here where `condition` holds.
+    fn fail(&mut self, kind: Kind, condition: TermId, message: Rc<str>) {
+        let formula = &mut *self.memory.formula;
+        let condition = self.conditions.iter().fold(condition, |all, &next| formula.and(all, next));
+        let condition = formula.and(self.guards.term(self.state.guard), condition);
+        self.record.add_failure(kind, self.site(), message, condition);
+    }
+
+    /// A check that `condition` does not hold.
+    fn forbid(&mut self, condition: TermId, message: &str) {
+        if self.state.knowledge.truth(self.memory.formula, condition) != Some(false) {
+            self.fail(Kind::Violation, condition, message.into());
+        }
+    }
+
+    fn require(&mut self, holds: TermId, message: &str) {
+        let fails = self.formula().not(holds);
+        self.forbid(fails, message);
+    }
+
+    /// Names a value after what it is assigned to, and adds the assignment to the trace.
+    fn show(&mut self, label: Option<&Rc<Label>>, value: Option<Scalar>) {
+        let Some(label) = label else { return };
+        value.into_iter().for_each(|value| self.memory.formula.name(value.bits, &label.text));
+        if self.keeps_steps && !self.frame().function.is_hidden {
+            let checks = std::mem::take(&mut self.checks);
+            let indices = label.indices.iter().map(|index| self.word(index)).collect();
+            self.checks = checks;
+            self.note(Event::Assign(label.clone(), indices, value));
+        }
+    }
+
+    fn note(&mut self, event: Event) {
+        if self.keeps_steps {
+            let function = self
+                .frames
+                .iter()
+                .rev()
+                .find(|frame| !frame.function.is_hidden)
+                .map(|frame| frame.function.name.clone());
+            let guard = self.guards.term(self.state.guard);
+            let step = Step { guard, moment: self.record.tick(), at: self.site(), function, event };
+            self.record.add_step(step);
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! What an unrolling leaves behind: the conditions to decide, and enough to turn a model into a trace.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use acdlp_smtlib::TermId;
+use hashbrown::HashMap;
+
+use crate::ir::{Input, Label};
+use crate::memory::{Object, Scalar, Unknown};
+use crate::source::{Fault, Location};
+
+/// Only the last steps of a longer execution are kept; nobody reads a million lines.
+const MAX_STEPS_KEPT: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Kind {
+    Violation,
+    /// The bound ended a path.
+    Cut,
+    /// A path reached something unsupported.
+    Refusal,
+}
+
+/// One line's property, or loop, or unsupported construct.
+pub struct Site {
+    pub kind: Kind,
+    pub at: Location,
+    pub message: Rc<str>,
+    /// For each time it was reached, the condition under which it fails, and the moment.
+    pub failures: Vec<(TermId, Moment)>,
+}
+
+/// Orders the events of an unrolling. Those of any one path come in the order of their execution.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+pub struct Moment(u64);
+
+pub enum Event {
+    /// The values of the label's indices, and that of a scalar.
+    Assign(Rc<Label>, Vec<TermId>, Option<Scalar>),
+    Call(Rc<str>),
+    Input(Rc<Input>, TermId),
+}
+
+pub struct Step {
+    pub guard: TermId,
+    pub moment: Moment,
+    pub at: Location,
+    pub function: Option<Rc<str>>,
+    pub event: Event,
+}
+
+#[derive(Default)]
+pub struct Unrolling {
+    pub sites: Vec<Site>,
+    pub warnings: Vec<Fault>,
+    pub inputs: Vec<Step>,
+    pub steps: VecDeque<Step>,
+    /// Whether `steps` has lost its beginning.
+    pub is_shortened: bool,
+    pub objects: Vec<Object>,
+    pub unknowns: Vec<Unknown>,
+    site_numbers: HashMap<(Kind, Location, Rc<str>), usize>,
+    now: Moment,
+}
+
+impl Unrolling {
+    pub(super) fn tick(&mut self) -> Moment {
+        self.now.0 += 1;
+        self.now
+    }
+
+    pub(super) fn add_failure(&mut self, kind: Kind, at: Location, message: Rc<str>, condition: TermId) {
+        let moment = self.tick();
+        let number = *self.site_numbers.entry((kind, at, message.clone())).or_insert_with(|| {
+            self.sites.push(Site { kind, at, message, failures: Vec::new() });
+            self.sites.len() - 1
+        });
+        let failures = &mut self.sites[number].failures;
+        if condition != TermId::FALSE && failures.last().is_none_or(|&(last, _)| last != condition) {
+            failures.push((condition, moment));
+        }
+    }
+
+    pub(super) fn add_step(&mut self, step: Step) {
+        if matches!(step.event, Event::Input(..)) {
+            return self.inputs.push(step);
+        }
+        if self.steps.len() == MAX_STEPS_KEPT {
+            self.steps.pop_front();
+            self.is_shortened = true;
+        }
+        self.steps.push_back(step);
+    }
+
+    pub(super) fn add_warning(&mut self, at: Location, message: &str) {
+        if self.warnings.iter().all(|warning| warning.message != message) {
+            self.warnings.push(Fault { at, message: message.to_owned() });
+        }
+    }
+
+    /// The sites of this kind that some path may fail.
+    pub fn open_sites(&self, kind: Kind) -> impl Iterator<Item = &Site> {
+        self.sites.iter().filter(move |site| site.kind == kind && !site.failures.is_empty())
+    }
+}

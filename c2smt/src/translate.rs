@@ -1,0 +1,45 @@
+//! Makes the one script that stands for a whole program.
+
+use crate::formula::Formula;
+use crate::options::Options;
+use crate::script::{self, Property};
+use crate::source::Diagnostic;
+use crate::symex::{self, Bound, Job, Kind, Site};
+
+/// Without `--unwind`: loops that constants control run for up to about a second, and the others ten times.
+const DEFAULT_BOUND: Bound = Bound { unwind: 10, free_instructions: 2_000_000 };
+
+/// What [`translate`](crate::translate) made.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Translation {
+    /// The SMT-LIB script.
+    pub text: String,
+    /// What was assumed about the program.
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub(crate) fn translate(job: &Job, options: &Options) -> Result<Translation, Diagnostic> {
+    let files = &job.program.files;
+    let bound = options.unwind.map_or(DEFAULT_BOUND, |unwind| Bound { unwind, free_instructions: 0 });
+    let mut formula = Formula::default();
+    let unrolling = symex::unroll(job, bound, &mut formula).map_err(|stop| stop.diagnostic(files))?;
+    if let Some(site) = unrolling.open_sites(Kind::Refusal).next() {
+        return Err(files.diagnostic(site.at, &*site.message));
+    }
+    let mut warnings: Vec<_> =
+        unrolling.warnings.iter().map(|warning| files.diagnostic(warning.at, &warning.message)).collect();
+    if options.unwind.is_none() {
+        let message = format!("no constant bounds this, so it is cut off as by --unwind {}", bound.unwind);
+        warnings.extend(unrolling.open_sites(Kind::Cut).map(|site| files.diagnostic(site.at, &message)));
+    }
+    let property = |site: &Site| Property {
+        description: format!("{}: {}", files.show(site.at), site.message),
+        failures: site.failures.iter().map(|&(condition, _)| condition).collect(),
+    };
+    let is_property =
+        |site: &&Site| site.kind == Kind::Violation || site.kind == Kind::Cut && options.unwinding_assertions;
+    let properties: Vec<Property> = unrolling.sites.iter().filter(is_property).map(property).collect();
+    let heading = "; Written by c2smt. `unsat` means that none of the properties at the end can fail.";
+    Ok(Translation { text: format!("{heading}\n{}", script::write(&formula, &properties).text), warnings })
+}
