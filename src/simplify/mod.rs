@@ -96,7 +96,7 @@ impl Simplifier {
         }
         self.reach_fixed_point(rewriter, batch, Form::Written, limits)?;
         for _ in 0..if is_last && !rewrite::x(8) { MAX_UNCONSTRAINED_PASSES } else { 0 } {
-            if !self.unconstrained.replace(rewriter, &mut self.substitution, &batch.conjuncts, batch.scope) {
+            if !self.unconstrained.replace(rewriter, &mut self.substitution, &batch.conjuncts, batch.scope, limits)? {
                 break;
             }
             // Definitions must wait until the variables that were used up are gone from the conjuncts.

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::conjuncts::Conjunct;
 use super::rewrite::Rewriter;
 use super::substitution::{Scope, Substitution};
+use crate::limits::{Limits, UnknownReason};
 
 /// The replacements in force, all made in one scope.
 #[derive(Default)]
@@ -33,10 +34,12 @@ impl Unconstrained {
         substitution: &mut Substitution,
         conjuncts: &[Conjunct],
         scope: Scope,
-    ) -> bool {
+        limits: &Limits,
+    ) -> Result<bool, UnknownReason> {
         if self.retired {
-            return false;
+            return Ok(false);
         }
+        substitution.start_round();
         let roots: Vec<TermId> = conjuncts.iter().map(|conjunct| conjunct.subject).collect();
         let mut shared = TermMap::default();
         let order = rewriter.terms.post_order(&roots, |term| {
@@ -51,7 +54,13 @@ impl Unconstrained {
             let args = rewriter.terms.args(term);
             if rewriter.terms.sort(term).is_scalar() && args.iter().any(|&arg| handles.contains(arg)) {
                 let free: SmallVec<[Option<TermId>; 3]> = args.iter().map(|&arg| handles.get(arg).copied()).collect();
-                if let Some(replacement) = self.invert(rewriter, term, &free) {
+                if can_take_any_value(rewriter, term, &free) {
+                    // Rewriting around the old arguments could bring back a variable that is used up.
+                    let mut args: SmallVec<[TermId; 3]> = args.into();
+                    for arg in &mut args {
+                        *arg = substitution.apply(rewriter, *arg, limits)?;
+                    }
+                    let replacement = self.invert(rewriter, term, &args, &free);
                     substitution.bind(term, replacement, scope);
                     self.replaced.push([term, replacement]);
                     self.scope = Some(scope);
@@ -62,7 +71,7 @@ impl Unconstrained {
                 handles.insert(term, handle);
             }
         }
-        self.replaced.len() > before
+        Ok(self.replaced.len() > before)
     }
 
     /// Ends all replacements. If their scope is still open, gives it and the equations that it now needs.
@@ -77,42 +86,29 @@ impl Unconstrained {
     }
 
     /// A replacement for `term`, with witnesses recorded. `free` has the variables that decide its arguments.
-    fn invert(&mut self, rewriter: &mut Rewriter, term: TermId, free: &[Option<TermId>]) -> Option<TermId> {
-        let (op, sort) = (rewriter.terms.op(term), rewriter.terms.sort(term));
-        let args: SmallVec<[TermId; 3]> = rewriter.terms.args(term).into();
-        let position = free.iter().rposition(Option::is_some)?;
-        let (variable, other) = (free[position]?, args[args.len() - 1 - position]);
-        let (width, all_free) = (rewriter.terms.width(variable), free.iter().all(Option::is_some));
-        let applies = match op {
-            Op::Eq | Op::BvUlt | Op::BvSlt => width > 0,
-            Op::Extract(..) => true,
-            Op::Ite => free.iter().flatten().count() >= 2,
-            Op::And | Op::BvAnd | Op::BvOr | Op::BvMul | Op::Concat if all_free => true,
-            Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem | Op::BvShl | Op::BvLshr | Op::BvAshr => all_free,
-            _ => rewriter.is_invertible(term, position),
-        };
-        if !applies {
-            return None;
-        }
+    fn invert(&mut self, rewriter: &mut Rewriter, term: TermId, args: &[TermId], free: &[Option<TermId>]) -> TermId {
+        let (op, sort, position) = (rewriter.terms.op(term), rewriter.terms.sort(term), last_free(free));
+        let (variable, other) = (free[position], args[args.len() - 1 - position]);
+        let width = rewriter.terms.width(args[position]);
         let fresh = rewriter.terms.declare_const("unconstrained", sort);
         let mut replacement = fresh;
         let mut set = |variable: Option<TermId>, value: TermId| self.witnesses.extend(variable.zip(Some(value)));
         match op {
             Op::Eq => {
                 let different = rewriter.app(Op::BvNot, &[other]);
-                set(Some(variable), rewriter.ite(fresh, other, different));
+                set(variable, rewriter.ite(fresh, other, different));
             }
             // One extreme makes the comparison false. The other makes it true, unless `other` is there too.
             Op::BvUlt | Op::BvSlt => {
                 let least = if op == Op::BvSlt { Int::pow2(width - 1) } else { Int::ZERO };
                 let ends = [rewriter.terms.number(width, least.clone()), rewriter.terms.number(width, least - 1)];
-                set(Some(variable), rewriter.ite(fresh, ends[position], ends[1 - position]));
+                set(variable, rewriter.ite(fresh, ends[position], ends[1 - position]));
                 let blocked = rewriter.eq(other, ends[position]);
                 replacement = rewriter.and_not(fresh, blocked);
             }
             Op::Extract(high, low) => {
                 let widened = rewriter.app(Op::ZeroExtend(width - 1 - high + low), &[fresh]);
-                set(Some(variable), rewriter.with_number(Op::BvShl, widened, low));
+                set(variable, rewriter.with_number(Op::BvShl, widened, low));
             }
             Op::Ite => {
                 set(free[0], free[1].is_some().into());
@@ -120,19 +116,37 @@ impl Unconstrained {
             }
             Op::Concat => {
                 let mut top = rewriter.terms.width(term);
-                for (&part, &arg) in free.iter().zip(&args) {
+                for (&part, &arg) in free.iter().zip(args) {
                     let bottom = top - rewriter.terms.width(arg);
                     set(part, rewriter.extract(fresh, top - 1, bottom));
                     top = bottom;
                 }
             }
             Op::And | Op::BvAnd | Op::BvOr => free.iter().for_each(|&operand| set(operand, fresh)),
-            _ if rewriter.is_invertible(term, position) => set(Some(variable), rewriter.invert(term, position, fresh)),
+            _ if rewriter.is_invertible(term, position) => set(variable, rewriter.invert(term, position, fresh)),
             _ => {
                 set(free[0], fresh);
                 set(free[1], rewriter.terms.number(width, matches!(op, Op::BvMul | Op::BvUdiv | Op::BvSdiv)));
             }
         }
-        Some(replacement)
+        replacement
     }
+}
+
+/// Whether the variables in `free`, which decide some arguments of `term`, decide `term` too.
+fn can_take_any_value(rewriter: &Rewriter, term: TermId, free: &[Option<TermId>]) -> bool {
+    let count = free.iter().flatten().count();
+    match rewriter.terms.op(term) {
+        _ if rewriter.is_invertible(term, last_free(free)) => true,
+        Op::Eq | Op::BvUlt | Op::BvSlt => rewriter.terms.width(rewriter.terms.args(term)[0]) > 0,
+        Op::Extract(..) => true,
+        Op::Ite => count >= 2,
+        Op::And | Op::BvAnd | Op::BvOr | Op::BvMul | Op::Concat => count == free.len(),
+        Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem | Op::BvShl | Op::BvLshr | Op::BvAshr => count == 2,
+        _ => false,
+    }
+}
+
+fn last_free(free: &[Option<TermId>]) -> usize {
+    free.iter().rposition(Option::is_some).expect("some argument is free")
 }
