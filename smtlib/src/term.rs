@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use crate::{BitVec, Int, Op, Sort, SortError, SortKind, Value};
 
@@ -63,6 +63,7 @@ pub struct Terms {
     literals: Vec<BitVec>,
     functions: Vec<Function>,
     sorts: Vec<SortKind>,
+    array_sorts: HashMap<(Sort, Sort), Sort>,
     /// Each term beside its hash, so that growing the table touches no node.
     interned: HashTable<(u32, TermId)>,
     hasher: DefaultHashBuilder,
@@ -83,6 +84,7 @@ impl Terms {
             literals: Vec::new(),
             functions: Vec::new(),
             sorts: Vec::new(),
+            array_sorts: HashMap::new(),
             interned: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
         }
@@ -95,9 +97,11 @@ impl Terms {
 
     /// `(Array index element)`.
     pub fn array_sort(&mut self, index: Sort, element: Sort) -> Sort {
-        let kind = SortKind::Array(index, element);
-        let known = self.sorts.iter().position(|other| *other == kind);
-        known.map_or_else(|| self.add_sort(kind), Sort::from_table)
+        self.array_sorts.get(&(index, element)).copied().unwrap_or_else(|| {
+            let sort = self.add_sort(SortKind::Array(index, element));
+            self.array_sorts.insert((index, element), sort);
+            sort
+        })
     }
 
     /// A new uninterpreted sort.

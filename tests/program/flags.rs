@@ -51,7 +51,7 @@ fn the_dumped_cnf_has_the_same_answer() {
 fn the_conflict_graph_is_written() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("graph.dot").display().to_string();
-    assert_eq!(run(&["--no-simplify", "--conflict-graph", &path], SQUARE).output, "unsat\n");
+    assert_eq!(run(&["--no-simplify", "--domain", "intervals", "--conflict-graph", &path], SQUARE).output, "unsat\n");
     let graph = fs::read_to_string(&path).unwrap();
     assert!(graph.starts_with("digraph") && graph.contains("->"), "{graph}");
 }

@@ -54,6 +54,14 @@ fn a_huge_token_on_a_pipe_is_read_once() {
 }
 
 #[test]
+fn many_scopes_and_sorts_take_linear_time() {
+    const COUNT: usize = 400_000;
+    let mut script = "(set-option :global-declarations true)".to_owned();
+    script.extend((1..=COUNT).map(|n| format!("(push 1) (declare-const a{n} (Array (_ BitVec {n}) Bool))")));
+    assert_eq!(replies(script + &"(pop 1)".repeat(COUNT) + "(check-sat)"), "sat");
+}
+
+#[test]
 fn absurd_sizes_are_refused() {
     for (command, cause) in [
         ("(declare-const x (_ BitVec 0))", "widths run from 1 to 16777216"),

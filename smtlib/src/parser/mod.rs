@@ -16,7 +16,7 @@ pub use lexer::Source;
 use self::lexer::Token;
 use self::macros::Macros;
 use self::reader::Reader;
-use self::symbols::{Meaning, Symbols};
+use self::symbols::{Mark, Meaning, Symbols};
 use self::term::Stacks;
 use crate::{Command, Evaluator, FunId, Op, TermId, Terms, Value, Written};
 
@@ -45,8 +45,8 @@ pub struct Parser {
     macros: Macros,
     stacks: Stacks,
     keep_text: bool,
-    /// How many declarations there were before the last command.
-    undo: usize,
+    /// The declarations before the last command.
+    undo: Mark,
 }
 
 impl Default for Parser {
@@ -59,7 +59,7 @@ impl Parser {
     /// A parser that knows only the built-in names.
     pub fn new() -> Parser {
         let (symbols, macros, stacks) = (Symbols::new(), Macros::default(), Stacks::default());
-        Parser { symbols, macros, stacks, keep_text: false, undo: 0 }
+        Parser { symbols, macros, stacks, keep_text: false, undo: Mark::default() }
     }
 
     /// Makes later declarations outlive `pop` and `reset-assertions`, or not.
@@ -79,7 +79,7 @@ impl Parser {
         source: &mut Source<'_>,
         terms: &mut Terms,
     ) -> Result<Option<(Position, Command)>, ParseError> {
-        self.undo = self.symbols.declaration_count();
+        self.undo = self.symbols.mark();
         let mut reader = Reader { source, terms, symbols: &mut self.symbols, macros: &mut self.macros };
         loop {
             match reader.next()? {
@@ -114,7 +114,7 @@ impl Parser {
 
     /// The terms in `text`, over the names in scope. It brings in no name.
     pub fn parse_terms(&mut self, text: &str, terms: &mut Terms) -> Result<Vec<Written>, ParseError> {
-        self.undo = self.symbols.declaration_count();
+        self.undo = self.symbols.mark();
         let source = &mut Source::new(text.as_bytes());
         let mut reader = Reader { source, terms, symbols: &mut self.symbols, macros: &mut self.macros };
         let next = || match reader.next() {
@@ -129,10 +129,10 @@ impl Parser {
     /// Takes back the names that the last command brought in, for a caller that has rejected it.
     pub fn retract_names(&mut self) {
         self.symbols.unbind(0);
-        self.symbols.retract(self.undo.min(self.symbols.declaration_count()));
+        self.symbols.retract(self.undo);
     }
 
-    /// The declared constants and functions in scope, oldest first. A constant comes with its term.
+    /// The declared constants and functions in scope. A constant comes with its term.
     pub fn declared(&self, terms: &Terms) -> Vec<(FunId, Option<TermId>)> {
         let declared = self.symbols.declared().filter_map(|(_, meaning)| match meaning {
             Meaning::Constant(term) => match terms.op(term) {
@@ -145,7 +145,7 @@ impl Parser {
         declared.collect()
     }
 
-    /// The `:named` terms in scope, oldest first.
+    /// The `:named` terms in scope.
     pub fn labels(&self) -> Vec<(String, TermId)> {
         let labels = self.symbols.declared().filter_map(|(name, meaning)| match meaning {
             Meaning::Label(term) => Some((self.symbols.spelling(name), term)),

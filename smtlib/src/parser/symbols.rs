@@ -59,7 +59,8 @@ pub(super) struct SortDefinition {
 
 struct Entry {
     spelling: Range<usize>,
-    global: Meaning,
+    /// Outside any `let`.
+    meaning: Meaning,
     /// The innermost local binding, with its place in `shadowed`.
     local: Option<(TermId, u32)>,
     sort: Option<Arc<SortDefinition>>,
@@ -69,7 +70,13 @@ struct Declaration {
     name: Name,
     /// What the name meant before; nothing for a sort.
     replaced: Option<Meaning>,
-    survives_pop: bool,
+}
+
+/// How many scoped and global declarations there were at some time.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mark {
+    scoped: usize,
+    global: usize,
 }
 
 pub(super) struct Symbols {
@@ -78,8 +85,10 @@ pub(super) struct Symbols {
     interned: HashTable<(u32, Name)>,
     hasher: DefaultHashBuilder,
     shadowed: Vec<(Name, Option<(TermId, u32)>)>,
-    declarations: Vec<Declaration>,
-    /// How many declarations there were at each `push`.
+    scoped: Vec<Declaration>,
+    /// The declarations that outlive `pop`.
+    global: Vec<Declaration>,
+    /// How many scoped declarations there were at each `push`.
     scopes: Vec<usize>,
     pub(super) global_declarations: bool,
 }
@@ -92,7 +101,8 @@ impl Symbols {
             interned: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
             shadowed: Vec::new(),
-            declarations: Vec::new(),
+            scoped: Vec::new(),
+            global: Vec::new(),
             scopes: Vec::new(),
             global_declarations: false,
         };
@@ -103,7 +113,7 @@ impl Symbols {
             .chain(EXTENSIONS.iter().map(|&(word, extension)| (word, Meaning::Extension(extension))));
         for (word, meaning) in built_in {
             let name = symbols.intern(word.as_bytes());
-            symbols.entry_mut(name).global = meaning;
+            symbols.entry_mut(name).meaning = meaning;
         }
         let array = vec![Piece::Parameter(0), Piece::Parameter(1), Piece::Array];
         for (word, arity, body) in [("Bool", 0, vec![Piece::Sort(Sort::BOOL)]), ("Array", 2, array)] {
@@ -125,7 +135,7 @@ impl Symbols {
         let name = Name(self.entries.len() as u32);
         let spelling = self.spellings.len()..self.spellings.len() + text.len();
         self.spellings.extend_from_slice(text);
-        self.entries.push(Entry { spelling, global: Meaning::Unknown, local: None, sort: None });
+        self.entries.push(Entry { spelling, meaning: Meaning::Unknown, local: None, sort: None });
         self.interned.insert_unique(spread(hash), (hash, name), |entry| spread(entry.0));
         name
     }
@@ -137,7 +147,7 @@ impl Symbols {
     #[inline]
     pub(super) fn meaning(&self, name: Name) -> Meaning {
         let entry = self.entry(name);
-        entry.local.map_or(entry.global, |(term, _)| Meaning::Alias(term))
+        entry.local.map_or(entry.meaning, |(term, _)| Meaning::Alias(term))
     }
 
     pub(super) fn sort(&self, name: Name) -> Option<&Arc<SortDefinition>> {
@@ -148,7 +158,7 @@ impl Symbols {
     /// without arrays may use their words, so those give way.
     pub(super) fn is_free(&self, name: Name) -> bool {
         use Op::*;
-        match self.entry(name).global {
+        match self.entry(name).meaning {
             Meaning::Unknown | Meaning::Extension(_) => true,
             Meaning::Op(Apply(_)) => false,
             Meaning::Op(BvNego | BvUaddo | BvSaddo | BvUsubo | BvSsubo | BvUmulo | BvSmulo | BvSdivo) => true,
@@ -159,18 +169,18 @@ impl Symbols {
     }
 
     pub(super) fn declare(&mut self, name: Name, meaning: Meaning) {
-        let replaced = Some(std::mem::replace(&mut self.entry_mut(name).global, meaning));
-        self.declarations.push(Declaration { name, replaced, survives_pop: self.global_declarations });
+        let replaced = Some(std::mem::replace(&mut self.entry_mut(name).meaning, meaning));
+        self.record(Declaration { name, replaced });
     }
 
     pub(super) fn declare_sort(&mut self, name: Name, definition: SortDefinition) {
         self.entry_mut(name).sort = Some(Arc::new(definition));
-        self.declarations.push(Declaration { name, replaced: None, survives_pop: self.global_declarations });
+        self.record(Declaration { name, replaced: None });
     }
 
-    /// The functions and constants in scope, oldest first.
+    /// The functions and constants in scope: the global ones and then the rest, each oldest first.
     pub(super) fn declared(&self) -> impl Iterator<Item = (Name, Meaning)> {
-        let functions = self.declarations.iter().filter(|declaration| declaration.replaced.is_some());
+        let functions = self.global.iter().chain(&self.scoped).filter(|declaration| declaration.replaced.is_some());
         functions.map(|declaration| (declaration.name, self.meaning(declaration.name)))
     }
 
@@ -180,14 +190,21 @@ impl Symbols {
         names.filter(|&name| self.meaning(name) != Meaning::Unknown || self.sort(name).is_some())
     }
 
-    pub(super) fn declaration_count(&self) -> usize {
-        self.declarations.len()
+    pub(super) fn mark(&self) -> Mark {
+        Mark { scoped: self.scoped.len(), global: self.global.len() }
     }
 
-    /// Takes back every declaration after the first `count`, global or not.
-    pub(super) fn retract(&mut self, count: usize) {
-        self.declarations[count..].iter_mut().for_each(|declaration| declaration.survives_pop = false);
-        self.forget(count);
+    /// Takes back every declaration since `mark`, global or not.
+    pub(super) fn retract(&mut self, mark: Mark) {
+        for (declarations, kept) in [(&mut self.scoped, mark.scoped), (&mut self.global, mark.global)] {
+            for Declaration { name, replaced } in declarations.drain(kept.min(declarations.len())..) {
+                let entry = &mut self.entries[name.0 as usize];
+                match replaced {
+                    Some(meaning) => entry.meaning = meaning,
+                    None => entry.sort = None,
+                }
+            }
+        }
     }
 
     pub(super) fn open_scopes(&self) -> usize {
@@ -195,20 +212,20 @@ impl Symbols {
     }
 
     pub(super) fn push(&mut self, count: usize) {
-        self.scopes.resize(self.scopes.len() + count, self.declarations.len());
+        self.scopes.resize(self.scopes.len() + count, self.scoped.len());
     }
 
     pub(super) fn pop(&mut self, count: usize) {
         let kept = self.scopes.len() - count;
-        if let Some(&declarations) = self.scopes.get(kept) {
+        if let Some(&scoped) = self.scopes.get(kept) {
             self.scopes.truncate(kept);
-            self.forget(declarations);
+            self.retract(Mark { scoped, ..self.mark() });
         }
     }
 
     pub(super) fn pop_all(&mut self) {
         self.scopes.clear();
-        self.forget(0);
+        self.retract(Mark { scoped: 0, ..self.mark() });
     }
 
     #[inline]
@@ -233,14 +250,8 @@ impl Symbols {
         }
     }
 
-    fn forget(&mut self, count: usize) {
-        for declaration in self.declarations.split_off(count) {
-            match declaration.replaced {
-                _ if declaration.survives_pop => self.declarations.push(declaration),
-                Some(meaning) => self.entry_mut(declaration.name).global = meaning,
-                None => self.entry_mut(declaration.name).sort = None,
-            }
-        }
+    fn record(&mut self, declaration: Declaration) {
+        if self.global_declarations { &mut self.global } else { &mut self.scoped }.push(declaration);
     }
 
     #[inline]
