@@ -33,6 +33,12 @@ impl Words {
         }
     }
 
+    /// The range of an expression whatever has been decided.
+    pub(crate) fn root_range(&self, expr: &Expr) -> (Int, Int) {
+        let (lower, upper) = self.range_of_form(&expr.form, |side| self.bounds.root(side));
+        (lower + &expr.constant, upper + &expr.constant)
+    }
+
     /// An expression over a row that exists.
     pub(crate) fn known_operand(&self, expr: &Expr) -> Option<Operand> {
         let mut form = expr.form.clone();

@@ -189,7 +189,8 @@ impl Words {
 
     #[inline]
     pub(crate) fn ticks(&self) -> u64 {
-        self.ticks + self.closure.simplex.ticks
+        // The domain counts finer steps than the clauses do.
+        (self.ticks + self.closure.simplex.ticks) / 2
     }
 
     pub(crate) fn statistics(&self) -> Statistics {

@@ -1,19 +1,20 @@
 //! Turns simplified terms into the transformers of one engine.
 
 mod bits;
+mod deduced;
 mod describe;
 mod effort;
-mod facts;
 mod numbers;
+mod share;
 
 use std::collections::VecDeque;
 
 use acdlp_smtlib::{BitVec, Int, Op, TermId, Terms, Value};
 use bits::{BitTable, Circuit, Deferred, Signal, blast};
 pub(crate) use effort::{Effort, Stop};
-pub(crate) use facts::RootFact;
-pub(crate) use numbers::{Nature, Survey, is_arithmetic, is_bitwise};
-use numbers::{Numbers, Step};
+use numbers::{Numbers, Step, is_arithmetic};
+use share::Exported;
+pub(crate) use share::Lemma;
 
 use crate::engine::Engine;
 use crate::options::{Domain, Options};
@@ -41,6 +42,7 @@ pub(crate) struct Encoder {
     conjuncts: VecDeque<Signal>,
     /// The tasks on the way to one that was paused.
     stack: Vec<(TermId, View)>,
+    exported: Exported,
 }
 
 impl Encoder {
@@ -53,6 +55,7 @@ impl Encoder {
             deferred: defers_circuits.then(Deferred::default),
             conjuncts: VecDeque::new(),
             stack: Vec::new(),
+            exported: Exported::default(),
         }
     }
 

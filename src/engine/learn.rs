@@ -5,6 +5,10 @@ use super::clauses::Header;
 use super::{Conflict, Engine, MeetIrreducible, reduce};
 use crate::trail::{Lit, Reason};
 
+/// Clauses up to this long are offered to other configurations, and at most this many wait to be taken.
+const SHARED_LITS: usize = 4;
+const MAX_UNSHARED: usize = 10_000;
+
 impl Engine {
     /// Learns that `uip` and the cut cannot all hold.
     pub(super) fn learn(&mut self, uip: Lit) {
@@ -29,6 +33,9 @@ impl Engine {
         }
         self.statistics.conflict_literals += clause.len() as u64;
         self.record_learnt(uip, &clause);
+        if (2..=SHARED_LITS).contains(&clause.len()) && self.short_learnts.len() < MAX_UNSHARED {
+            self.short_learnts.push(clause[..].into());
+        }
         if clause.len() == 1 {
             self.add_at_root(&clause, Header::default());
         } else {

@@ -32,6 +32,8 @@ use crate::trail::{ClauseRef, Lit, Reason, Trail, Var};
 /// Ticks between looks at the limits: some tens of microseconds.
 const POLL_TICKS: u64 = 4096;
 
+type ShortClause = smallvec::SmallVec<[Lit; 4]>;
+
 /// How a stretch of search ended.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub(crate) enum Status {
@@ -75,6 +77,7 @@ pub(crate) struct Engine {
     schedule: Schedule,
     inprocessing: Inprocessing,
     graphs: Vec<ConflictGraph>,
+    short_learnts: Vec<ShortClause>,
     rng: fastrand::Rng,
     statistics: Statistics,
     /// Effort on clauses, in units that do not depend on the machine.
@@ -101,6 +104,7 @@ impl Engine {
             analysis: Analysis::default(),
             inprocessing: Inprocessing::default(),
             graphs: Vec::new(),
+            short_learnts: Vec::new(),
             rng: fastrand::Rng::with_seed(options.seed),
             statistics: Statistics::default(),
             ticks: 0,
@@ -176,11 +180,14 @@ impl Engine {
         self.assumptions = assumptions;
     }
 
-    /// A variable that the search must assign.
+    /// A variable that the search must assign. Any seed but 0 draws its first phase.
     pub(crate) fn new_var(&mut self) -> Var {
         let var = self.trail.new_var();
         self.cover_new_vars();
         self.order.require(var);
+        if self.options.seed != 0 {
+            self.phases.save(&[var.lit(self.rng.bool())]);
+        }
         var
     }
 
@@ -220,6 +227,19 @@ impl Engine {
         self.restore_eliminated(lits);
         self.inprocessing.note_added(lits);
         self.add_at_root(lits, Header::default());
+    }
+
+    /// Adds a clause that follows from the assertions, unless it has nothing to add.
+    pub(crate) fn add_lemma(&mut self, lits: &[Lit]) {
+        if !lits.iter().any(|&lit| self.root_value(lit) == Some(true) || self.is_eliminated(lit.var())) {
+            self.backjump(0);
+            self.add_at_root(lits, Header { learnt: true, glue: lits.len() as u32, used: 2, ..Header::default() });
+        }
+    }
+
+    /// The short clauses learnt since the last call.
+    pub(crate) fn take_short_learnts(&mut self) -> Vec<ShortClause> {
+        std::mem::take(&mut self.short_learnts)
     }
 
     /// Adds a clause without its false and repeated literals.

@@ -1,15 +1,26 @@
 //! One configuration of the engine, which works on a check a slice at a time.
 
-use acdlp_smtlib::{TermId, Terms};
+use acdlp_smtlib::{Evaluator, TermId, Terms, Value};
 
 use super::{Outcome, Query};
-use crate::encode::{Effort, Encoder, Stop};
+use crate::encode::{Effort, Encoder, Lemma, Stop};
 use crate::engine::Status;
 use crate::limits::{Limits, UnknownReason};
 use crate::options::{Domain, Options};
+use crate::statistics::Statistics;
 use crate::trail::Lit;
 
+/// Evaluating the formula at a concrete point costs about this many ticks a term.
+const EVALUATION_TICKS: u64 = 4;
+/// The search gets this many times that between two such points.
+const SEARCH_PER_EVALUATION: u64 = 20;
+/// An engine is rebuilt once it holds this many terms, and this many more for each live one.
+const MIN_DEAD_TERMS: usize = 2000;
+const DEAD_PER_LIVE: usize = 4;
+
 pub(super) struct Configuration {
+    options: Options,
+    defers_circuits: bool,
     pub(super) domain: Domain,
     pub(super) encoder: Encoder,
     /// How many of the assertions it has surveyed, and encoded.
@@ -20,6 +31,14 @@ pub(super) struct Configuration {
     /// Whether the engine holds the whole of this check.
     ready: bool,
     encoding_ticks: u64,
+    /// Lemmas of other configurations, which wait until the engine is ready.
+    received: Vec<Lemma>,
+    /// When a concrete point was last evaluated.
+    probed_at: u64,
+    /// Whether the model is that point, rather than the engine's.
+    model_is_guess: bool,
+    /// Its size when dead terms were last counted.
+    audited_size: usize,
 }
 
 impl Configuration {
@@ -32,16 +51,44 @@ impl Configuration {
             assumed: Vec::new(),
             ready: false,
             encoding_ticks: 0,
+            received: Vec::new(),
+            probed_at: 0,
+            model_is_guess: false,
+            audited_size: 0,
+            options: options.clone(),
+            defers_circuits,
         }
     }
 
-    pub(super) fn begin_check(&mut self) {
+    /// Starts afresh if most of what it holds belongs to assumptions that are gone, since every model would still have
+    /// to assign it. Returns the engine's statistics if so.
+    pub(super) fn begin_check(&mut self, query: Query<'_>) -> Option<Statistics> {
         self.assumed.clear();
-        self.ready = false;
+        (self.ready, self.model_is_guess) = (false, false);
+        let size = self.encoder.size();
+        if size < self.audited_size + self.audited_size / 2 + MIN_DEAD_TERMS {
+            return None;
+        }
+        self.audited_size = size;
+        let live = query.terms.cone(&query.formulas().collect::<Vec<_>>()).len();
+        (size > MIN_DEAD_TERMS + DEAD_PER_LIVE * live).then(|| {
+            let fresh = Configuration::new(&self.options, self.defers_circuits);
+            std::mem::replace(self, fresh).encoder.engine().statistics()
+        })
     }
 
-    pub(super) fn is_ready(&self) -> bool {
-        self.ready
+    pub(super) fn receive(&mut self, lemmas: &[Lemma]) {
+        self.received.extend_from_slice(lemmas);
+    }
+
+    /// Grows with each step that will not be undone: an encoded term or a root fact.
+    pub(super) fn progress(&self) -> usize {
+        self.encoder.size() + self.encoder.engine().root_lits().len()
+    }
+
+    /// A constant's value after [`Outcome::Sat`].
+    pub(super) fn value(&self, terms: &Terms, constant: TermId) -> Value {
+        if self.model_is_guess { self.encoder.guess(terms, constant) } else { self.encoder.value(terms, constant) }
     }
 
     /// All its effort so far.
@@ -61,9 +108,10 @@ impl Configuration {
             if !self.ready && !self.encode(query, deadline - self.ticks(), limits)? {
                 break;
             }
+            self.encoder.import(query.terms, &std::mem::take(&mut self.received));
             let ticks = deadline.saturating_sub(self.ticks()).max(1);
             match self.encoder.engine_mut().search(ticks, limits)? {
-                Status::Paused => break,
+                Status::Paused => return Ok(self.probe_point(query).then_some(Outcome::Sat)),
                 Status::Sat if self.encoder.refutes_model(query.terms, query.formulas()) => self.ready = false,
                 Status::Sat => return Ok(Some(Outcome::Sat)),
                 Status::Unsat(core) => {
@@ -76,6 +124,23 @@ impl Configuration {
             }
         }
         Ok(None)
+    }
+
+    /// The gamma-completeness test on the formula itself: takes the inputs from the concrete point nearest to the
+    /// search, and evaluates forward. That can end a search whose inner words are still far from consistent.
+    fn probe_point(&mut self, query: Query<'_>) -> bool {
+        let cost = EVALUATION_TICKS * self.encoder.size() as u64;
+        if self.ticks() - self.probed_at < SEARCH_PER_EVALUATION * cost {
+            return false;
+        }
+        self.probed_at = self.ticks();
+        self.encoder.choose_point();
+        let (mut evaluator, mut guess) =
+            (Evaluator::default(), |terms: &Terms, constant| self.encoder.guess(terms, constant));
+        let holds =
+            query.formulas().all(|formula| *evaluator.evaluate(query.terms, formula, &mut guess) == Value::Bool(true));
+        self.model_is_guess = holds;
+        holds
     }
 
     /// Encodes for about `ticks`, and tells whether the engine is ready.

@@ -7,10 +7,14 @@
 
 mod cnf;
 mod configuration;
+mod profile;
+mod race;
+mod turns;
 
 use acdlp_smtlib::{Op, TermId, Terms, Value};
 pub(crate) use cnf::{solve_cnf, write_cnf};
 use configuration::Configuration;
+use profile::Profile;
 
 use crate::deduced::Deduced;
 use crate::encode::{Effort, Stop};
@@ -18,13 +22,16 @@ use crate::limits::{Limits, UnknownReason};
 use crate::options::{Domain, Options};
 use crate::statistics::Statistics;
 
-/// The shortest turn that a configuration gets: about a millisecond.
-const MIN_SLICE_TICKS: u64 = 100_000;
-
 pub(crate) enum Outcome {
     Sat,
     /// With assumptions that suffice for the conflict.
     Unsat(Vec<TermId>),
+}
+
+/// An outcome, and the configuration that reached it.
+struct Found {
+    winner: usize,
+    outcome: Outcome,
 }
 
 /// What one check asks.
@@ -48,17 +55,37 @@ pub(crate) struct Strategy {
     configurations: Vec<Configuration>,
     /// The configuration that answered the last check.
     winner: Option<usize>,
+    profile: Profile,
+    races: bool,
+    /// The work of engines that have been rebuilt.
+    past_work: Statistics,
 }
 
 impl Strategy {
     pub(crate) fn new(options: &Options) -> Strategy {
-        let configurations = match options.domain {
-            Domain::Auto => [Domain::Bits, Domain::Polyhedra]
-                .map(|domain| Configuration::new(&Options { domain, ..options.clone() }, domain == Domain::Bits))
-                .into(),
-            _ => vec![Configuration::new(options, std::env::var_os("DEFER").is_some())],
+        let auto = options.domain == Domain::Auto;
+        let configuration = |index: usize| {
+            let domain = match index % 4 {
+                _ if !auto => options.domain,
+                1 => Domain::Polyhedra,
+                _ => Domain::Bits,
+            };
+            // Further threads differ in their seeds, and in when they build heavy circuits.
+            let seed = options.seed.wrapping_add(if auto && index == 1 { 0 } else { index as u64 });
+            Configuration::new(
+                &Options { domain, seed, ..options.clone() },
+                domain == Domain::Bits && (auto && index % 4 != 2 || std::env::var_os("DEFER").is_some()),
+            )
         };
-        Strategy { assertions: Vec::new(), pending: Vec::new(), configurations, winner: None }
+        Strategy {
+            assertions: Vec::new(),
+            pending: Vec::new(),
+            configurations: (0..options.threads.max(1 + usize::from(auto))).map(configuration).collect(),
+            winner: None,
+            profile: Profile::default(),
+            races: options.threads > 1,
+            past_work: Statistics::default(),
+        }
     }
 
     /// Adds a formula for good. It is encoded when a configuration next runs.
@@ -74,37 +101,40 @@ impl Strategy {
         assumptions: &[TermId],
         limits: &Limits,
     ) -> Result<Outcome, UnknownReason> {
-        self.assertions.extend(conjuncts(terms, &std::mem::take(&mut self.pending)));
-        let query = Query { terms, assertions: &self.assertions, assumptions };
-        self.configurations.iter_mut().for_each(Configuration::begin_check);
-        self.winner = None;
-        let mut slice = MIN_SLICE_TICKS;
-        loop {
-            for (index, configuration) in self.configurations.iter_mut().enumerate() {
-                if let Some(outcome) = configuration.advance(query, slice, limits)? {
-                    self.winner = Some(index);
-                    return Ok(outcome);
-                }
-            }
-            slice += slice / 4;
+        let asserted = conjuncts(terms, &std::mem::take(&mut self.pending));
+        if self.configurations.len() > 1 {
+            [&asserted, assumptions].iter().for_each(|formulas| self.profile.add(terms, formulas));
         }
+        self.assertions.extend(asserted);
+        let query = Query { terms, assertions: &self.assertions, assumptions };
+        let rebuilt = self.configurations.iter_mut().filter_map(|configuration| configuration.begin_check(query));
+        rebuilt.for_each(|work| self.past_work.add(&work));
+        let last_winner = self.winner.take();
+        let found = if self.races {
+            race::race(&mut self.configurations, query, limits)?
+        } else {
+            turns::take_turns(&mut self.configurations, query, self.profile.arithmetic_percent(), last_winner, limits)?
+        };
+        self.winner = Some(found.winner);
+        Ok(found.outcome)
     }
 
     /// A declared constant's value after [`Outcome::Sat`]. Any value will do for one that the formulas leave out.
     pub(crate) fn value(&self, terms: &Terms, constant: TermId) -> Value {
         match self.winner {
-            Some(winner) => self.configurations[winner].encoder.value(terms, constant),
+            Some(winner) => self.configurations[winner].value(terms, constant),
             None => Value::default_of(terms, terms.sort(constant)),
         }
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
         let answered_by = self.winner.map(|winner| name(self.configurations[winner].domain));
-        let mut statistics = Statistics { answered_by, ..Statistics::default() };
+        let mut statistics = Statistics { answered_by, ..self.past_work.clone() };
         self.configurations
             .iter()
             .for_each(|configuration| statistics.add(&configuration.encoder.engine().statistics()));
         if std::env::var_os("TICKS").is_some() {
+            eprintln!("arith {}", self.profile.arithmetic_percent());
             self.configurations.iter().for_each(|c| {
                 eprintln!(
                     "ticks {:?} {} search {} vars {}",

@@ -10,7 +10,8 @@ mod survey;
 use acdlp_smtlib::{Int, Op, TermId, TermMap, Terms};
 pub(super) use integers::Label;
 use integers::{Integers, Tables, least};
-pub(crate) use survey::{Nature, Survey, is_arithmetic, is_bitwise};
+pub(super) use survey::is_arithmetic;
+use survey::{Nature, Survey, is_bitwise};
 
 use super::bits::{BitTable, Bits, Circuit, Gate, Signal};
 use super::effort::{Effort, Stop};

@@ -110,7 +110,7 @@ impl Engine {
     }
 
     #[inline]
-    pub(crate) fn is_eliminated(&self, var: Var) -> bool {
+    pub(super) fn is_eliminated(&self, var: Var) -> bool {
         self.inprocessing.extension.is_eliminated(var)
     }
 

@@ -1,6 +1,6 @@
-//! What an engine knows at the root, stated on terms: for other configurations, and for the user.
+//! What deduction alone knows, stated on the terms that a user asks about.
 
-use acdlp_smtlib::{Int, Op, TermId, Terms};
+use acdlp_smtlib::{Int, TermId, Terms};
 
 use super::numbers::Step;
 use super::{Effort, Encoder, Stop, View};
@@ -10,46 +10,7 @@ use crate::domain::Expr;
 /// Relations are sought among this many words, since every pair is tried.
 const MAX_RELATED_WORDS: usize = 64;
 
-/// A formula's value, or one bit of a word, that follows from the assertions.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub(crate) struct RootFact {
-    term: TermId,
-    bit: u32,
-    value: bool,
-}
-
 impl Encoder {
-    /// The formulas that are settled, and the leading bits that the bounds fix. Call it at the root.
-    pub(crate) fn root_facts(&self, terms: &Terms) -> Vec<RootFact> {
-        let mut facts = Vec::new();
-        for &term in self.bits.terms.iter().filter(|&&term| terms.width(term) == 0) {
-            let value = self.circuit.known_lit(self.bits.signal(term)).and_then(|lit| self.engine().root_value(lit));
-            facts.extend(value.map(|value| RootFact { term, bit: 0, value }));
-        }
-        let Some(numbers) = &self.numbers else { return facts };
-        for &term in numbers.terms.iter().filter(|&&term| terms.op(term) != Op::Const) {
-            let bits = leading_bits(&self.engine().words().range(&numbers.values[term]), terms.width(term));
-            facts.extend(bits.map(|(bit, value)| RootFact { term, bit, value }));
-        }
-        facts
-    }
-
-    /// Adds the facts that concern literals it has, and tells how many were new.
-    pub(crate) fn import(&mut self, terms: &Terms, facts: &[RootFact]) -> usize {
-        let mut new = 0;
-        for fact in facts.iter().filter(|fact| self.bits.contains(fact.term)) {
-            let lit = self.circuit.known_lit(self.bits.get(terms, fact.term)[fact.bit as usize] ^ !fact.value);
-            let engine = &mut self.circuit.engine;
-            if let Some(lit) =
-                lit.filter(|&lit| engine.root_value(lit) != Some(true) && !engine.is_eliminated(lit.var()))
-            {
-                engine.add_clause(&[lit]);
-                new += 1;
-            }
-        }
-        new
-    }
-
     /// The abstract value at the root, seen through `subjects`. It needs a word-level domain.
     pub(crate) fn deduced(
         &mut self,
@@ -125,7 +86,10 @@ impl Encoder {
 }
 
 /// The bits, below `width`, that all integers of a range share from the top down.
-fn leading_bits((lower, upper): &(Int, Int), width: u32) -> impl Iterator<Item = (u32, bool)> + use<> {
+pub(super) fn leading_bits(
+    (lower, upper): &(Int, Int),
+    width: u32,
+) -> impl DoubleEndedIterator<Item = (u32, bool)> + use<> {
     let (differing, lower) = (lower ^ upper, lower.clone());
     let first = if differing.is_negative() { width } else { differing.bit_length() };
     (first..width).map(move |bit| (bit, lower.bit(bit)))
