@@ -34,7 +34,12 @@ pub(super) struct Splitter {
 impl Splitter {
     /// Appends the conjuncts of `formula` to `conjuncts`.
     pub(super) fn split(&mut self, terms: &Terms, formula: TermId, conjuncts: &mut Vec<Conjunct>) {
-        self.stack.push((formula, true));
+        self.split_signed(terms, (formula, true), conjuncts);
+    }
+
+    /// Appends the conjuncts of a formula that has this value.
+    pub(super) fn split_signed(&mut self, terms: &Terms, fact: (TermId, bool), conjuncts: &mut Vec<Conjunct>) {
+        self.stack.push(fact);
         while let Some((term, holds)) = self.stack.pop() {
             let mut keep = |subject, value| conjuncts.push(Conjunct { subject, value });
             match (terms.op(term), terms.args(term), holds) {

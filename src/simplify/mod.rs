@@ -1,7 +1,9 @@
 //! Turns assertions into fewer and smaller ones over the engine's operators, keeping the way back to a model.
 
+mod bounds;
 mod conjuncts;
 mod definitions;
+mod implied;
 mod lower;
 mod rewrite;
 mod substitution;
@@ -9,11 +11,13 @@ mod term_set;
 mod unconstrained;
 
 use acdlp_smtlib::{Op, TermId, Terms};
+use hashbrown::HashMap;
 
 use self::conjuncts::{Conjunct, Splitter};
 use self::definitions::{Definitions, Form};
 pub(crate) use self::rewrite::Rewriter;
 pub(crate) use self::substitution::Scope;
+use self::rewrite::Interval;
 use self::substitution::Substitution;
 pub(crate) use self::term_set::TermSet;
 use self::unconstrained::Unconstrained;
@@ -100,7 +104,7 @@ impl Simplifier {
                 break;
             }
             // Definitions must wait until the variables that were used up are gone from the conjuncts.
-            batch.conjuncts = self.round(rewriter, batch, false, limits)?.0;
+            batch.conjuncts = self.round(rewriter, batch, HashMap::new(), false, limits)?.0;
             self.reach_fixed_point(rewriter, batch, Form::Rewritten, limits)?;
         }
         let formulas: Vec<TermId> = batch.conjuncts.iter().map(|conjunct| conjunct.formula(rewriter)).collect();
@@ -134,9 +138,17 @@ impl Simplifier {
         limits: &Limits,
     ) -> Result<(), UnknownReason> {
         for round in 1..=MAX_ROUNDS {
-            self.definitions.bind(rewriter, &mut self.substitution, &mut batch.conjuncts, form, batch.scope);
+            let (substitution, mut bounds) = (&mut self.substitution, HashMap::new());
+            if form == Form::Rewritten {
+                let mut splitter = Splitter::default();
+                for fact in implied::find(&rewriter.terms, substitution, &batch.conjuncts).into_iter().filter(|_| !rewrite::x(14)) {
+                    splitter.split_signed(&rewriter.terms, fact, &mut batch.conjuncts);
+                }
+                bounds = bounds::gather(rewriter, substitution, &mut batch.conjuncts, batch.scope);
+            }
+            self.definitions.bind(rewriter, substitution, &mut batch.conjuncts, form, batch.scope);
             // The last round binds nothing on its way, so no eliminated variable is left in its result.
-            let (conjuncts, bound) = self.round(rewriter, batch, round < MAX_ROUNDS, limits)?;
+            let (conjuncts, bound) = self.round(rewriter, batch, bounds, round < MAX_ROUNDS, limits)?;
             let stable = form == Form::Rewritten && !bound && conjuncts == batch.conjuncts;
             batch.conjuncts = conjuncts;
             if stable || batch.conjuncts.is_empty() || batch.conjuncts == [Conjunct::FALSE] {
@@ -153,12 +165,14 @@ impl Simplifier {
         &mut self,
         rewriter: &mut Rewriter,
         batch: &Batch,
+        bounds: HashMap<TermId, Interval>,
         binds: bool,
         limits: &Limits,
     ) -> Result<(Vec<Conjunct>, bool), UnknownReason> {
         let substitution = &mut self.substitution;
         let refuted = Ok((vec![Conjunct::FALSE], false));
         substitution.start_round();
+        substitution.assume_bounds(bounds, batch.scope);
         for &Conjunct { subject, value } in &batch.conjuncts {
             if subject == TermId::FALSE || substitution.assume(subject, value, batch.scope).is_some_and(|v| v != value)
             {

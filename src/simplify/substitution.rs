@@ -3,9 +3,10 @@
 use std::num::NonZeroU32;
 
 use acdlp_smtlib::{Op, TermId, TermMap, Terms};
+use hashbrown::HashMap;
 
 use super::lower::lower;
-use super::rewrite::Rewriter;
+use super::rewrite::{Interval, Rewriter};
 use super::term_set::TermSet;
 use crate::limits::{Limits, UnknownReason};
 
@@ -54,6 +55,8 @@ pub(super) struct Substitution {
     images: TermMap<Image>,
     /// Terms that the engine has been given. They are never rebuilt, and their variables never eliminated.
     frozen: TermSet,
+    /// What this round assumes of words, and in which scope.
+    bounds: (HashMap<TermId, Interval>, Scope),
     open: Vec<bool>,
     round: NonZeroU32,
     /// Images up to this round follow from formulas that the engine has. Later ones may follow from the very
@@ -70,6 +73,7 @@ impl Default for Substitution {
             bindings: TermMap::default(),
             images: TermMap::default(),
             frozen: TermSet::default(),
+            bounds: (HashMap::new(), Scope::BASE),
             open: vec![true],
             round: NonZeroU32::MIN,
             settled: 0,
@@ -120,6 +124,12 @@ impl Substitution {
     /// Makes later images take account of all bindings so far.
     pub(super) fn start_round(&mut self) {
         self.round = self.round.checked_add(1).expect("fewer than 2^32 rounds");
+        self.bounds.0 = HashMap::new();
+    }
+
+    /// Lets `bounds` decide comparisons for this round, except at the root of a term.
+    pub(super) fn assume_bounds(&mut self, bounds: HashMap<TermId, Interval>, scope: Scope) {
+        self.bounds = (bounds, scope);
     }
 
     /// Replaces `term` by the literal `value` for this round. Gives its earlier value, if it has one.
@@ -214,12 +224,21 @@ impl Substitution {
             if let Some(next) = shortcut.or_else(|| self.live_binding(term)) {
                 self.frames.push(Frame { term, forwards: true, base, scope: next.scope });
                 term = next.term;
+            } else if let Some(value) = self.decide_by_bounds(rewriter, term) {
+                return self.deliver(Replacement { term: value.into(), scope: self.bounds.1 });
             } else if self.is_frozen(term) || rewriter.terms.args(term).is_empty() {
                 return self.results.push(term);
             } else {
                 return self.frames.push(Frame { term, forwards: false, base, scope: Scope::BASE });
             }
         }
+    }
+
+    fn decide_by_bounds(&self, rewriter: &Rewriter, term: TermId) -> Option<bool> {
+        if self.bounds.0.is_empty() || self.frames.is_empty() {
+            return None;
+        }
+        self.bounds.0.get(&rewriter.bounded_word(term)?)?.is_in(&rewriter.interval((term, true))?)
     }
 
     fn deliver(&mut self, image: Replacement) {

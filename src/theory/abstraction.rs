@@ -91,15 +91,13 @@ impl Abstraction {
         let word = if sort.is_scalar() { sort } else { Sort::bit_vec(ELEMENT_WIDTH) };
         match op {
             _ if is_array(terms, term) => term,
-            Op::Var(symbol) | Op::Apply(symbol) if !sort.is_scalar() || !args.is_empty() => {
-                let name = terms.function(symbol).name.clone();
-                terms.declare_const(&name, word)
-            }
+            Op::Var(_) if !sort.is_scalar() => rewriter.variable_like(term, word),
+            Op::Apply(_) => rewriter.variable_like(term, word),
             Op::Select => {
                 self.pair_up(terms, term);
-                terms.declare_const("select", word)
+                rewriter.variable_like(term, word)
             }
-            Op::Eq if is_array(terms, args[0]) => terms.declare_const("=", word),
+            Op::Eq if is_array(terms, args[0]) => rewriter.variable_like(term, word),
             _ if args == terms.args(term) => term,
             _ => rewriter.app(op, args),
         }

@@ -67,6 +67,9 @@ impl Rewriter {
                 }
             }
         }
+        if !super::x(12) && let Some(result) = self.interval_rules(a, b) {
+            return Some(result);
+        }
         let ([p, q], [r, s]) = (self.negated_conjunction(a)?, self.negated_conjunction(b)?);
         for (x, y, z, w) in [(p, q, r, s), (p, q, s, r), (q, p, r, s), (q, p, s, r)] {
             if x == z && self.are_opposite(y, w) {
@@ -144,8 +147,12 @@ impl Rewriter {
 
     fn look_up(&self, premises: &Premises, (atom, sign): Signed) -> Option<bool> {
         let value = premises.iter().find(|premise| premise.0 == atom).map(|premise| premise.1).or_else(|| {
+            if let Some(word) = self.bounded_word(atom) {
+                let mut bounds = premises.iter().filter(|premise| self.bounded_word(premise.0) == Some(word));
+                return bounds.find_map(|&premise| self.interval(premise)?.is_in(&self.interval((atom, true))?));
+            }
             let compares = matches!(self.terms.op(atom), Op::Eq | Op::BvUlt | Op::BvSlt);
-            compares.then(|| premises.iter().find_map(|&premise| self.compare_atoms(premise, atom)))?
+            (compares && premises.iter().any(|&(other, holds)| holds && self.exclude(other, atom))).then_some(false)
         })?;
         Some(value == sign)
     }

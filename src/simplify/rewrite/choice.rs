@@ -76,24 +76,30 @@ impl Rewriter {
         (self.is_set(selector), values)
     }
 
-    /// Rules for `(op word k)`, where `op` compares, `word` is an `ite` and `k` is a literal.
+    /// Rules for `(op word k)`, where `op` compares and `k` is a literal.
     pub(super) fn compare_choice(&mut self, op: Op, word: TermId, k: TermId) -> Option<TermId> {
-        let [condition, a, b] = self.operands(Op::Ite, word)?;
-        if self.is_tree(word) && !super::x(4) && (op == Op::Eq || !super::x(5)) {
-            let result = self.compare_tree(op, word, k)?;
-            return self.by("tree of literals: ite(c, a, b) ~ k = ite(c, a ~ k, b ~ k)", result);
-        }
-        if super::x(6) || (op != Op::Eq && !super::x(7)) || !(self.is_literal(a) || self.is_literal(b)) || !self.burn()
-        {
+        if !self.pays_to_split(op, word, k) {
             return None;
         }
-        let [a, b] = [a, b].map(|branch| self.app(op, &[branch, k]));
-        let result = self.ite(condition, a, b);
-        self.by("literal branch compared: (ite(c, j, b) = k) = ite(c, j = k, b = k)", result)
+        let result = self.compare_tree(op, word, k)?;
+        self.by("compared choice: ite(c, a, b) ~ k = ite(c, a ~ k, b ~ k), where a or b needs no new comparison", result)
     }
 
-    fn is_tree(&self, word: TermId) -> bool {
-        self.terms.op(word) == Op::Ite && self.width(word) > 1 && self.facts(word).is_some_and(|facts| facts.is_choice)
+    /// Whether `word` is an `ite` whose branches take at most one comparison of words between them.
+    fn pays_to_split(&mut self, op: Op, word: TermId, k: TermId) -> bool {
+        let Some([condition, a, b]) = self.operands(Op::Ite, word).filter(|_| self.width(word) > 1) else { return false };
+        if self.facts(word).is_some_and(|facts| facts.is_choice) {
+            return !super::x(4) && (op == Op::Eq || !super::x(5));
+        }
+        if self.is_literal(a) || self.is_literal(b) {
+            return !super::x(6) && (op == Op::Eq || super::x(7));
+        }
+        !super::x(13) && [(a, true), (b, false)].into_iter().any(|(branch, taken)| {
+            self.terms.op(branch) != Op::Ite && {
+                let atom = self.app(op, &[branch, k]);
+                self.is_literal(atom) || self.decide(&self.premises((condition, taken)), atom).is_some()
+            }
+        })
     }
 
     /// Works from the leaves up, as a tree may be of any depth. Where fuel runs out, a subtree is compared whole.
@@ -127,7 +133,7 @@ impl Rewriter {
         if let Some(value) = self.decide_by_facts(op, branch, k) {
             return Some(value.into());
         }
-        if !self.is_tree(branch) {
+        if !self.pays_to_split(op, branch, k) {
             return Some(self.app(op, &[branch, k]));
         }
         let atom = self.terms.app(op, &[branch, k]);

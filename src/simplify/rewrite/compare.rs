@@ -3,7 +3,6 @@
 use acdlp_smtlib::{BitVec, Int, Op, TermId};
 
 use super::Rewriter;
-use super::boolean::Signed;
 
 /// The value of a literal in the order that `op` compares by.
 fn rank(op: Op, value: &BitVec) -> Int {
@@ -42,7 +41,7 @@ impl Rewriter {
             return self.by("no signs: (a <s b) = (a <u b), where neither is negative", result);
         }
         if self.is_literal(b)
-            && let Some(result) = self.bound_rules(op, a, b).or_else(|| self.compare_choice(op, a, b))
+            && let Some(result) = self.bound_rules(op, a, b).or_else(|| if super::x(10) { None } else { self.offset_rules(op, a, b) }).or_else(|| self.compare_choice(op, a, b))
         {
             return Some(result);
         }
@@ -134,27 +133,14 @@ impl Rewriter {
         self.leading_zeros(word) > 0
     }
 
-    /// The value of the comparison `atom` that follows from `premise` alone.
-    pub(super) fn compare_atoms(&self, (premise, holds): Signed, atom: TermId) -> Option<bool> {
-        let (known, asked) = (self.terms.op(premise), self.terms.op(atom));
-        if !matches!(known, Op::Eq | Op::BvUlt | Op::BvSlt) {
-            return None;
-        }
-        let ([a, b], [c, d]) = (self.operands(known, premise)?, self.operands(asked, atom)?);
-        if (a, b) == (d, c) || (a, b) == (c, d) {
-            let excludes = (known == Op::Eq) != (asked == Op::Eq) || (known == asked && known != Op::Eq && a == d);
-            return (holds && excludes).then_some(false);
-        }
-        if a != c {
-            return None;
-        }
-        let (j, k) = (self.terms.as_bit_vec(b)?, self.terms.as_bit_vec(d)?);
-        match (known, holds, asked) {
-            (Op::Eq, true, Op::Eq) => Some(false),
-            (Op::Eq, true, _) => Some(rank(asked, j) < rank(asked, k)),
-            (Op::Eq, false, _) => None,
-            (_, _, Op::Eq) => ((rank(known, k) < rank(known, j)) != holds).then_some(false),
-            _ => (known == asked && (rank(known, j) < rank(known, k)) == holds).then_some(holds),
+    /// Whether `a` and the comparison `b` are two of `x < y`, `x = y` and `y < x`.
+    pub(super) fn exclude(&self, a: TermId, b: TermId) -> bool {
+        let (ops, &[x, y]) = ([a, b].map(|atom| self.terms.op(atom)), self.terms.args(b)) else { return false };
+        match ops {
+            [Op::Eq, Op::BvUlt | Op::BvSlt] | [Op::BvUlt | Op::BvSlt, Op::Eq] => {
+                self.terms.args(a) == [x, y] || self.terms.args(a) == [y, x]
+            }
+            _ => ops[0] == ops[1] && ops[0] != Op::Eq && self.terms.args(a) == [y, x],
         }
     }
 }

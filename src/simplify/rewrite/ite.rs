@@ -105,6 +105,13 @@ impl Rewriter {
             let result = self.app(extend, &[bit]);
             return self.by("flag: ite(c, 1, 0) = zext(c), ite(c, -1, 0) = sext(c)", result);
         }
+        if let Some((x, k)) = self.with_literal(Op::Eq, condition)
+            && let Some((_, j)) = self.with_literal(Op::BvAdd, a).filter(|&(y, _)| y == x)
+        {
+            let sum = self.fold(Op::BvAdd, &[k, j]);
+            let result = self.ite(condition, sum, b);
+            return self.by("known summand: ite(x = k, x + j, b) = ite(x = k, k + j, b)", result);
+        }
         if let Some(cut) = self.shared_end(a, b) {
             let parts = [(width - 1, cut), (cut - 1, 0)].map(|(high, low)| {
                 let (a, b) = (self.extract(a, high, low), self.extract(b, high, low));
@@ -141,15 +148,12 @@ impl Rewriter {
     }
 
     fn factor_summand(&mut self, condition: TermId, a: TermId, b: TermId) -> Option<TermId> {
-        if !super::x(2) && !super::x(3) {
-            return None;
-        }
-        let ([p, q], [r, s]) = (self.operands(Op::BvAdd, a)?, self.operands(Op::BvAdd, b)?);
-        let pairings = [(p, q, r, s), (p, q, s, r), (q, p, r, s), (q, p, s, r)];
-        let (shared, x, _, y) = pairings.into_iter().find(|&(x, _, z, _)| x == z && !self.is_literal(x))?;
-        if super::x(3) && self.is_literal(x) {
-            return None;
-        }
+        if super::x(2) { return None; }
+        let zero = self.terms.number(self.width(a), 0);
+        let summands = |word| self.operands(Op::BvAdd, word).into_iter().flat_map(|[x, y]| [(x, y), (y, x)]);
+        let with_zero = |word| summands(word).chain(Some((word, zero)).filter(|_| super::x(3)));
+        let mut pairings = with_zero(a).flat_map(|left| with_zero(b).map(move |right| (left, right)));
+        let ((shared, x), (_, y)) = pairings.find(|&((x, _), (z, _))| x == z && !self.is_literal(x))?;
         let choice = self.ite(condition, x, y);
         let result = self.app(Op::BvAdd, &[shared, choice]);
         self.by("shared summand: ite(c, x + a, x + b) = x + ite(c, a, b)", result)

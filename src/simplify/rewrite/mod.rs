@@ -14,6 +14,7 @@ mod compare;
 mod divide;
 mod equal;
 mod facts;
+mod interval;
 mod invert;
 mod ite;
 mod polynomial;
@@ -22,11 +23,12 @@ mod sum;
 #[cfg(test)]
 mod tests;
 
-use acdlp_smtlib::{BitVec, Int, Op, TermId, TermMap, Terms, Value, apply_op};
+use acdlp_smtlib::{BitVec, Int, Op, Sort, TermId, TermMap, Terms, Value, apply_op};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use self::facts::{Facts, FactsTable};
+pub(crate) use self::interval::Interval;
 use self::polynomial::Polynomial;
 use super::term_set::TermSet;
 
@@ -162,6 +164,15 @@ impl Rewriter {
     pub(crate) fn with_number(&mut self, op: Op, a: TermId, number: impl Into<Int>) -> TermId {
         let number = self.terms.number(self.width(a), number);
         self.app(op, &[a, number])
+    }
+
+    /// A fresh variable with the name of `symbol`, a variable or an application, for conflict graphs to show.
+    pub(crate) fn variable_like(&mut self, symbol: TermId, sort: Sort) -> TermId {
+        let name = match self.terms.op(symbol) {
+            Op::Var(function) | Op::Apply(function) => self.terms.function(function).name.clone(),
+            op => op.name().into(),
+        };
+        self.terms.declare_const(&name, sort)
     }
 
     fn rewrite(&mut self, op: Op, args: &[TermId]) -> TermId {
