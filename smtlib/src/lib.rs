@@ -1,4 +1,5 @@
 //! SMT-LIB sorts, values, hash-consed terms and their meaning. This crate knows nothing of solving.
+#![warn(missing_docs)]
 
 mod array;
 mod bitvec;
@@ -9,6 +10,7 @@ mod op;
 mod parser;
 mod print;
 mod sort;
+mod symbol;
 mod term;
 mod typing;
 mod value;
@@ -20,8 +22,8 @@ pub use eval::{Evaluator, Interpretation, apply_op};
 pub use int::Int;
 pub use op::Op;
 pub use parser::{ParseError, Parser, Position, Source, parse_values};
-pub use print::Symbol;
 pub use sort::{MAX_WIDTH, Sort, SortKind};
+pub use symbol::Symbol;
 pub use term::{FunId, Function, TermId, TermMap, Terms};
 pub use typing::SortError;
 pub use value::Value;

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
-use crate::{BitVec, Int, Op, Sort, SortError, SortKind, Value};
+use crate::{BitVec, Int, Op, Sort, SortError, SortKind, Symbol, Value};
 
 /// A term of one [`Terms`]. Equal terms have equal ids, and a term's id is above those of its arguments.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
@@ -136,7 +136,7 @@ impl Terms {
             SortKind::Bool => "Bool".to_owned(),
             SortKind::BitVec(width) => format!("(_ BitVec {width})"),
             SortKind::Array(index, element) => format!("(Array {} {})", self.sort_name(index), self.sort_name(element)),
-            SortKind::Declared(name) => crate::Symbol(&name).to_string(),
+            SortKind::Declared(name) => Symbol(&name).to_string(),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The text of `:bounds`.
 
 use acdlp_smtlib::{Int, TermId};
+use hashbrown::HashMap;
 
 use crate::deduced::{Deduced, Relation, WordBounds};
 
@@ -9,7 +10,8 @@ pub(super) fn describe(deduced: &Deduced, subjects: &[(String, TermId)]) -> Stri
     if deduced.conflict {
         return "deduction alone shows that the assertions are unsatisfiable".to_owned();
     }
-    let name = |term| subjects.iter().find(|subject| subject.1 == term).map_or("?", |subject| &subject.0);
+    let names: HashMap<TermId, &str> = subjects.iter().map(|(text, term)| (*term, text.as_str())).collect();
+    let name = |term| names.get(&term).copied().unwrap_or("?");
     let truth = |value: Option<bool>| value.map_or("true or false".to_owned(), |value| value.to_string());
     let booleans = deduced.booleans.iter().map(|&(term, value)| format!("{}: {}", name(term), truth(value)));
     let words = deduced.words.iter().map(|(term, bounds)| format!("{}: {}", name(*term), word(bounds)));

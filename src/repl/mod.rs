@@ -165,7 +165,7 @@ impl Repl<'_> {
     }
 
     fn embolden(&self, text: &str) -> String {
-        let bold = clap::builder::styling::Style::new().bold();
+        let bold = anstyle::Style::new().bold();
         if self.colour { format!("{bold}{text}{bold:#}") } else { text.to_owned() }
     }
 }

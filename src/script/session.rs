@@ -85,10 +85,9 @@ impl Session {
     pub(crate) fn read(&mut self, source: &mut Source<'_>) -> Result<Option<(Position, Command)>, ParseError> {
         let read = self.parser.next_command(source, self.solver.terms_mut());
         match &read {
+            Ok(Some((_, command))) => self.untouched &= is_preamble(command),
             Err(error) if error.in_assertion() => self.rejected.push(error.position()),
-            Ok(Some((_, Command::SetOption(..) | Command::SetInfo(..) | Command::SetLogic(_)))) => {}
-            Ok(Some((_, Command::GetOption(_) | Command::GetInfo(_) | Command::Echo(_)))) | Ok(None) | Err(_) => {}
-            Ok(Some(_)) => self.untouched = false,
+            _ => {}
         }
         read
     }
@@ -205,6 +204,12 @@ impl Session {
         self.solver.set_timeout(self.timeout());
         written.and_then(|()| file.flush())
     }
+}
+
+/// Whether a command leaves the names and the solver as they were.
+fn is_preamble(command: &Command) -> bool {
+    use Command::*;
+    matches!(command, SetOption(..) | SetInfo(..) | SetLogic(_) | GetOption(_) | GetInfo(_) | Echo(_))
 }
 
 fn warn_unless_written(path: &Path, written: io::Result<()>) {
