@@ -1,7 +1,7 @@
 //! A bounded model checker for C: it unrolls a program into an SMT-LIB script, and explains a solver's answer.
 //!
 //! ```
-//! let options = c2smt::Options::new(["examples/average.c"]);
+//! let options = c2smt::Options::new(["examples/absolute.c"]);
 //! let script = c2smt::translate(&options)?;
 //! assert!(script.text.contains("(check-sat)"));
 //! # Ok::<(), c2smt::Diagnostic>(())

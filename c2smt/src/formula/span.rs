@@ -70,6 +70,11 @@ impl Span {
         })
     }
 
+    /// The width of the narrowest signed word that holds all its values.
+    pub fn bits(self) -> u32 {
+        65 - (self.low.max(!self.low) | self.high.max(!self.high)).leading_zeros()
+    }
+
     pub fn count(self) -> u64 {
         (self.high.abs_diff(self.low) / self.step.max(1)).saturating_add(1)
     }

@@ -34,7 +34,8 @@ impl Formula {
         let commutes = matches!(op, Op::BvAdd | Op::BvMul | Op::BvAnd | Op::BvOr | Op::BvXor);
         let (a, b) = if commutes && (self.is_constant(a), a) > (self.is_constant(b), b) { (b, a) } else { (a, b) };
         let simplified = if self.is_constant(b) { self.with_constant(op, a, b) } else { self.with_words(op, a, b) };
-        simplified.or_else(|| self.narrow_bitwise(op, a, b)).unwrap_or_else(|| self.make(op, &[a, b]))
+        let simplified = simplified.or_else(|| self.narrow_bitwise(op, a, b)).or_else(|| self.narrow_product(op, a, b));
+        simplified.unwrap_or_else(|| self.make(op, &[a, b]))
     }
 
     fn with_constant(&mut self, op: Op, a: TermId, constant: TermId) -> Option<TermId> {
@@ -48,6 +49,12 @@ impl Formula {
             Op::BvAdd | Op::BvSub | Op::BvOr | Op::BvXor | Op::BvShl | Op::BvLshr | Op::BvAshr if is_zero => Some(a),
             Op::BvMul | Op::BvAnd if is_zero => Some(constant),
             Op::BvMul | Op::BvUdiv | Op::BvSdiv if is_one => Some(a),
+            // The lowest bit is how C keeps a flag, and as a choice of two constants it stays Boolean from here on.
+            Op::BvAnd if is_one && !is_ones && self.facts[a].leaves > MAX_LIFTED_LEAVES => {
+                let (bit, set, zero) = (self.extract(a, 0, 1), self.number(1, 1), self.number(self.width(a), 0));
+                let is_set = self.equal(bit, set);
+                Some(self.ite(is_set, constant, zero))
+            }
             Op::BvAnd if is_ones || self.unsigned(constant).is_some_and(keeps_all) => Some(a),
             Op::BvOr if is_ones => Some(constant),
             _ if self.facts[a].leaves <= MAX_LIFTED_LEAVES => {
@@ -103,6 +110,24 @@ impl Formula {
         let (signed, x, y) = self.narrowed(a, b)?;
         let narrow = self.binary(op, x, y);
         Some(self.resize(narrow, self.width(a), signed))
+    }
+
+    /// Multiplies or divides at the width that the operands need, since the circuit grows with its square.
+    fn narrow_product(&mut self, op: Op, a: TermId, b: TermId) -> Option<TermId> {
+        let (x, y, width) = (self.span(a)?, self.span(b)?, self.width(a));
+        let needed = match op {
+            Op::BvMul if !self.is_constant(b) => x.bits() + y.bits(),
+            // One more bit for the least value divided by -1.
+            Op::BvSdiv | Op::BvSrem => x.bits().max(y.bits()) + u32::from(x.low < 0),
+            Op::BvUdiv | Op::BvUrem if x.low >= 0 && y.low >= 0 => x.bits().max(y.bits()),
+            _ => return None,
+        };
+        if needed >= width {
+            return None;
+        }
+        let operands = [a, b].map(|word| self.extract(word, 0, needed.max(2)));
+        let narrow = self.make(op, &operands);
+        Some(self.resize(narrow, width, true))
     }
 
     /// The word that `term` extends, and whether it does so by sign.

@@ -35,7 +35,7 @@ enum Model {
 }
 
 /// Library functions that write through their arguments or call back, so that ignoring them would be wrong.
-const UNMODELLED: [&str; 52] = [
+const UNMODELLED: [&str; 54] = [
     "atexit",
     "at_quick_exit",
     "on_exit",
@@ -88,6 +88,8 @@ const UNMODELLED: [&str; 52] = [
     "wcsncpy",
     "wmemcpy",
     "wmemset",
+    "__ctype_toupper_loc",
+    "__ctype_tolower_loc",
 ];
 
 fn model(name: &str) -> Option<Model> {

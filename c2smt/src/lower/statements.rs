@@ -186,6 +186,22 @@ impl<'a> Lowering<'a> {
                 let size = self.model.size_type();
                 self.input("size".into(), &size, Source::Uninitialized)
             }
+            // The initialiser of a flexible array member makes the object longer than its type.
+            Kind::Record(_) if variable.initializer.is_some() => {
+                let end = |item: &Initial| {
+                    item.offset + self.model.size(&item.value.ty).filter(|_| item.bits.is_none()).unwrap_or(0)
+                };
+                self.size(
+                    variable
+                        .initializer
+                        .iter()
+                        .flatten()
+                        .map(end)
+                        .chain(self.model.size(&variable.ty))
+                        .max()
+                        .unwrap_or(0),
+                )
+            }
             _ => self.size_of(&variable.ty),
         };
         self.emit(Action::Allocate(self.register(id), size, allocation));

@@ -167,7 +167,9 @@ impl Memory<'_> {
             .as_ref()
             .zip(self.formula.unsigned(offset))
             .map(|(ty, at)| self.model.path_to(ty, at, size.into()).0);
-        let value = self.fresh(&format!("{}{}", allocation.name, path.unwrap_or_default()).into(), size * 8);
+        let name = format!("{}{}", allocation.name, path.unwrap_or_default()).into();
+        let value = self.fresh(&name, size * 8);
+        self.formula.name(value.bits, &name);
         self.unknowns.push(Unknown { variable: value.bits, object, offset });
         earlier.iter().fold(value, |value, &(start, seen)| self.overlay(value, offset, seen, start))
     }

@@ -3,14 +3,16 @@
 //! A pointer is an object and an offset. Objects have no type: each byte remembers the scalar that it is part of,
 //! so a read that matches an earlier write gets that word back whole, and only type punning cuts words up.
 
+mod addresses;
 mod bulk;
 mod content;
 mod layers;
 mod pointers;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use acdlp_smtlib::{Sort, TermId};
+use acdlp_smtlib::{Sort, TermId, TermMap};
 use hashbrown::HashMap;
 
 pub use bulk::Position;
@@ -21,6 +23,7 @@ use crate::formula::Formula;
 use crate::ir::{Allocation, FunctionId, Lifetime};
 use crate::options::DataModel;
 use crate::source::Location;
+use addresses::Origin;
 use layers::{Layer, LayerId};
 
 /// Objects get addresses from here up, so that small integers are never valid pointers.
@@ -70,12 +73,17 @@ pub struct Memory<'f> {
     pub is_exhausted: bool,
     model: DataModel,
     no_object: TermId,
-    /// The objects that have an address.
+    /// The objects that have an address, lowest first.
     exposed: Vec<ObjectId>,
     next_address: u64,
     layers: Vec<Layer>,
     layer_reads: HashMap<(LayerId, TermId, u32), Scalar>,
     targets: HashMap<Scalar, Rc<[Target]>>,
+    /// The pointer that each word, plus a constant, is the address of.
+    pointers: HashMap<(TermId, i64), Scalar>,
+    origins: TermMap<Origin>,
+    /// The objects that a pointer made from an integer was compared with.
+    guessed: BTreeSet<ObjectId>,
 }
 
 impl<'f> Memory<'f> {
@@ -96,12 +104,20 @@ impl<'f> Memory<'f> {
             layers: vec![Layer::Zero],
             layer_reads: HashMap::new(),
             targets: HashMap::new(),
+            pointers: HashMap::new(),
+            origins: TermMap::default(),
+            guessed: BTreeSet::new(),
         }
     }
 
     /// Whether the unrolling must be given up. From then on, what reads return has no meaning.
     pub fn is_too_large(&self) -> bool {
-        self.formula.terms.count() + self.layers.len() + self.layer_reads.len() + self.objects.len() > MAX_FOOTPRINT
+        self.formula.terms.count()
+            + self.layers.len()
+            + self.layer_reads.len()
+            + self.pointers.len()
+            + self.objects.len()
+            > MAX_FOOTPRINT
     }
 
     pub fn object(&self, id: ObjectId) -> &Object {
@@ -132,13 +148,6 @@ impl<'f> Memory<'f> {
     pub fn fresh(&mut self, name: &Rc<str>, width: u32) -> Scalar {
         let variable = self.formula.fresh(name, Sort::bit_vec(width));
         self.integer(variable)
-    }
-
-    pub fn ite(&mut self, condition: TermId, a: Scalar, b: Scalar) -> Scalar {
-        Scalar {
-            bits: self.formula.ite(condition, a.bits, b.bits),
-            object: self.formula.ite(condition, a.object, b.object),
-        }
     }
 
     pub fn size_of(&self, value: Scalar) -> u32 {

@@ -1,14 +1,17 @@
-//! What a pointer can point to, how pointers compare, and their values as integers.
+//! What a pointer can point to, and how pointers compare.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use acdlp_smtlib::{Op, TermId};
 
-use super::{FIRST_ADDRESS, Memory, ObjectId, Scalar};
+use super::addresses::Origin;
+use super::{Memory, ObjectId, Scalar};
 use crate::formula::Relation;
 
-/// Every object is aligned this far, and this far from the next, so a pointer just past one is in no other.
-const GAP: u64 = 64;
+/// A pointer's offsets into one object are kept apart up to this many. The members of a struct then stay apart,
+/// while a walk along an array becomes one target with an unknown offset.
+const MAX_OFFSETS: usize = 6;
 
 /// One thing that a pointer may point to. The conditions of a pointer's targets exclude each other and cover all cases.
 #[derive(Clone, Copy)]
@@ -19,39 +22,88 @@ pub struct Target {
 }
 
 impl Memory<'_> {
-    /// The targets of `pointer` by provenance, in order of their objects.
+    /// The targets of `pointer` by provenance, in order of their objects. `NONE` is among them at most once.
     pub fn provenance(&mut self, pointer: Scalar) -> Rc<[Target]> {
+        if let Some(known) = self.targets.get(&pointer) {
+            return known.clone();
+        }
         let Some([condition, first, second]) = self.formula.as_ite(pointer.object) else {
             let object = ObjectId(self.formula.unsigned(pointer.object).expect("the leaves are object numbers") as u32);
             return [Target { object, condition: TermId::TRUE, offset: pointer.bits }].into();
         };
-        if let Some(known) = self.targets.get(&pointer) {
-            return known.clone();
-        }
-        let [first, second] = [(first, true), (second, false)].map(|(object, value)| {
-            self.provenance(Scalar { object, bits: self.formula.cofactor(pointer.bits, condition, value) })
-        });
-        let mut objects: Vec<ObjectId> = first.iter().chain(&*second).map(|target| target.object).collect();
-        objects.sort_unstable();
-        objects.dedup();
-        let join = |object| {
-            let [a, b] = [&first, &second]
-                .map(|side| side.binary_search_by_key(&object, |target| target.object).ok().map(|at| side[at]));
-            let [p, q] = [a, b].map(|target| target.map_or(TermId::FALSE, |target| target.condition));
-            let [x, y] = [a.or(b), b.or(a)].map(|target| target.expect("one side has it").offset);
-            Target { object, condition: self.formula.ite(condition, p, q), offset: self.formula.ite(condition, x, y) }
-        };
-        let targets: Rc<[Target]> = objects.into_iter().map(join).collect();
+        let [a, b] = [(first, true), (second, false)]
+            .map(|(object, value)| Scalar { object, bits: self.formula.cofactor(pointer.bits, condition, value) });
+        let targets = self.choose_targets(condition, a, b);
         self.targets.insert(pointer, targets.clone());
         targets
+    }
+
+    /// `a` where `condition` holds, and otherwise `b`.
+    pub fn ite(&mut self, condition: TermId, a: Scalar, b: Scalar) -> Scalar {
+        let chosen = Scalar {
+            bits: self.formula.ite(condition, a.bits, b.bits),
+            object: self.formula.ite(condition, a.object, b.object),
+        };
+        // The two trees are simplified apart, so only now is it plain which offset goes with which object.
+        if chosen.object != self.no_object && chosen != a && chosen != b && !self.targets.contains_key(&chosen) {
+            let targets = self.choose_targets(condition, a, b);
+            self.targets.insert(chosen, targets);
+        }
+        chosen
+    }
+
+    fn choose_targets(&mut self, condition: TermId, a: Scalar, b: Scalar) -> Rc<[Target]> {
+        let mut conditions: BTreeMap<(ObjectId, TermId), [TermId; 2]> = BTreeMap::new();
+        for (side, pointer) in [a, b].into_iter().enumerate() {
+            for target in &*self.provenance(pointer) {
+                let known = &mut conditions.entry((target.object, target.offset)).or_insert([TermId::FALSE; 2])[side];
+                *known = self.formula.or(*known, target.condition);
+            }
+        }
+        let join = |((object, offset), [p, q]): (_, [TermId; 2])| Target {
+            object,
+            offset,
+            condition: self.formula.ite(condition, p, q),
+        };
+        let all: Vec<Target> = conditions.into_iter().map(join).collect();
+        let mut targets = Vec::with_capacity(all.len());
+        for group in all.chunk_by(|x, y| x.object == y.object) {
+            if group.len() <= MAX_OFFSETS && group[0].object != ObjectId::NONE {
+                targets.extend(group);
+                continue;
+            }
+            targets.push(group[1..].iter().fold(group[0], |rest, target| Target {
+                condition: self.formula.or(rest.condition, target.condition),
+                offset: self.formula.ite(target.condition, target.offset, rest.offset),
+                ..rest
+            }));
+        }
+        targets.into()
+    }
+
+    /// `pointer`, moved by a number of bytes.
+    pub fn advance(&mut self, pointer: Scalar, bytes: TermId) -> Scalar {
+        let moved = Scalar { bits: self.formula.add(pointer.bits, bytes), ..pointer };
+        if let Some(targets) = self.targets.get(&pointer).filter(|_| !self.targets.contains_key(&moved)).cloned() {
+            let targets =
+                targets.iter().map(|&target| Target { offset: self.formula.add(target.offset, bytes), ..target });
+            let targets = targets.collect();
+            self.targets.insert(moved, targets);
+        }
+        moved
     }
 
     /// The targets of `pointer`. One made from an integer points into whichever object has that address.
     pub fn resolve(&mut self, pointer: Scalar) -> Vec<Target> {
         let mut targets = self.provenance(pointer).to_vec();
-        if targets[0].object == ObjectId::NONE && self.may_be_address(targets[0].offset) {
+        if targets[0].object == ObjectId::NONE {
             let address = targets[0].offset;
-            for object in self.exposed.clone() {
+            let objects = match self.origin(address) {
+                Origin::Invalid => Vec::new(),
+                Origin::Guess => self.guessed.iter().copied().collect(),
+                Origin::Computed => self.exposed.clone(),
+            };
+            for object in objects {
                 let (start, size) = (self.address_of(object), self.room(object));
                 let offset = self.formula.binary(Op::BvSub, address, start);
                 let size = self.offset(size);
@@ -67,46 +119,6 @@ impl Memory<'_> {
         targets
     }
 
-    fn may_be_address(&self, bits: TermId) -> bool {
-        let near = FIRST_ADDRESS as i64 / 2;
-        self.formula.span(bits).is_none_or(|span| span.low < -near || span.high > near)
-    }
-
-    /// The addresses that an object takes up. One of unknown size gets a fair share of the address space.
-    fn room(&self, object: ObjectId) -> u64 {
-        let (size, share) = (self.object(object).size, 1 << (self.model.pointer_bits() * 3 / 4));
-        let most =
-            self.formula.span(size).filter(|span| span.low >= 0).map_or(share, |span| share.min(span.high as u64));
-        self.formula.unsigned(size).unwrap_or(most)
-    }
-
-    fn address_of(&mut self, object: ObjectId) -> TermId {
-        let address = self.object(object).address.unwrap_or_else(|| {
-            let align = self.object(object).allocation.ty.as_ref().map_or(GAP, |ty| self.model.align(ty).max(GAP));
-            let address = self.next_address.next_multiple_of(align);
-            let end = address.checked_add(self.room(object)).filter(|&end| end >> (self.model.pointer_bits() - 1) == 0);
-            self.is_exhausted |= end.is_none();
-            self.next_address = end.unwrap_or(address) + GAP;
-            self.objects[object.0 as usize].address = Some(address);
-            self.exposed.push(object);
-            address
-        });
-        self.offset(address)
-    }
-
-    fn target_address(&mut self, target: Target) -> TermId {
-        let start = self.address_of(target.object);
-        self.formula.add(start, target.offset)
-    }
-
-    /// The bits of a scalar: for a pointer, its address.
-    pub fn flatten(&mut self, value: Scalar) -> TermId {
-        if value.object == self.no_object {
-            return value.bits;
-        }
-        self.over_targets(value, Self::target_address)
-    }
-
     /// The size of the object that `pointer` points into.
     pub fn object_size(&mut self, pointer: Scalar) -> TermId {
         let targets = self.resolve(pointer);
@@ -117,15 +129,6 @@ impl Memory<'_> {
             .rev()
             .reduce(|rest, (condition, size)| (condition, self.formula.ite(condition, size, rest.1)))
             .map_or(zero, |(_, size)| size)
-    }
-
-    fn over_targets(&mut self, pointer: Scalar, mut value: impl FnMut(&mut Self, Target) -> TermId) -> TermId {
-        let targets = self.provenance(pointer);
-        let first = value(self, targets[0]);
-        targets[1..].iter().fold(first, |rest, &target| {
-            let own = value(self, target);
-            self.formula.ite(target.condition, own, rest)
-        })
     }
 
     /// Whether some pair of targets of `a` and `b` is the one meant, and `holds` for it.
@@ -152,7 +155,8 @@ impl Memory<'_> {
             return self.formula.equal(a.bits, b.bits);
         }
         self.any_pair(a, b, |this, x, y| {
-            let is_address = |target: Target| target.object == ObjectId::NONE && this.may_be_address(target.offset);
+            let mut is_address =
+                |target: Target| target.object == ObjectId::NONE && this.origin(target.offset) != Origin::Invalid;
             if x.object == y.object {
                 // Signed, so that the pointer just before an array is below it.
                 let is_signed = relation != Relation::Equal && x.object != ObjectId::NONE;
@@ -160,6 +164,9 @@ impl Memory<'_> {
             } else if relation == Relation::Equal && !is_address(x) && !is_address(y) {
                 TermId::FALSE
             } else {
+                if x.object.min(y.object) == ObjectId::NONE {
+                    this.guessed.insert(x.object.max(y.object));
+                }
                 let (x, y) = (this.target_address(x), this.target_address(y));
                 this.formula.compare(relation, x, y)
             }

@@ -159,18 +159,21 @@ impl Executor<'_> {
             }
             result = Some(result.map_or(value, |rest| self.memory.ite(reach.condition, value, rest)));
         }
-        let value = result.expect("a pointer has a target");
-        match self.state.knowledge.value(value.bits) {
-            Some(constant) => Scalar { bits: self.formula().number(shape.width, constant), ..value },
-            None => value,
-        }
+        self.refined(result.expect("a pointer has a target"))
     }
 
     /// A read outside an object of known size gives an arbitrary value.
     fn read(&mut self, reach: &Reach, length: TermId, width: u32) -> Scalar {
-        let outside = |this: &mut Self| this.memory.fresh(&"out of bounds".into(), width);
+        let outside = |this: &mut Self| {
+            let value = this.memory.fresh(&"out of bounds".into(), width);
+            this.memory.mark_invalid(value.bits);
+            value
+        };
         let Some(Position { offset, span }) = reach.position else { return outside(self) };
         let value = self.memory.read(&reach.content, offset, span, width / 8);
+        if reach.object == ObjectId::NONE {
+            self.memory.mark_invalid(value.bits);
+        }
         if reach.object == ObjectId::NONE || !self.memory.formula.is_constant(self.memory.object(reach.object).size) {
             return value;
         }

@@ -23,7 +23,7 @@ impl Executor<'_> {
             }
             Expr::Advance(pointer, bytes) => {
                 let (pointer, bytes) = (self.value(pointer), self.word(bytes));
-                return Scalar { bits: self.formula().add(pointer.bits, bytes), ..pointer };
+                return self.memory.advance(pointer, bytes);
             }
             Expr::Select(test, a, b) => return self.select(test, a, b),
             Expr::Constant { value, width } => self.formula().number(*width, *value),
@@ -68,7 +68,7 @@ impl Executor<'_> {
         let bits = self.memory.flatten(value);
         // GCC extends a pointer by its sign.
         let bits = self.formula().resize(bits, to.width, from.signed || from.is_pointer);
-        self.memory.integer(bits)
+        if to.is_pointer { self.memory.unflatten(bits) } else { self.memory.integer(bits) }
     }
 
     /// Evaluates something that runs only where `condition` holds, so that its checks apply only there.

@@ -17,9 +17,18 @@ fn key(term: TermId) -> u64 {
 }
 
 impl Knowledge {
-    /// The constant that a word must be.
-    pub fn value(&self, term: TermId) -> Option<i64> {
-        self.0.get(key(term)).filter(|(low, high)| low == high).map(|&(value, _)| value)
+    pub fn bounds(&self, term: TermId) -> Option<(i64, i64)> {
+        self.0.get(key(term)).copied()
+    }
+
+    pub fn set_bounds(&mut self, term: TermId, bounds: (i64, i64)) {
+        if self.bounds(term) != Some(bounds) {
+            self.0.insert(key(term), bounds);
+        }
+    }
+
+    fn value(&self, term: TermId) -> Option<i64> {
+        self.bounds(term).filter(|(low, high)| low == high).map(|(value, _)| value)
     }
 
     pub fn span(&self, formula: &Formula, term: TermId) -> Option<Span> {

@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use acdlp_smtlib::TermId;
+use acdlp_smtlib::{Op, TermId};
 
 use super::Executor;
 use super::guard::Guard;
 use super::knowledge::Knowledge;
 use super::record::Event;
+use crate::formula::Span;
 use crate::front::types::VarId;
 use crate::ir::{Input, Register, Source};
 use crate::memory::{Content, ObjectId, Scalar};
@@ -75,10 +76,26 @@ impl Executor<'_> {
             self.set(register, value);
             return value;
         };
-        match self.state.knowledge.value(value.bits) {
-            Some(constant) => Scalar { bits: self.memory.formula.number(width, constant), ..value },
-            None => value,
+        self.refined(value)
+    }
+
+    /// `value`, in the simplest form that is right on the current paths.
+    pub(super) fn refined(&mut self, value: Scalar) -> Scalar {
+        let Some((low, high)) = self.state.knowledge.bounds(value.bits) else { return value };
+        let formula = self.formula();
+        let (width, needed) = (formula.width(value.bits), Span { low, high, step: 1 }.bits());
+        if low == high {
+            return Scalar { bits: formula.number(width, low), ..value };
         }
+        if needed > width / 2 || !matches!(formula.terms.op(value.bits), Op::Var(_)) {
+            return value;
+        }
+        // An input that is assumed to be small becomes a short word, and so does all that is computed from it.
+        let short = formula.extract(value.bits, 0, (needed - u32::from(low >= 0)).max(1));
+        let bits = formula.resize(short, width, low < 0);
+        let known = self.state.knowledge.bounds(bits).map_or((low, high), |(a, b)| (a.max(low), b.min(high)));
+        self.state.knowledge.set_bounds(bits, known);
+        self.refined(Scalar { bits, ..value })
     }
 
     /// The value of a variable whose declaration was jumped over, or of a missing argument.
@@ -95,6 +112,10 @@ impl Executor<'_> {
     pub(super) fn draw(&mut self, input: &Rc<Input>) -> Scalar {
         let width = self.program.model.bits(&input.ty);
         let variable = self.memory.fresh(&input.name, if input.ty.is_bool() { 1 } else { width }).bits;
+        // The result of a call is better named after the variable that it is assigned to.
+        if !matches!(input.source, Source::Call(_)) {
+            self.formula().name(variable, &input.name);
+        }
         self.note(Event::Input(input.clone(), variable));
         let bits = if input.ty.is_bool() {
             let formula = self.formula();

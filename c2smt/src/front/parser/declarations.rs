@@ -176,7 +176,8 @@ impl<'a> Parser<'a> {
         let body = state.finish(parameters.variables, Stmt::Sequence(statements), end)?;
 
         let function = &mut self.program[id];
-        if function.body.is_none() || function.library || function.weak {
+        // glibc's inline versions of library functions only lead to its internals, so the model stays.
+        if function.body.is_none() || !weak && (function.library || function.weak) {
             (function.signature, function.at, function.body) = (signature, at, Some(body));
             (function.library, function.weak) = (false, weak);
         } else if !weak {

@@ -1,0 +1,140 @@
+//! Pointers as integers, and integers as pointers.
+
+use acdlp_smtlib::{Op, TermId};
+
+use super::{FIRST_ADDRESS, Memory, ObjectId, Scalar, Target};
+
+/// Every object is aligned this far, and this far from the next, so a pointer just past one is in no other.
+const GAP: u64 = 64;
+
+/// Where a word that is used as a pointer came from, which limits the objects that it can reach. Without a limit,
+/// each impossible null dereference would yield a pointer to every byte of every object.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    /// A small number, or the result of an invalid read: it reaches none.
+    Invalid,
+    /// An arbitrary value: it reaches those that the program has compared such a pointer with.
+    Guess,
+    /// It reaches any whose address the program has looked at.
+    Computed,
+}
+
+impl Memory<'_> {
+    /// The addresses that an object takes up. One of unknown size gets a fair share of the address space.
+    pub(super) fn room(&self, object: ObjectId) -> u64 {
+        let (size, share) = (self.object(object).size, 1 << (self.model.pointer_bits() * 3 / 4));
+        let most =
+            self.formula.span(size).filter(|span| span.low >= 0).map_or(share, |span| share.min(span.high as u64));
+        self.formula.unsigned(size).unwrap_or(most)
+    }
+
+    pub(super) fn address_of(&mut self, object: ObjectId) -> TermId {
+        let address = self.object(object).address.unwrap_or_else(|| {
+            let align = self.object(object).allocation.ty.as_ref().map_or(GAP, |ty| self.model.align(ty).max(GAP));
+            let address = self.next_address.next_multiple_of(align);
+            let end = address.checked_add(self.room(object)).filter(|&end| end >> (self.model.pointer_bits() - 1) == 0);
+            self.is_exhausted |= end.is_none();
+            self.next_address = end.unwrap_or(address) + GAP;
+            self.objects[object.0 as usize].address = Some(address);
+            self.exposed.push(object);
+            address
+        });
+        self.offset(address)
+    }
+
+    pub(super) fn target_address(&mut self, target: Target) -> TermId {
+        let start = self.address_of(target.object);
+        self.formula.add(start, target.offset)
+    }
+
+    /// The bits of a scalar: for a pointer, its address.
+    pub fn flatten(&mut self, value: Scalar) -> TermId {
+        if value.object == self.no_object {
+            return value.bits;
+        }
+        let targets = self.provenance(value);
+        let first = self.target_address(targets[0]);
+        let address = targets[1..].iter().fold(first, |rest, &target| {
+            let own = self.target_address(target);
+            self.formula.ite(target.condition, own, rest)
+        });
+        self.pointers.entry((address, 0)).or_insert(value);
+        address
+    }
+
+    /// The pointer whose address is `word`. Where that is a choice among known addresses, it gets its objects back.
+    pub fn unflatten(&mut self, word: TermId) -> Scalar {
+        self.pointer_to(word, 0)
+    }
+
+    fn pointer_to(&mut self, word: TermId, displacement: i64) -> Scalar {
+        if let Some(&known) = self.pointers.get(&(word, displacement)) {
+            return known;
+        }
+        let pointer = if self.origin(word) != Origin::Computed {
+            None
+        } else if let Some(base) =
+            self.pointers.get(&(word, 0)).copied().filter(|&base| self.stays_near(base, displacement))
+        {
+            let bytes = self.offset(displacement as u64);
+            Some(self.advance(base, bytes))
+        } else if let Some([condition, a, b]) = self.formula.as_ite(word).filter(|_| !self.is_too_large()) {
+            let (a, b) = (self.pointer_to(a, displacement), self.pointer_to(b, displacement));
+            Some(self.ite(condition, a, b))
+        } else if let Some((inner, constant)) = self.displaced(word) {
+            Some(self.pointer_to(inner, displacement.wrapping_add(constant)))
+        } else {
+            None
+        };
+        let pointer = pointer.unwrap_or_else(|| {
+            let address = self.formula.add_constant(word, displacement);
+            self.formula.unsigned(address).and_then(|address| self.pointer_at(address)).unwrap_or(self.integer(address))
+        });
+        self.pointers.insert((word, displacement), pointer);
+        pointer
+    }
+
+    /// Whether `pointer`, moved this far, cannot have left its object for another.
+    fn stays_near(&mut self, pointer: Scalar, displacement: i64) -> bool {
+        self.provenance(pointer).iter().filter(|target| target.object != ObjectId::NONE).all(|target| {
+            let (span, gap) = (self.span(target.offset), i128::from(GAP));
+            let [low, high] = [span.low, span.high].map(|offset| i128::from(offset) + i128::from(displacement));
+            -gap < low && high < i128::from(self.room(target.object)) + gap
+        })
+    }
+
+    /// `word` as another word plus a constant.
+    fn displaced(&self, word: TermId) -> Option<(TermId, i64)> {
+        let [inner, constant] = self.formula.operands(word, Op::BvAdd)?;
+        Some((inner, self.formula.span(constant)?.value()?))
+    }
+
+    fn pointer_at(&mut self, address: u64) -> Option<Scalar> {
+        let below = self.exposed.partition_point(|&object| self.object(object).address <= Some(address));
+        let object = *self.exposed[..below].last()?;
+        let offset = Some(address - self.object(object).address?).filter(|&offset| offset <= self.room(object))?;
+        Some(Scalar { bits: self.offset(offset), object: self.formula.number(32, object.0) })
+    }
+
+    /// Marks a word that came from an invalid read.
+    pub fn mark_invalid(&mut self, word: TermId) {
+        self.origins.insert(word, Origin::Invalid);
+    }
+
+    pub(super) fn origin(&mut self, word: TermId) -> Origin {
+        if let Some(&known) = self.origins.get(word) {
+            return known;
+        }
+        let near = FIRST_ADDRESS as i64 / 2;
+        let is_small = |value: i64| (-near..near).contains(&value);
+        let origin = match (self.formula.span(word), self.formula.as_ite(word), self.displaced(word)) {
+            (Some(span), ..) if is_small(span.low) && is_small(span.high) => Origin::Invalid,
+            (_, Some([_, a, b]), _) => self.origin(a).max(self.origin(b)),
+            (_, _, Some((inner, constant))) if is_small(constant) => self.origin(inner),
+            _ if matches!(self.formula.terms.op(word), Op::Var(_)) => Origin::Guess,
+            _ => Origin::Computed,
+        };
+        self.origins.insert(word, origin);
+        origin
+    }
+}

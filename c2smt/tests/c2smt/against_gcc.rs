@@ -1,0 +1,78 @@
+//! Generated programs, compiled and run, must give the values that c2smt proves.
+//!
+//! `C2SMT_SEEDS=0..5000 cargo test -p c2smt against_gcc` runs more of them.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use crate::generator::{Generator, INPUTS};
+use crate::support::{Folder, solve};
+
+/// Programs to one run of gcc, which takes longer to start and link than to compile one.
+const BATCH: usize = 20;
+
+/// Input vectors to one program.
+const VECTORS: u64 = 3;
+
+fn seeds() -> Range<u64> {
+    let Ok(range) = std::env::var("C2SMT_SEEDS") else { return 0..40 };
+    let (first, end) = range.split_once("..").expect("C2SMT_SEEDS is FIRST..END");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+fn inputs(seed: u64, vector: u64) -> [u64; INPUTS] {
+    let mut random = fastrand::Rng::with_seed(seed * VECTORS + vector);
+    [(); INPUTS].map(|()| (random.i64(..) >> random.choice([0, 32, 56, 61]).unwrap()) as u64)
+}
+
+/// What gcc's build of each program gives on each vector. A child process for each run keeps the globals fresh.
+fn native_results(folder: &Folder, seeds: &[u64]) -> Vec<u64> {
+    let (mut text, mut main) = (String::new(), String::new());
+    for &seed in seeds {
+        text += &Generator::program(seed).replace('$', &format!("p{seed}_"));
+        for vector in 0..VECTORS {
+            let values = inputs(seed, vector).map(|value| format!("{value}u")).join(", ");
+            let run = format!("p{seed}_run((unsigned long long[]){{{values}}})");
+            writeln!(main, "if (!fork()) return printf(\"%llu\\n\", {run}) < 0; wait(0);").unwrap();
+        }
+    }
+    folder.write("all.c", format!("{text}int main(void) {{\n{main}}}\n"));
+    let results: Vec<u64> = folder.native("all.c").stdout.lines().map(|line| line.parse().unwrap()).collect();
+    assert_eq!(results.len(), seeds.len() * VECTORS as usize, "a program of {seeds:?} crashed");
+    results
+}
+
+/// Translates the program once, with its inputs unknown, and has the solver check each vector against that script.
+fn check(folder: &Folder, seed: u64, results: &[u64]) {
+    let names: Vec<String> = (0..INPUTS).map(|index| format!("in{index}")).collect();
+    let program = Generator::program(seed).replace('$', "p_")
+        + &format!(
+            "int main(void) {{ unsigned long long {0}, wanted, all[] = {{{0}}}; assert(p_run(all) == wanted); }}\n",
+            names.join(", ")
+        );
+    let mut options = c2smt::Options::new([folder.write("p.i", &program)]);
+    // The programs are free of these faults, so the checks must not fire either.
+    let is_checked = seed.is_multiple_of(2);
+    options.checks =
+        c2smt::Checks { bounds: is_checked, pointer: is_checked, div_by_zero: is_checked, ..Default::default() };
+    let script = c2smt::translate(&options).unwrap_or_else(|error| panic!("seed {seed}: {error}\n{program}")).text;
+    let query = |vector: u64, wanted: u64| {
+        let values = names.iter().map(String::as_str).zip(inputs(seed, vector)).chain([("wanted", wanted)]);
+        values.fold(script.clone(), |script, (name, value)| {
+            let declaration = format!("(declare-fun {name}@1 () (_ BitVec 64))");
+            script.replace(&declaration, &format!("(define-fun {name}@1 () (_ BitVec 64) (_ bv{value} 64))"))
+        }) + "(reset)\n"
+    };
+    let queries: String = (0..).zip(results).map(|(vector, &result)| query(vector, result)).collect();
+    let answers = solve(&(queries + &query(0, results[0] ^ 1)));
+    assert_eq!(answers, "unsat\n".repeat(results.len()) + "sat\n", "seed {seed}:\n{program}");
+}
+
+#[test]
+fn generated_programs_agree_with_gcc() {
+    let folder = Folder::new();
+    for batch in seeds().collect::<Vec<_>>().chunks(BATCH) {
+        let results = native_results(&folder, batch);
+        batch.iter().zip(results.chunks(VECTORS as usize)).for_each(|(&seed, results)| check(&folder, seed, results));
+    }
+}

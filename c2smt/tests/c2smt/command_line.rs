@@ -1,0 +1,152 @@
+//! The program's options and outputs, and files as people save them.
+
+use crate::support::{C2SMT, Folder, REFUSED, Run, SAFE, UNDECIDED, UNSAFE, solve, verify};
+
+const FAILING: &str = "#include \"limit.h\"\n/* note */\nint main(void) {\n  int x;\n  assert(x != LIMIT + 0XaB);\n}\n";
+
+#[test]
+fn has_a_version_help_and_completions() {
+    let folder = Folder::new();
+    folder.c2smt("--version").expect(0, env!("CARGO_PKG_VERSION"));
+    folder.c2smt("--help").expect(0, "c2smt prog.c | acdlp-smt");
+    folder.c2smt("--completions bash").expect(0, "--unwind");
+    folder.c2smt("--json p.c").expect(2, "--verify");
+}
+
+#[test]
+fn links_several_files_with_their_headers_and_macros() {
+    let folder = Folder::with(
+        "#include <b.h>\nstatic int own = 1;\nint main(void) { assert(get() + own + shared[1] == TOTAL); }",
+    );
+    folder.write("include/b.h", "int get(void); extern int shared[];");
+    folder.write("b.c", "static int own = 10; int shared[] = {0, 100}; int get(void) { return own; }");
+    folder.c2smt("--verify -I include -DTOTAL=111 p.c b.c").expect(SAFE, "");
+    folder.c2smt("--verify -Iinclude -D TOTAL=112 b.c p.c").expect(UNSAFE, "");
+    folder.c2smt("b.c b.c").expect(REFUSED, "defined twice");
+    folder.c2smt("b.c").expect(REFUSED, "no function `main`");
+    folder.c2smt("p.c").expect(REFUSED, "b.h");
+}
+
+#[test]
+fn data_models_differ_in_long_and_pointers() {
+    let program = "#include <limits.h>\n#include <stdint.h>\nstruct s { char c; long long l; };
+        int main(void) { assert(sizeof(long) == N && sizeof(uintptr_t) == N && sizeof(struct s) == N + 8);
+        assert(sizeof(int64_t) == 8 && LONG_MAX == (1ull << 8 * N - 1) - 1 && SIZE_MAX == ULONG_MAX); }";
+    verify(program, "-DN=8").expect(SAFE, "");
+    verify(program, "-DN=4 --32").expect(SAFE, "");
+}
+
+#[test]
+fn reads_glibc_declarations_from_a_preprocessed_file() {
+    let folder = Folder::with(include_str!("../programs/headers.c"));
+    folder.shell("gcc -E -O2 p.c -o p.i && c2smt --verify p.i").expect(SAFE, "");
+}
+
+#[test]
+fn encodings_give_the_result_of_a_clean_file() {
+    let run = |bytes: &[u8]| {
+        let folder = Folder::new();
+        folder.write("in/p.c", bytes);
+        folder.write("in/limit.h", "#define LIMIT 1\r\n");
+        folder.c2smt("--verify in/p.c").expect(UNSAFE, "x = 172").stdout
+    };
+    let utf16 =
+        |order: fn(u16) -> [u8; 2]| format!("\u{feff}{FAILING}").encode_utf16().flat_map(order).collect::<Vec<u8>>();
+    let latin1: Vec<u8> = FAILING.replace("note", "n\u{f6}te").chars().map(|c| c as u8).collect();
+    let saved = [
+        format!("\u{feff}{FAILING}").into_bytes(),
+        FAILING.replace('\n', "\r\n").into_bytes(),
+        FAILING.trim_end().into(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        latin1,
+    ];
+    let clean = run(FAILING.as_bytes());
+    saved.iter().for_each(|bytes| assert_eq!(run(bytes), clean));
+    Folder::with(b"int main(void) { assert(\"\xe9\"[0] == '\\351' && sizeof \"\xe9\" == 2); }")
+        .c2smt("--verify p.c")
+        .expect(SAFE, "");
+}
+
+#[test]
+fn other_kinds_of_file_are_named() {
+    Folder::with("; a script\n(set-logic QF_BV)\n").c2smt("p.c").expect(REFUSED, "SMT-LIB script");
+    Folder::with(b"\x1f\x8b\x08\0").c2smt("p.c").expect(REFUSED, "compressed with gzip");
+    Folder::with(b"\x7fELF\x02\0\0").c2smt("p.c").expect(REFUSED, "binary file");
+    Folder::new().c2smt("p.c").expect(REFUSED, "cannot read p.c");
+}
+
+#[test]
+fn bad_c_gets_a_place_and_a_cause() {
+    for (program, message) in [
+        ("int main(void) {\n return y; }", "p.c:2: `y` is not declared"),
+        ("int main(void) {\n int x = 1\n}", "p.c:3: expected `;`, found `}`"),
+        ("\nsize x;", "p.c:2: unknown type `size`"),
+        ("int main(void) { goto out; }", "p.c:1: the label `out` is not defined"),
+        ("int main(void) {", "the file ends"),
+        ("struct s { struct s x; };", "incomplete type"),
+        ("void f(int *); int main(void) { int x __attribute__((cleanup(f))); }", "`cleanup` is not supported"),
+    ] {
+        assert_eq!(Folder::with(program).c2smt("p.c").expect(REFUSED, message).stdout, "");
+    }
+}
+
+#[test]
+fn odd_names_stay_text() {
+    let (folder, name) = (Folder::new(), "a\"|\\\n(assert false)*/ \u{e9}.c");
+    let message = "one\\n(assert false) */ \\\\";
+    folder.write(name, format!("int in(void); int main(void) {{ int caf\u{e9}$ = in(), or = caf\u{e9}$ * caf\u{e9}$; __CPROVER_assert(or, \"{message}\"); }}"));
+    let run = |flags: &[&str]| Run::from(folder.command(C2SMT).args(flags).arg(name).output().unwrap());
+    assert_eq!(solve(&run(&[]).expect(0, "or@1").stdout), "sat\n");
+    let json: serde_json::Value =
+        serde_json::from_str(&run(&["--verify", "--json", "--harness", "h.c"]).stdout).unwrap();
+    assert_eq!(json["property"]["file"], name);
+    assert_eq!(json["property"]["message"], "one\n(assert false) */ \\");
+    assert_eq!(json["trace"][1]["name"], "caf\u{e9}$");
+    folder.shell("gcc -w -c h.c").expect(0, "");
+}
+
+#[test]
+fn json_covers_every_outcome() {
+    for (statement, status, verdict) in [
+        ("", SAFE, "safe"),
+        ("assert(0);", UNSAFE, "unsafe"),
+        ("for (int i = 0; i < 9; i++);", UNDECIDED, "undecided"),
+        ("}", REFUSED, "refused"),
+    ] {
+        let run = verify(&format!("int main(void) {{ {statement} }}"), "--json --unwind 2").expect(status, "");
+        assert_eq!(serde_json::from_str::<serde_json::Value>(&run.stdout).unwrap()["verdict"], verdict);
+    }
+}
+
+#[test]
+fn a_broken_solver_is_an_error_and_never_a_verdict() {
+    let folder = Folder::with("int main(void) { int x; assert(x != 5); }");
+    for (script, status, message) in [
+        ("exit 3", REFUSED, "ended without an answer"),
+        ("kill -9 $$", REFUSED, "ended without an answer"),
+        ("echo sat", REFUSED, "ended without an answer"),
+        ("echo '(error \"no\")'; echo unsat", REFUSED, "gave no verdict"),
+        ("echo sat; echo '((x@1 #x00000000))'", REFUSED, "does not satisfy"),
+        ("echo unknown", UNDECIDED, "answered `unknown`"),
+        ("exec sleep 100", UNDECIDED, "time limit"),
+    ] {
+        folder.write("solver.sh", script);
+        let timeout = if script.contains("sleep") { 0.3 } else { 60.0 };
+        folder
+            .shell(&format!("c2smt --verify --timeout {timeout} --solver 'sh solver.sh' p.c"))
+            .expect(status, message);
+    }
+    folder.c2smt("--verify --solver ./missing p.c").expect(REFUSED, "cannot be started");
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let folder = Folder::with("int main(void) { int s; for (int i = 0; i < 9000; i++) s = s * s + i; assert(s); }");
+    assert_eq!(folder.shell("c2smt p.c | head -c 1").expect(0, ";").stderr, "");
+}
+
+#[test]
+fn a_harness_never_replaces_the_program() {
+    verify("int main(void) { assert(0); }", "--harness ./p.c").expect(REFUSED, "would overwrite");
+}

@@ -1,0 +1,10 @@
+//! Tests of c2smt as its users see it. They need `gcc`, and use the workspace's solver.
+
+mod against_gcc;
+mod command_line;
+mod generator;
+mod limits;
+mod manual;
+mod programs;
+mod support;
+mod verdicts;
