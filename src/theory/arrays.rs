@@ -111,11 +111,6 @@ impl Check<'_, '_> {
         let values: Vec<Value> = elements.iter().map(|&element| self.candidate.value(terms, element)).collect();
         let seeds: Vec<Node> = arrays.iter().map(|&array| self.graph.node(array)).collect();
         let (reached, meetings) = self.graph.spread(seeds.into_iter(), None, |a, b| values[a] != values[b]);
-        for (node, seed) in reached {
-            if let Some(value) = self.values.get_mut(&self.graph.array(node)) {
-                *value = ArrayValue::constant(index_sort, values[seed].clone());
-            }
-        }
         let size = Value::count_of(terms, index_sort);
         let mut indices = 0;
         for meeting in meetings {
@@ -127,6 +122,12 @@ impl Check<'_, '_> {
                 let [a, b] = meeting.seeds.map(|seed| elements[seed]);
                 let premises = self.premises(others, a);
                 self.conclude(&premises, a, b);
+            }
+        }
+        // With an entry at every index, constants reach all that they must, and the rest needs one common default.
+        for (node, seed) in reached.into_iter().filter(|_| indices == 0) {
+            if let Some(value) = self.values.get_mut(&self.graph.array(node)) {
+                *value = ArrayValue::constant(index_sort, values[seed].clone());
             }
         }
         for number in 0..indices {

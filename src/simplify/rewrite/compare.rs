@@ -94,6 +94,11 @@ impl Rewriter {
             let result = self.with_number(op, x, first_to_wrap);
             return self.by("rising step: (x < x + k) = (x < min - k)", result);
         }
+        if op == Op::BvUlt && self.operands(Op::BvUrem, a).is_some_and(|[_, divisor]| divisor == b) {
+            let by_zero = self.with_number(Op::Eq, b, 0);
+            let result = self.not(by_zero);
+            return self.by("remainder below its divisor: (x % y < y) = !(y = 0)", result);
+        }
         let is_part = self.other_operand(Op::BvAnd, b, a).is_some()
             || self.other_operand(Op::BvOr, a, b).is_some()
             || [Op::BvUrem, Op::BvLshr].iter().any(|&op| self.operands(op, b).is_some_and(|[x, _]| x == a));

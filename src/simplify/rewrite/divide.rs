@@ -1,6 +1,6 @@
 //! Rules for quotients and remainders.
 
-use acdlp_smtlib::{Op, TermId};
+use acdlp_smtlib::{BitVec, Op, TermId};
 
 use super::Rewriter;
 
@@ -20,6 +20,16 @@ impl Rewriter {
         }
         if self.decide_by_facts(Op::BvUlt, a, b) == Some(true) {
             return self.by("small dividend: x / y = 0 and x % y = x, where x < y", if quotient { zero } else { a });
+        }
+        if self.terms.as_bit_vec(b).is_some_and(BitVec::msb) {
+            let smaller = self.app(Op::BvUlt, &[a, b]);
+            let once = if quotient { self.terms.number(width, 1) } else { self.app(Op::BvSub, &[a, b]) };
+            let result = self.ite(smaller, if quotient { zero } else { a }, once);
+            return self.by("large divisor: x / k = ite(x < k, 0, 1), x % k = ite(x < k, x, x - k), for k > max / 2", result);
+        }
+        if quotient && self.operands(Op::BvUrem, a).is_some_and(|[_, divisor]| divisor == b) {
+            let result = self.app(op, &[zero, b]);
+            return self.by("quotient of a remainder: (x % y) / y = 0 / y", result);
         }
         if let Some(result) = self.trivial_division_rules(op, a, b) {
             return Some(result);

@@ -1,6 +1,6 @@
 //! The known bits and ranges that each word has whatever its variables are, for widths up to 64.
 
-use acdlp_smtlib::{Op, TermId, TermMap, Terms};
+use acdlp_smtlib::{Int, Op, TermId, TermMap, Terms};
 
 /// Wider words have no facts: machine arithmetic keeps this table cheap enough to fill for every term.
 const MAX_WIDTH: u32 = 64;
@@ -72,6 +72,12 @@ impl Facts {
         }
     }
 
+    /// Whether adding `offset` never gives a value of `other`.
+    pub(super) fn never_reaches(&self, offset: &Int, other: &Facts) -> bool {
+        let moved = offset.to().map(|offset| self.sum(&Facts::exactly(self.width, offset), 0));
+        moved.is_some_and(|moved| moved.compare(Op::Eq, other) == Some(false))
+    }
+
     /// The range of the exact product. It saturates far above any word.
     pub(super) fn unsigned_product(&self, other: &Facts) -> (i128, i128) {
         let (a, b) = (wide(self.unsigned), wide(other.unsigned));
@@ -105,7 +111,7 @@ impl Facts {
     }
 
     /// Lets the bits and the two ranges tighten one another.
-    fn reduced(self) -> Facts {
+    pub(super) fn reduced(self) -> Facts {
         let sign = 1 << (self.width - 1);
         let least = to_signed(self.width, self.must | (self.may & sign));
         let greatest = to_signed(self.width, (self.may & !sign) | (self.must & sign));
@@ -179,7 +185,7 @@ impl Facts {
         }
     }
 
-    fn binary(&self, op: Op, other: &Facts) -> Facts {
+    pub(super) fn binary(&self, op: Op, other: &Facts) -> Facts {
         let (any, (a, b)) = (Facts::any(self.width), (wide(self.unsigned), wide(other.unsigned)));
         let (x, y) = (wide(self.signed), wide(other.signed));
         let (least_shift, most_shift) = (b.0.min(64) as u32, b.1.min(64) as u32);

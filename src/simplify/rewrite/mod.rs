@@ -11,6 +11,7 @@ mod bitwise;
 mod boolean;
 mod choice;
 mod compare;
+mod counter;
 mod divide;
 mod equal;
 mod facts;
@@ -27,6 +28,7 @@ use acdlp_smtlib::{BitVec, Int, Op, Sort, TermId, TermMap, Terms, Value, apply_o
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use self::counter::Case;
 use self::facts::{Facts, FactsTable};
 pub(crate) use self::interval::Interval;
 use self::polynomial::Polynomial;
@@ -51,6 +53,7 @@ pub(crate) struct Rewriter {
     facts: FactsTable,
     /// The first sum, and the first equation, seen with each polynomial.
     spellings: HashMap<(Op, Polynomial), TermId>,
+    cases: HashMap<Case, TermId>,
     depth: u32,
     fuel: u64,
     #[cfg(test)]
@@ -74,6 +77,7 @@ impl Rewriter {
             normal: TermSet::default(),
             facts: FactsTable::default(),
             spellings: HashMap::new(),
+            cases: HashMap::new(),
             depth: 0,
             fuel: INITIAL_FUEL,
             #[cfg(test)]

@@ -1,0 +1,107 @@
+//! Turns an equality of counters into a formula over the conditions under which they were stepped.
+//!
+//! A counter is a word made by `ite` and by adding literals. Where two descend from the same words, their equality
+//! does not depend on those words, and a circuit for it would only hide that from the search.
+
+use acdlp_smtlib::{Int, Op, TermId};
+use hashbrown::HashSet;
+
+use super::Rewriter;
+
+/// The most new comparisons of words that may be left: more would cost more than the adders that go.
+const MAX_LEFT_OVER: usize = 2;
+
+/// The most new cases for one equality. Each is one gate, where each step of a counter takes some hundreds.
+const MAX_CASES: usize = 4000;
+
+/// The equation `left + offset = right`, where `left` is the later term and neither adds a literal.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Case {
+    left: TermId,
+    offset: Int,
+    right: TermId,
+}
+
+enum Step {
+    Decided(bool),
+    Split(TermId, [Case; 2]),
+    Compare,
+}
+
+impl Rewriter {
+    pub(super) fn counter_rules(&mut self, a: TermId, b: TermId) -> Option<TermId> {
+        self.terms.sort(a).width()?;
+        if self.is_literal(b) && super::x(16) { return None; }
+        let root = self.case(a, Int::ZERO, b);
+        let Step::Split(..) = self.step(&root) else { return None };
+        for case in self.plan(&root)? {
+            let formula = match self.step(&case) {
+                Step::Decided(value) => value.into(),
+                Step::Split(condition, [then, otherwise]) => self.ite(condition, self.cases[&then], self.cases[&otherwise]),
+                Step::Compare => {
+                    let sum = self.with_number(Op::BvAdd, case.left, case.offset.clone());
+                    self.eq(sum, case.right)
+                }
+            };
+            self.cases.insert(case, formula);
+        }
+        self.by("equal counters: (ite(c, x + j, y) = z) = ite(c, x + j = z, y = z), down to shared words", self.cases[&root])
+    }
+
+    /// The new cases under `root`, each after those it splits into, if they are few enough.
+    fn plan(&mut self, root: &Case) -> Option<Vec<Case>> {
+        let (mut plan, mut seen, mut left_over) = (Vec::new(), HashSet::new(), 0);
+        let mut stack = vec![(root.clone(), false)];
+        while let Some((case, ready)) = stack.pop() {
+            if ready {
+                plan.push(case);
+            } else if !self.cases.contains_key(&case) && seen.insert(case.clone()) {
+                let step = self.step(&case);
+                stack.push((case, true));
+                match step {
+                    Step::Split(_, parts) => stack.extend(parts.map(|part| (part, false))),
+                    Step::Compare => left_over += 1,
+                    Step::Decided(_) => {}
+                }
+                if left_over > if super::x(17) { 0 } else if super::x(18) { 64 } else { MAX_LEFT_OVER } || seen.len() > MAX_CASES || !self.burn() {
+                    return None;
+                }
+            }
+        }
+        Some(plan)
+    }
+
+    fn step(&mut self, &Case { left, ref offset, right }: &Case) -> Step {
+        if left == right {
+            return Step::Decided(offset.is_zero());
+        }
+        if self.facts(left).zip(self.facts(right)).is_some_and(|(a, b)| a.never_reaches(offset, &b)) {
+            return Step::Decided(false);
+        }
+        let (condition, sides) = match (self.operands(Op::Ite, left), self.operands(Op::Ite, right)) {
+            (Some([c, a, b]), Some([d, x, y])) if c == d => (c, [(a, x), (b, y)]),
+            (Some([c, ..]), Some([d, x, y])) if c < d => (d, [(left, x), (left, y)]),
+            (Some([c, a, b]), _) => (c, [(a, right), (b, right)]),
+            (None, Some([d, x, y])) => (d, [(left, x), (left, y)]),
+            (None, None) => return Step::Compare,
+        };
+        Step::Split(condition, sides.map(|(a, b)| self.case(a, offset.clone(), b)))
+    }
+
+    /// `a + offset = b`.
+    fn case(&mut self, a: TermId, offset: Int, b: TermId) -> Case {
+        let ((a, j), (b, k)) = (self.split_offset(a), self.split_offset(b));
+        let offset = offset + j - k;
+        let (left, offset, right) = if a >= b { (a, offset, b) } else { (b, -offset, a) };
+        Case { left, offset: offset.low_bits(self.width(a)), right }
+    }
+
+    /// A word and a number whose sum is `word`.
+    fn split_offset(&mut self, word: TermId) -> (TermId, Int) {
+        match (self.literal(word), self.with_literal(Op::BvAdd, word).and_then(|(x, k)| Some((x, self.literal(k)?)))) {
+            (Some(k), _) => (self.terms.number(k.width(), 0), k.unsigned().clone()),
+            (_, Some((x, k))) => (x, k.unsigned().clone()),
+            _ => (word, Int::ZERO),
+        }
+    }
+}
