@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Mul, Neg, Shl, Shr, Sub, SubAssign};
+use std::sync::Arc;
 
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
@@ -17,7 +18,7 @@ pub struct Int(Repr);
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
     Small(i128),
-    Big(Box<BigInt>),
+    Big(Arc<BigInt>),
 }
 
 use Repr::{Big, Small};
@@ -159,8 +160,11 @@ impl Int {
     /// The quotient, rounded down. Panics if `divisor` is 0.
     #[inline]
     pub fn div_floor(&self, divisor: &Int) -> Int {
+        if divisor.is_one() { self.clone() } else { self.divide_down(divisor) }
+    }
+
+    fn divide_down(&self, divisor: &Int) -> Int {
         match (&self.0, &divisor.0) {
-            (_, Small(1)) => self.clone(),
             (Small(a), Small(b)) if *b > 0 && b & (b - 1) == 0 => Int(Small(a >> b.trailing_zeros())),
             (Small(a), Small(b)) if *b != -1 => Int(Small(Integer::div_floor(a, b))),
             _ => self.slowly(divisor, Integer::div_floor),
@@ -198,13 +202,25 @@ impl Int {
     }
 
     fn from_big(value: BigInt) -> Int {
-        Int(value.to_i128().map_or_else(|| Big(Box::new(value)), Small))
+        Int(value.to_i128().map_or_else(|| Big(Arc::new(value)), Small))
     }
 
     fn big(&self) -> Cow<'_, BigInt> {
         match &self.0 {
             Small(value) => Cow::Owned(BigInt::from(*value)),
             Big(value) => Cow::Borrowed(value),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn compare_slowly(&self, other: &Int) -> Ordering {
+        let beyond_small = |big: &BigInt| if big.sign() == Sign::Minus { Ordering::Less } else { Ordering::Greater };
+        match (&self.0, &other.0) {
+            (Small(a), Small(b)) => a.cmp(b),
+            (Big(a), Small(_)) => beyond_small(a),
+            (Small(_), Big(b)) => beyond_small(b).reverse(),
+            (Big(a), Big(b)) => a.cmp(b),
         }
     }
 
@@ -228,7 +244,7 @@ macro_rules! binary_operator {
     ($trait:ident, $method:ident, $small:expr) => {
         impl $trait<&Int> for &Int {
             type Output = Int;
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: &Int) -> Int {
                 if let (Small(a), Small(b)) = (&self.0, &other.0)
                     && let Some(value) = $small(*a, *b)
@@ -247,7 +263,7 @@ macro_rules! binary_operator {
     (@forward $trait:ident, $method:ident, $left:ty, $right:ty, |$a:ident, $b:ident| $body:expr) => {
         impl $trait<$right> for $left {
             type Output = Int;
-            #[inline]
+            #[inline(always)]
             fn $method(self, $b: $right) -> Int {
                 let $a = self;
                 $body
@@ -322,20 +338,17 @@ impl Shr<u32> for &Int {
 }
 
 impl Ord for Int {
-    #[inline]
+    #[inline(always)]
     fn cmp(&self, other: &Int) -> Ordering {
-        let beyond_small = |big: &BigInt| if big.sign() == Sign::Minus { Ordering::Less } else { Ordering::Greater };
         match (&self.0, &other.0) {
             (Small(a), Small(b)) => a.cmp(b),
-            (Big(a), Small(_)) => beyond_small(a),
-            (Small(_), Big(b)) => beyond_small(b).reverse(),
-            (Big(a), Big(b)) => a.cmp(b),
+            _ => self.compare_slowly(other),
         }
     }
 }
 
 impl PartialOrd for Int {
-    #[inline]
+    #[inline(always)]
     fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
         Some(self.cmp(other))
     }

@@ -63,6 +63,11 @@ impl Bounds {
         &self.root[side.index()]
     }
 
+    /// Whether no bound of `row` has moved since the root.
+    pub(super) fn is_at_root(&self, row: Row) -> bool {
+        self.latest[row.side().index()].is_none() && self.latest[(!row.side()).index()].is_none()
+    }
+
     #[inline]
     pub(super) fn entails(&self, half_space: &HalfSpace) -> bool {
         *self.upper(half_space.side) <= half_space.bound

@@ -68,7 +68,10 @@ impl Closure {
     }
 
     #[inline]
-    pub(super) fn note_tightened(&mut self, row: Row, stated: bool) {
+    pub(super) fn note_tightened(&mut self, row: Row, stated: bool, at_root: bool) {
+        if stated && at_root {
+            self.simplex.constrain(row);
+        }
         let change = &mut self.changes[row.index()];
         if *change == Change::None {
             self.changed.push(row);

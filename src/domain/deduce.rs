@@ -48,6 +48,9 @@ impl Words {
             for position in 0..self.bit_watchers.get(lit.var().index()).map_or(0, Vec::len) {
                 self.enlist(self.bit_watchers[lit.var().index()][position]);
             }
+            if trail.assignment(lit).reason == Reason::Threshold {
+                continue;
+            }
             let Some(half_space) = self.atoms.half_space(lit).filter(|atom| !self.bounds.entails(atom)) else {
                 continue;
             };
@@ -56,7 +59,7 @@ impl Words {
                 self.conflict = vec![Fact::Lit(lit), Fact::Bound(complement)];
                 return Err(Bottom);
             }
-            self.closure.note_tightened(half_space.side.row(), true);
+            self.closure.note_tightened(half_space.side.row(), true, trail.level() == 0);
             self.set_bound(trail, half_space, lit);
         }
         Ok(())
@@ -173,7 +176,7 @@ impl Words {
         let row = half_space.side.row();
         let by_equation =
             |cause: Cause| matches!(self.transformers[cause.transformer.0 as usize], Transformer::Linear(_));
-        self.closure.note_tightened(row, !cause.is_some_and(by_equation));
+        self.closure.note_tightened(row, !cause.is_some_and(by_equation), trail.level() == 0);
         let mut lit = Lit::TRUE;
         if trail.level() > 0 || self.records_root {
             let var = self.spare_vars.pop().unwrap_or_else(|| trail.new_var());

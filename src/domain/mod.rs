@@ -189,8 +189,8 @@ impl Words {
 
     #[inline]
     pub(crate) fn ticks(&self) -> u64 {
-        // The domain counts finer steps than the clauses do.
-        (self.ticks + self.closure.simplex.ticks) / 2
+        // The simplex counts finer steps than the transformers do.
+        self.ticks + self.closure.simplex.ticks / 3
     }
 
     pub(crate) fn statistics(&self) -> Statistics {

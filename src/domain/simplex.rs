@@ -14,6 +14,9 @@ use super::row::{Row, Side};
 /// After this many pivots in one check, Bland's rule takes over, which cannot cycle.
 const PIVOTS_BEFORE_BLAND: u32 = 200;
 
+/// A list of users is cleaned only once it is this much longer than a few times its true length.
+const SPARE_USERS: usize = 256;
+
 /// `denominator * basic = Σ terms + a constant`.
 #[derive(Default)]
 struct Equation {
@@ -28,7 +31,7 @@ struct Equation {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Place {
-    /// A form that has never had a bound of its own, or a row that is fixed for good and has left.
+    /// A form without a bound of its own, or a row that is fixed for good and has left.
     Outside,
     NonBasic,
     Basic(u32),
@@ -38,8 +41,12 @@ struct Column {
     place: Place,
     /// Unless it is basic.
     value: Int,
-    /// The equations that have it on the right.
+    /// The equations that have it on the right. The list is cleaned only when it is read, so it may hold others too.
     equations: Vec<u32>,
+    /// How many equations really have it.
+    uses: u32,
+    /// Whether a bound was stated on it at the root.
+    is_constrained: bool,
     is_suspect: bool,
     /// Whether it has been brought in, or is waiting to be.
     held: bool,
@@ -66,6 +73,7 @@ pub(super) struct Simplex {
     /// Keeps fixed rows in the equations, so that a certificate can be checked by adding up its forms.
     pub(super) keeps_fixed_rows: bool,
     spare: Vec<(Row, Int)>,
+    vacant: Vec<u32>,
     pub(super) pivots: u64,
     pub(super) ticks: u64,
 }
@@ -79,6 +87,8 @@ impl Simplex {
             place,
             value: value.unwrap_or_default(),
             equations: Vec::new(),
+            uses: 0,
+            is_constrained: held,
             is_suspect: false,
             held,
         });
@@ -106,9 +116,17 @@ impl Simplex {
         }
     }
 
+    /// Takes note that `row` has a bound of its own for good.
+    pub(super) fn constrain(&mut self, row: Row) {
+        self.columns[row.index()].is_constrained = true;
+    }
+
     /// Brings in `row = form`.
     pub(super) fn insert(&mut self, row: Row, form: &[(Row, Int)]) {
-        let index = self.equations.len() as u32;
+        let index = self.vacant.pop().unwrap_or_else(|| {
+            self.equations.push(Equation::default());
+            self.equations.len() as u32 - 1
+        });
         let mut equation = Equation { basic: Some(row), denominator: Int::ONE, ..Equation::default() };
         let mut basics = Vec::new();
         for (variable, coefficient) in form {
@@ -118,13 +136,13 @@ impl Simplex {
                 _ => equation.numerator += coefficient * &column.value,
             }
             if column.place == Place::NonBasic {
-                column.equations.push(index);
+                column.enter(index);
             }
             if column.place != Place::Outside {
                 equation.terms.push((*variable, coefficient.clone()));
             }
         }
-        self.equations.push(equation);
+        self.equations[index as usize] = equation;
         self.columns[row.index()].place = Place::Basic(index);
         for source in basics {
             let equation = std::mem::take(&mut self.equations[source as usize]);
@@ -142,18 +160,46 @@ impl Simplex {
             Place::NonBasic => {
                 let Some(side) = self.violated_side(row, bounds) else { return };
                 let target = bound_as_value(side, bounds);
-                let column = &mut self.columns[row.index()];
-                let change = &target - &column.value;
-                column.value = target;
-                for position in 0..column.equations.len() {
-                    let equation = &mut self.equations[self.columns[row.index()].equations[position] as usize];
-                    equation.numerator += coefficient(&equation.terms, row) * &change;
+                let change = &target - std::mem::replace(&mut self.columns[row.index()].value, target.clone());
+                let users = self.take_users(row);
+                for &index in &users {
+                    let equation = &mut self.equations[index as usize];
+                    equation.numerator += coefficient(&equation.terms, row).expect("a term") * &change;
                     let basic = equation.basic.expect("a whole equation");
-                    self.ticks += 3;
                     self.suspect(basic);
                 }
+                self.columns[row.index()].equations = users;
             }
         }
+    }
+
+    /// Takes out the list of the equations that have `row` on the right, cleaned.
+    fn take_users(&mut self, row: Row) -> Vec<u32> {
+        let column = &mut self.columns[row.index()];
+        let mut users = std::mem::take(&mut column.equations);
+        self.ticks += 3 * users.len() as u64;
+        if users.len() != column.uses as usize {
+            users.sort_unstable();
+            users.dedup();
+            users.retain(|&index| coefficient(&self.equations[index as usize].terms, row).is_some());
+        }
+        users
+    }
+
+    /// Drops an equation whose basic row is a form that has lost its bounds. That costs less than keeping it up to date
+    /// through pivots, and it comes back with its next bound.
+    fn evict_if_free(&mut self, index: u32, bounds: &Bounds) -> bool {
+        let basic = self.equations[index as usize].basic.expect("a whole equation");
+        let column = &mut self.columns[basic.index()];
+        let is_free = !column.is_constrained && bounds.is_at_root(basic);
+        if is_free {
+            (column.place, column.held) = (Place::Outside, false);
+            for (row, _) in std::mem::take(&mut self.equations[index as usize]).terms {
+                self.columns[row.index()].uses -= 1;
+            }
+            self.vacant.push(index);
+        }
+        is_free
     }
 
     /// Pivots until every row is within bounds.
@@ -207,8 +253,7 @@ impl Simplex {
             let (side, value) = (helping_side(*row, coefficient, violated), &self.columns[row.index()].value);
             if side.is_negated() { (value + bounds.upper(side)).is_positive() } else { value < bounds.upper(side) }
         });
-        let cost =
-            |(row, coefficient): &&(Row, Int)| (coefficient.bit_length(), self.columns[row.index()].equations.len());
+        let cost = |(row, coefficient): &&(Row, Int)| (coefficient.bit_length(), self.columns[row.index()].uses);
         if bland { movable.next() } else { movable.min_by_key(cost) }.map(|(row, _)| *row)
     }
 
@@ -226,6 +271,8 @@ impl Simplex {
     /// Makes `entering` basic in equation `index`, and leaves the row that was basic at `target`.
     fn pivot(&mut self, index: u32, entering: Row, target: Int, bounds: &Bounds) {
         self.pivots += 1;
+        let users = self.take_users(entering);
+        self.columns[entering.index()].uses = 0;
         let mut equation = std::mem::take(&mut self.equations[index as usize]);
         let leaving = equation.basic.replace(entering).expect("a whole equation");
         let position = equation.terms.binary_search_by_key(&entering, |term| term.0).expect("a term of the equation");
@@ -237,7 +284,7 @@ impl Simplex {
         let column = &mut self.columns[leaving.index()];
         (column.place, column.value) = (if stays { Place::NonBasic } else { Place::Outside }, target);
         if stays {
-            column.equations.push(index);
+            column.enter(index);
             let position = equation.terms.partition_point(|term| term.0 < leaving);
             equation.terms.insert(position, (leaving, -&equation.denominator));
         }
@@ -248,13 +295,20 @@ impl Simplex {
         equation.denominator = pivot.abs();
 
         self.columns[entering.index()].place = Place::Basic(index);
-        for other in std::mem::take(&mut self.columns[entering.index()].equations) {
-            if other != index {
+        for other in users {
+            if other != index && !self.evict_if_free(other, bounds) {
                 self.substitute(other, &equation, &old_value);
                 self.suspect(self.equations[other as usize].basic.expect("a whole equation"));
             }
         }
+        let crowded = |row: &Row| {
+            self.columns[row.index()].equations.len() > 4 * self.columns[row.index()].uses as usize + SPARE_USERS
+        };
+        let crowded: Vec<Row> = equation.terms.iter().map(|term| term.0).filter(crowded).collect();
         self.equations[index as usize] = equation;
+        for row in crowded {
+            self.columns[row.index()].equations = self.take_users(row);
+        }
         self.suspect(entering);
     }
 
@@ -262,7 +316,8 @@ impl Simplex {
     fn substitute(&mut self, index: u32, source: &Equation, old_value: &Int) {
         let replaced = source.basic.expect("a whole equation");
         let target = &mut self.equations[index as usize];
-        let weight = coefficient(&target.terms, replaced).clone();
+        let position = target.terms.binary_search_by_key(&replaced, |term| term.0).expect("a term of the equation");
+        let weight = target.terms.remove(position).1;
         let common = weight.gcd(&source.denominator);
         let (own, added) = (source.denominator.div_floor(&common), weight.div_floor(&common));
         target.numerator = (&target.numerator - weight * old_value) * &own + &added * &source.numerator;
@@ -270,23 +325,26 @@ impl Simplex {
         let size = 1 + u64::from(target.denominator.bit_length().max(added.bit_length())) / 32;
         self.ticks += (8 + target.terms.len() + source.terms.len()) as u64 * size;
 
+        if !own.is_one() {
+            target.terms.iter_mut().for_each(|(_, coefficient)| *coefficient = &*coefficient * &own);
+        }
         let mut old = std::mem::replace(&mut target.terms, std::mem::take(&mut self.spare));
-        let rescale =
-            |(row, coefficient): (Row, Int)| (row, if own.is_one() { coefficient } else { coefficient * &own });
-        let mut kept = old.drain(..).filter(|term| term.0 != replaced).map(rescale).peekable();
+        target.terms.reserve(old.len() + source.terms.len());
+        let mut kept = old.drain(..);
         for (row, coefficient) in &source.terms {
-            while let Some(term) = kept.next_if(|term| term.0 < *row) {
-                target.terms.push(term);
+            while kept.as_slice().first().is_some_and(|term| term.0 < *row) {
+                target.terms.extend(kept.next());
             }
             let mut sum = coefficient * &added;
-            let equations = &mut self.columns[row.index()].equations;
-            match kept.next_if(|term| term.0 == *row) {
-                Some((_, present)) => sum += present,
-                None => equations.push(index),
+            match kept.as_slice().first() {
+                Some((same, present)) if same == row => {
+                    sum += present;
+                    kept.next();
+                }
+                _ => self.columns[row.index()].enter(index),
             }
             if sum.is_zero() {
-                self.ticks += equations.len() as u64 / 16;
-                equations.swap_remove(equations.iter().rposition(|&other| other == index).expect("a listed equation"));
+                self.columns[row.index()].uses -= 1;
             } else {
                 target.terms.push((*row, sum));
             }
@@ -294,6 +352,14 @@ impl Simplex {
         target.terms.extend(kept);
         self.spare = old;
         target.cancel_common_factor();
+    }
+}
+
+impl Column {
+    #[inline]
+    fn enter(&mut self, equation: u32) {
+        self.equations.push(equation);
+        self.uses += 1;
     }
 }
 
@@ -312,8 +378,8 @@ impl Equation {
 }
 
 #[inline]
-fn coefficient(terms: &[(Row, Int)], row: Row) -> &Int {
-    &terms[terms.binary_search_by_key(&row, |term| term.0).expect("a term of the equation")].1
+fn coefficient(terms: &[(Row, Int)], row: Row) -> Option<&Int> {
+    terms.binary_search_by_key(&row, |term| term.0).ok().map(|position| &terms[position].1)
 }
 
 /// The side of a term that must rise for `violated` to fall.

@@ -120,7 +120,7 @@ impl Namer<'_> {
             .and_then(|numbers| numbers.tables.labels.get(&variable))
             .filter(|_| depth > 0)
         {
-            Some(Label::Value(term, _)) => self.term(*term, depth),
+            Some(Label::Value(term)) => self.term(*term, depth),
             Some(Label::Part(part, term)) => format!("{part}({})", self.term(*term, depth)),
             Some(Label::Sum(form)) => format!("({})", self.form(form, depth - 1)),
             Some(Label::Product(a, b)) => format!("{}·{}", self.variable(*a, depth - 1), self.variable(*b, depth - 1)),

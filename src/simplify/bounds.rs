@@ -20,7 +20,9 @@ pub(super) fn gather(
     let mut bounds: HashMap<TermId, Interval> = HashMap::new();
     let mut words = Vec::new();
     conjuncts.retain(|&Conjunct { subject, value }| {
-        let Some((word, holds)) = rewriter.bounded_word(subject).zip(rewriter.terms.as_bool(value)) else { return true };
+        let Some((word, holds)) = rewriter.bounded_word(subject).zip(rewriter.terms.as_bool(value)) else {
+            return true;
+        };
         let own = rewriter.interval((subject, holds));
         let merged = own.and_then(|own| bounds.get(&word).map_or(Some(own.clone()), |known| known.intersect(&own)));
         let Some(merged) = merged else { return true };
@@ -39,7 +41,10 @@ pub(super) fn gather(
         if gathered[start..].iter().any(|conjunct| rewriter.terms.op(conjunct.subject) == Op::And) {
             bounds.remove(&word);
         }
-        if width * NARROWING_RATIO <= rewriter.terms.width(word) && substitution.is_free(&rewriter.terms, word) && !super::rewrite::x(11) {
+        if width * NARROWING_RATIO <= rewriter.terms.width(word)
+            && substitution.is_free(&rewriter.terms, word)
+            && !super::rewrite::x(11)
+        {
             let narrow = rewriter.variable_like(word, Sort::bit_vec(width));
             substitution.bind(word, rewriter.app(extend, &[narrow]), scope);
         }

@@ -15,9 +15,9 @@ use hashbrown::HashMap;
 
 use self::conjuncts::{Conjunct, Splitter};
 use self::definitions::{Definitions, Form};
+use self::rewrite::Interval;
 pub(crate) use self::rewrite::Rewriter;
 pub(crate) use self::substitution::Scope;
-use self::rewrite::Interval;
 use self::substitution::Substitution;
 pub(crate) use self::term_set::TermSet;
 use self::unconstrained::Unconstrained;
@@ -141,7 +141,10 @@ impl Simplifier {
             let (substitution, mut bounds) = (&mut self.substitution, HashMap::new());
             if form == Form::Rewritten {
                 let mut splitter = Splitter::default();
-                for fact in implied::find(&rewriter.terms, substitution, &batch.conjuncts).into_iter().filter(|_| !rewrite::x(14)) {
+                for fact in implied::find(&rewriter.terms, substitution, &batch.conjuncts)
+                    .into_iter()
+                    .filter(|_| !rewrite::x(14))
+                {
                     splitter.split_signed(&rewriter.terms, fact, &mut batch.conjuncts);
                 }
                 bounds = bounds::gather(rewriter, substitution, &mut batch.conjuncts, batch.scope);

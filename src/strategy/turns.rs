@@ -13,10 +13,10 @@ const MIN_TURN_TICKS: u64 = 30_000;
 /// A turn is this fraction of the effort so far, so turns stay few.
 const TURN_DIVISOR: u64 = 6;
 /// The word level's weight against 100 for the bits runs between these, with the share of arithmetic.
-const LEAST_WEIGHT: u64 = 4;
-const GREATEST_WEIGHT: u64 = 200;
-/// It halves after this many ticks without a new root fact, about half a second, and goes on falling.
-const PATIENCE_TICKS: u64 = 15_000_000;
+const LEAST_WEIGHT: u64 = 6;
+const GREATEST_WEIGHT: u64 = 150;
+/// It halves after this many ticks without a new root fact, a few tenths of a second, and goes on falling.
+const PATIENCE_TICKS: u64 = 8_000_000;
 /// Whoever answered the last check runs alone for this long, since checks in a row tend to be alike.
 const HEAD_START_TICKS: u64 = 1_000_000;
 /// Facts are passed on after turns at least this many ticks a term long, since finding them reads every term.
@@ -40,7 +40,7 @@ pub(super) fn take_turns(
     last_winner: Option<usize>,
     limits: &Limits,
 ) -> Result<Found, UnknownReason> {
-    let word_weight = (LEAST_WEIGHT + 4 * arithmetic_percent).min(GREATEST_WEIGHT);
+    let word_weight = (LEAST_WEIGHT + 2 * arithmetic_percent).min(GREATEST_WEIGHT);
     let mut accounts = vec![Account::default(); configurations.len()];
     for (index, account) in accounts.iter_mut().enumerate() {
         account.charged = match last_winner {

@@ -10,8 +10,7 @@ use crate::trail::Lit;
 /// What a variable of the domain stands for.
 #[derive(Clone, Debug)]
 pub(crate) enum Label {
-    /// The value of a term, and whether it is read as signed.
-    Value(TermId, bool),
+    Value(TermId),
     /// A part of the term's encoding, such as its carry.
     Part(&'static str, TermId),
     Sum(Form),
@@ -149,7 +148,7 @@ impl Integers<'_> {
 
     /// The value of the word of `width` bits that is congruent to `expr`: `expr - 2^width * carry`.
     pub(super) fn wrap(&mut self, expr: &Expr, width: u32, signed: bool) -> Expr {
-        let labels = [Label::Part("carry", self.term), Label::Value(self.term, signed)];
+        let labels = [Label::Part("carry", self.term), Label::Value(self.term)];
         self.divide(expr, Int::pow2(width), least(width, signed), labels).1
     }
 

@@ -69,7 +69,7 @@ impl Step<'_, '_> {
             self.integers(term).indicator(lit)
         } else if from_bits || matches!(self.terms.op(term), Op::Var(_)) {
             let range = (least(width, signed), least(width, signed) + Int::mask(width));
-            let value = self.integers(term).variable(range, Label::Value(term, signed)).into();
+            let value = self.integers(term).variable(range, Label::Value(term)).into();
             if self.bits.contains(term) {
                 self.channel(term, &value, signed, self.bits.get(self.terms, term))?;
             }
@@ -189,7 +189,7 @@ impl Step<'_, '_> {
             return Ok(branches[usize::from(!value)].clone());
         }
         let guards = [signal, !signal].map(|taken| self.guards(taken));
-        let result = self.integers(term).select(condition, branches, guards, signed);
+        let result = self.integers(term).select(condition, branches, guards);
         // The joined bounds decide which later sums can wrap.
         self.circuit.engine.deduce_at_root();
         Ok(result)

@@ -11,19 +11,13 @@ const RELATED_PRODUCTS: usize = 3;
 
 impl Integers<'_> {
     /// `ite(condition, branches[0], branches[1])`. Each branch comes with half-spaces that hold when it is taken.
-    pub(super) fn select(
-        &mut self,
-        condition: Lit,
-        branches: [Expr; 2],
-        guards: [Vec<HalfSpace>; 2],
-        signed: bool,
-    ) -> Expr {
+    pub(super) fn select(&mut self, condition: Lit, branches: [Expr; 2], guards: [Vec<HalfSpace>; 2]) -> Expr {
         let gap = self.difference(&branches[0], &branches[1]);
         if let Some(step) = gap.as_constant() {
             return branches[1].plus_scaled(step, &self.indicator(condition));
         }
         let [(a_low, a_high), (b_low, b_high)] = branches.each_ref().map(|branch| self.range(branch));
-        let row = self.variable((a_low.min(b_low), a_high.max(b_high)), Label::Value(self.term, signed));
+        let row = self.variable((a_low.min(b_low), a_high.max(b_high)), Label::Value(self.term));
         let result = Expr::from(row);
         self.join(condition, &result, branches.clone(), &guards);
         // The distance from a branch is 0 in that branch, and the gap in the other.

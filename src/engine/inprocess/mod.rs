@@ -43,6 +43,7 @@ pub(super) struct Inprocessing {
     next_probe: usize,
     /// How many of the domain's wrap-around half-spaces have been probed.
     probed_wraps: usize,
+    vain_wrap_ticks: u64,
 }
 
 impl Inprocessing {

@@ -4,7 +4,10 @@ use crate::engine::{Engine, MeetIrreducible};
 use crate::limits::{Limits, UnknownReason};
 use crate::trail::{Lit, Reason};
 
-/// Wrap-around probes run in slices of this many ticks, so that the search can pause between them.
+/// Wrap-around probes that do not fail get this many ticks, and then one part in so many of the search.
+const FIRST_WRAP_TICKS: u64 = 200_000;
+const WRAP_SHARE: u64 = 4;
+/// They run in slices of this many ticks, so that the search can pause between them.
 const WRAP_SLICE_TICKS: u64 = 10_000;
 
 impl Engine {
@@ -28,7 +31,9 @@ impl Engine {
 
     #[inline]
     pub(in crate::engine) fn wraps_await_probing(&self) -> bool {
-        self.options.decision == crate::options::Decision::Activity
+        self.trail.level() == 0
+            && self.options.decision == crate::options::Decision::Activity
+            && self.inprocessing.vain_wrap_ticks <= FIRST_WRAP_TICKS + self.ticks() / WRAP_SHARE
             && self.words.as_ref().is_some_and(|words| self.inprocessing.probed_wraps < words.wraps().len())
     }
 
@@ -39,8 +44,12 @@ impl Engine {
         while self.wraps_await_probing() && self.ticks() < deadline && !self.refuted {
             limits.check()?;
             let lit = self.words().wraps()[self.inprocessing.probed_wraps];
-            if !self.probe(lit) {
+            let start = self.ticks();
+            if self.probe(lit) {
+                self.inprocessing.vain_wrap_ticks /= 2;
+            } else {
                 self.inprocessing.probed_wraps += 1;
+                self.inprocessing.vain_wrap_ticks += self.ticks() - start;
             }
         }
         Ok(())

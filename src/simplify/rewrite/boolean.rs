@@ -67,7 +67,9 @@ impl Rewriter {
                 }
             }
         }
-        if !super::x(12) && let Some(result) = self.interval_rules(a, b) {
+        if !super::x(12)
+            && let Some(result) = self.interval_rules(a, b)
+        {
             return Some(result);
         }
         let ([p, q], [r, s]) = (self.negated_conjunction(a)?, self.negated_conjunction(b)?);

@@ -82,24 +82,30 @@ impl Rewriter {
             return None;
         }
         let result = self.compare_tree(op, word, k)?;
-        self.by("compared choice: ite(c, a, b) ~ k = ite(c, a ~ k, b ~ k), where a or b needs no new comparison", result)
+        self.by(
+            "compared choice: ite(c, a, b) ~ k = ite(c, a ~ k, b ~ k), where a or b needs no new comparison",
+            result,
+        )
     }
 
     /// Whether `word` is an `ite` whose branches take at most one comparison of words between them.
     fn pays_to_split(&mut self, op: Op, word: TermId, k: TermId) -> bool {
-        let Some([condition, a, b]) = self.operands(Op::Ite, word).filter(|_| self.width(word) > 1) else { return false };
+        let Some([condition, a, b]) = self.operands(Op::Ite, word).filter(|_| self.width(word) > 1) else {
+            return false;
+        };
         if self.facts(word).is_some_and(|facts| facts.is_choice) {
             return !super::x(4) && (op == Op::Eq || !super::x(5));
         }
         if self.is_literal(a) || self.is_literal(b) {
             return !super::x(6) && (op == Op::Eq || super::x(7));
         }
-        !super::x(13) && [(a, true), (b, false)].into_iter().any(|(branch, taken)| {
-            self.terms.op(branch) != Op::Ite && {
-                let atom = self.app(op, &[branch, k]);
-                self.is_literal(atom) || self.decide(&self.premises((condition, taken)), atom).is_some()
-            }
-        })
+        !super::x(13)
+            && [(a, true), (b, false)].into_iter().any(|(branch, taken)| {
+                self.terms.op(branch) != Op::Ite && {
+                    let atom = self.app(op, &[branch, k]);
+                    self.is_literal(atom) || self.decide(&self.premises((condition, taken)), atom).is_some()
+                }
+            })
     }
 
     /// Works from the leaves up, as a tree may be of any depth. Where fuel runs out, a subtree is compared whole.

@@ -41,7 +41,10 @@ impl Rewriter {
             return self.by("no signs: (a <s b) = (a <u b), where neither is negative", result);
         }
         if self.is_literal(b)
-            && let Some(result) = self.bound_rules(op, a, b).or_else(|| if super::x(10) { None } else { self.offset_rules(op, a, b) }).or_else(|| self.compare_choice(op, a, b))
+            && let Some(result) = self
+                .bound_rules(op, a, b)
+                .or_else(|| if super::x(10) { None } else { self.offset_rules(op, a, b) })
+                .or_else(|| self.compare_choice(op, a, b))
         {
             return Some(result);
         }

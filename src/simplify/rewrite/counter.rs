@@ -31,13 +31,17 @@ enum Step {
 impl Rewriter {
     pub(super) fn counter_rules(&mut self, a: TermId, b: TermId) -> Option<TermId> {
         self.terms.sort(a).width()?;
-        if self.is_literal(b) && super::x(16) { return None; }
+        if self.is_literal(b) && super::x(16) {
+            return None;
+        }
         let root = self.case(a, Int::ZERO, b);
         let Step::Split(..) = self.step(&root) else { return None };
         for case in self.plan(&root)? {
             let formula = match self.step(&case) {
                 Step::Decided(value) => value.into(),
-                Step::Split(condition, [then, otherwise]) => self.ite(condition, self.cases[&then], self.cases[&otherwise]),
+                Step::Split(condition, [then, otherwise]) => {
+                    self.ite(condition, self.cases[&then], self.cases[&otherwise])
+                }
                 Step::Compare => {
                     let sum = self.with_number(Op::BvAdd, case.left, case.offset.clone());
                     self.eq(sum, case.right)
@@ -45,7 +49,10 @@ impl Rewriter {
             };
             self.cases.insert(case, formula);
         }
-        self.by("equal counters: (ite(c, x + j, y) = z) = ite(c, x + j = z, y = z), down to shared words", self.cases[&root])
+        self.by(
+            "equal counters: (ite(c, x + j, y) = z) = ite(c, x + j = z, y = z), down to shared words",
+            self.cases[&root],
+        )
     }
 
     /// The new cases under `root`, each after those it splits into, if they are few enough.
@@ -63,7 +70,17 @@ impl Rewriter {
                     Step::Compare => left_over += 1,
                     Step::Decided(_) => {}
                 }
-                if left_over > if super::x(17) { 0 } else if super::x(18) { 64 } else { MAX_LEFT_OVER } || seen.len() > MAX_CASES || !self.burn() {
+                if left_over
+                    > if super::x(17) {
+                        0
+                    } else if super::x(18) {
+                        64
+                    } else {
+                        MAX_LEFT_OVER
+                    }
+                    || seen.len() > MAX_CASES
+                    || !self.burn()
+                {
                     return None;
                 }
             }

@@ -25,7 +25,8 @@ impl Rewriter {
             let smaller = self.app(Op::BvUlt, &[a, b]);
             let once = if quotient { self.terms.number(width, 1) } else { self.app(Op::BvSub, &[a, b]) };
             let result = self.ite(smaller, if quotient { zero } else { a }, once);
-            return self.by("large divisor: x / k = ite(x < k, 0, 1), x % k = ite(x < k, x, x - k), for k > max / 2", result);
+            return self
+                .by("large divisor: x / k = ite(x < k, 0, 1), x % k = ite(x < k, x, x - k), for k > max / 2", result);
         }
         if quotient && self.operands(Op::BvUrem, a).is_some_and(|[_, divisor]| divisor == b) {
             let result = self.app(op, &[zero, b]);

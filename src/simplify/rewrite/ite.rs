@@ -148,7 +148,9 @@ impl Rewriter {
     }
 
     fn factor_summand(&mut self, condition: TermId, a: TermId, b: TermId) -> Option<TermId> {
-        if super::x(2) { return None; }
+        if super::x(2) {
+            return None;
+        }
         let zero = self.terms.number(self.width(a), 0);
         let summands = |word| self.operands(Op::BvAdd, word).into_iter().flat_map(|[x, y]| [(x, y), (y, x)]);
         let with_zero = |word| summands(word).chain(Some((word, zero)).filter(|_| super::x(3)));

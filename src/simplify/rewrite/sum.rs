@@ -64,7 +64,9 @@ impl Rewriter {
         if super::x(19) && op == Op::BvAdd && !self.is_literal(b) || super::x(20) && op == Op::BvAdd {
             let width = self.width(a);
             let zeros = match (self.facts(a), self.facts(b)) {
-                (Some(x), Some(y)) => x.binary(op, &y).reduced().leading_zeros().min(x.leading_zeros()).min(y.leading_zeros()),
+                (Some(x), Some(y)) => {
+                    x.binary(op, &y).reduced().leading_zeros().min(x.leading_zeros()).min(y.leading_zeros())
+                }
                 _ => self.leading_zeros(a).min(self.leading_zeros(b)).saturating_sub(1),
             };
             if 2 * zeros >= width {
