@@ -272,7 +272,6 @@ impl Simplex {
     fn pivot(&mut self, index: u32, entering: Row, target: Int, bounds: &Bounds) {
         self.pivots += 1;
         let users = self.take_users(entering);
-        self.columns[entering.index()].uses = 0;
         let mut equation = std::mem::take(&mut self.equations[index as usize]);
         let leaving = equation.basic.replace(entering).expect("a whole equation");
         let position = equation.terms.binary_search_by_key(&entering, |term| term.0).expect("a term of the equation");
@@ -301,6 +300,7 @@ impl Simplex {
                 self.suspect(self.equations[other as usize].basic.expect("a whole equation"));
             }
         }
+        self.columns[entering.index()].uses = 0;
         let crowded = |row: &Row| {
             self.columns[row.index()].equations.len() > 4 * self.columns[row.index()].uses as usize + SPARE_USERS
         };

@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 use acdlp_smtlib::{BitVec, Int, Op, TermId, Terms, Value};
 use bits::{BitTable, Circuit, Deferred, Signal, blast};
 pub(crate) use effort::{Effort, Stop};
-use numbers::{Numbers, Step, is_arithmetic};
+use numbers::{Numbers, Step};
 use share::Exported;
 pub(crate) use share::Lemma;
 
@@ -74,7 +74,7 @@ impl Encoder {
 
     /// Looks over terms that are about to be encoded. Call it before any of them is.
     pub(crate) fn survey(&mut self, terms: &Terms, roots: &[TermId]) {
-        self.numbers.iter_mut().for_each(|numbers| _ = numbers.survey.add(terms, roots));
+        self.numbers.iter_mut().for_each(|numbers| numbers.survey.add(terms, roots));
     }
 
     /// Adds a formula for good. Its last clauses wait for [`Encoder::flush`].
@@ -192,9 +192,9 @@ impl Encoder {
     fn push_needs(&mut self, terms: &Terms, term: TermId, view: View) {
         let own = std::slice::from_ref(&term);
         let (needed, needed_view) = match (&self.numbers, view) {
-            (Some(_), View::Bits) if is_arithmetic(terms, term) => (own, View::Number),
-            (Some(numbers), View::Bits) if numbers.is_atom(terms, term) => (terms.args(term), View::Number),
-            (Some(numbers), View::Number) if numbers.comes_from_bits(terms, term) => (own, View::Bits),
+            (Some(numbers), View::Bits) if numbers.survey.comes_from_number(terms, term) => (own, View::Number),
+            (Some(numbers), View::Bits) if numbers.survey.is_atom(terms, term) => (terms.args(term), View::Number),
+            (Some(numbers), View::Number) if numbers.survey.comes_from_bits(terms, term) => (own, View::Bits),
             _ => (terms.args(term), view),
         };
         for &arg in needed.iter().rev() {
@@ -207,9 +207,9 @@ impl Encoder {
 
     fn encode_head(&mut self, terms: &Terms, term: TermId, view: View, effort: &mut Effort<'_>) -> Result<(), Stop> {
         if let Some(numbers) = &mut self.numbers {
-            let is_atom = numbers.is_atom(terms, term);
-            let has_number =
-                numbers.values.contains(term) && (is_arithmetic(terms, term) || matches!(terms.op(term), Op::Var(_)));
+            let is_atom = numbers.survey.is_atom(terms, term);
+            let has_number = numbers.values.contains(term)
+                && (numbers.survey.comes_from_number(terms, term) || matches!(terms.op(term), Op::Var(_)));
             let mut step = Step { numbers, circuit: &mut self.circuit, bits: &self.bits, terms, effort };
             if view == View::Number {
                 return step.encode_number(term);

@@ -14,6 +14,8 @@ mod order;
 mod phases;
 mod reduce;
 mod schedule;
+#[cfg(test)]
+mod tests;
 
 use analyze::Analysis;
 use clauses::{Clauses, Header};

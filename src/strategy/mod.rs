@@ -9,6 +9,8 @@ mod cnf;
 mod configuration;
 mod profile;
 mod race;
+#[cfg(test)]
+mod tests;
 mod turns;
 
 use acdlp_smtlib::{Op, TermId, Terms, Value};
@@ -109,6 +111,29 @@ impl Strategy {
         let query = Query { terms, assertions: &self.assertions, assumptions };
         let rebuilt = self.configurations.iter_mut().filter_map(|configuration| configuration.begin_check(query));
         rebuilt.for_each(|work| self.past_work.add(&work));
+        if std::env::var_os("EDUMP").is_some() {
+            for t in terms.cone(&query.formulas().collect::<Vec<_>>()) {
+                if terms.op(t) != Op::Const {
+                    eprintln!(
+                        "t{}:{} = {} {}{}",
+                        t.index(),
+                        terms.width(t),
+                        terms.op(t),
+                        terms
+                            .args(t)
+                            .iter()
+                            .map(|&a| terms.as_bit_vec(a).map_or(format!("t{}", a.index()), |v| format!(
+                                "{}:{}",
+                                v.signed(),
+                                v.width()
+                            )))
+                            .collect::<Vec<_>>()
+                            .join(" "),
+                        if query.assertions.contains(&t) { " !!" } else { "" }
+                    );
+                }
+            }
+        }
         let last_winner = self.winner.take();
         let found = if self.races {
             race::race(&mut self.configurations, query, limits)?

@@ -7,6 +7,11 @@ use crate::domain::{Expr, Form, HalfSpace, Operand, Row};
 use crate::engine::Engine;
 use crate::trail::Lit;
 
+/// A quotient whose range has this few bits is decided like a carry.
+const CARRY_BITS: u32 = 2;
+/// Sums are compared in open form up to this length.
+const MAX_OPENED_VARIABLES: usize = 8;
+
 /// What a variable of the domain stands for.
 #[derive(Clone, Debug)]
 pub(crate) enum Label {
@@ -128,6 +133,25 @@ impl Integers<'_> {
         differences.min_by_key(|difference| difference.form.len()).expect("at least the plain difference")
     }
 
+    /// `expr` over the variables inside its named sums, as far as it stays short.
+    fn opened(&self, expr: &Expr) -> Expr {
+        let mut opened = expr.clone();
+        for _ in 0..MAX_OPENED_VARIABLES {
+            let sum = |(row, factor): &(Row, Int)| match self.tables.labels.get(row) {
+                Some(Label::Sum(form)) => {
+                    Some((*row, factor.clone(), Expr { form: form.clone(), constant: Int::ZERO }))
+                }
+                _ => None,
+            };
+            let Some((row, factor, sum)) = opened.form.iter().rev().find_map(sum) else { break };
+            if opened.form.len() + sum.form.len() > MAX_OPENED_VARIABLES {
+                break;
+            }
+            opened = opened.plus_scaled(&factor, &sum.minus(&row.into()));
+        }
+        opened
+    }
+
     pub(super) fn indicator(&mut self, lit: Lit) -> Expr {
         if lit.var() == Lit::TRUE.var() {
             return Int::from(lit == Lit::TRUE).into();
@@ -172,12 +196,16 @@ impl Integers<'_> {
                 self.divide(&Expr { form: rest, constant: expr.constant.clone() }, divisor, least, labels);
             return (quotient.plus(&Expr { form, constant: Int::ZERO }), remainder);
         }
-        let key = (expr.clone(), divisor.clone(), least.clone());
-        if let Some(known) = self.tables.divisions.get(&key) {
-            return known.clone();
+        // Spellings of one sum, and sums that differ by a multiple of the divisor, share their variables.
+        let mut canonical = self.opened(expr);
+        let extra = canonical.constant.div_floor(&divisor);
+        canonical.constant -= &extra * &divisor;
+        let key = (canonical, divisor.clone(), least.clone());
+        if let Some((quotient, remainder)) = self.tables.divisions.get(&key) {
+            return (quotient.shifted(&extra), remainder.clone());
         }
         let [quotient_label, remainder_label] = labels;
-        let is_carry = matches!(remainder_label, Label::Value(..));
+        let is_carry = matches!(remainder_label, Label::Value(..)) || (&most - &fewest).bit_length() <= CARRY_BITS;
         let quotient = self.variable((fewest, most), quotient_label);
         let remainder = self.variable((least.clone(), least + &divisor - 1), remainder_label);
         self.define(&expr.plus_scaled(&-divisor, &quotient.into()).minus(&remainder.into()), quotient);
@@ -185,7 +213,7 @@ impl Integers<'_> {
             let wraps = self.engine.half_space_lit(side.at_most(Int::from(-1)), true);
             self.engine.words_mut().add_wrap(wraps);
         }
-        self.tables.divisions.insert(key, (quotient.into(), remainder.into()));
+        self.tables.divisions.insert(key, (Expr::from(quotient).shifted(&-extra), remainder.into()));
         (quotient.into(), remainder.into())
     }
 }

@@ -10,8 +10,7 @@ mod survey;
 use acdlp_smtlib::{Int, Op, TermId, TermMap, Terms};
 pub(super) use integers::Label;
 use integers::{Integers, Tables, least};
-pub(super) use survey::is_arithmetic;
-use survey::{Nature, Survey, is_bitwise};
+use survey::Survey;
 
 use super::bits::{BitTable, Bits, Circuit, Gate, Signal};
 use super::effort::{Effort, Stop};
@@ -41,29 +40,10 @@ pub(super) struct Step<'a, 'e> {
     pub(super) effort: &'a mut Effort<'e>,
 }
 
-impl Numbers {
-    /// Whether the number of `term` is read off its bits.
-    pub(super) fn comes_from_bits(&self, terms: &Terms, term: TermId) -> bool {
-        match terms.op(term) {
-            Op::Const => false,
-            Op::Extract(..) => self.survey.nature(term) == Nature::Bits,
-            _ => is_bitwise(terms, term) || terms.width(term) == 1 && !is_arithmetic(terms, term),
-        }
-    }
-
-    /// Whether `term` is a formula about numbers.
-    pub(super) fn is_atom(&self, terms: &Terms, term: TermId) -> bool {
-        match (terms.op(term), terms.args(term)) {
-            (Op::Eq, &[a, b]) => !self.survey.compares_bits(terms, [a, b]),
-            (op, _) => matches!(op, Op::BvUlt | Op::BvSlt | Op::BvUmulo | Op::BvSmulo),
-        }
-    }
-}
-
 impl Step<'_, '_> {
     pub(super) fn encode_number(&mut self, term: TermId) -> Result<(), Stop> {
         let (width, signed) = (self.terms.width(term), self.numbers.survey.is_signed(term));
-        let from_bits = self.numbers.comes_from_bits(self.terms, term);
+        let from_bits = self.numbers.survey.comes_from_bits(self.terms, term);
         let number = if from_bits && width == 1 {
             let lit = self.lit(self.bits.signal(term))?;
             self.integers(term).indicator(lit)
@@ -168,7 +148,7 @@ impl Step<'_, '_> {
                     offset += terms.width(part);
                     self.effort.spend(u64::from(offset / 64))?;
                 }
-                parts.push(self.exact(args[0], signed).scaled(&Int::pow2(offset)));
+                parts.push(self.numbers.values[args[0]].scaled(&Int::pow2(offset)));
                 sum(parts)
             }
             Op::Ite => self.select(term, signed)?,

@@ -4,9 +4,12 @@
 
 use acdlp_smtlib::{Op, TermId, TermMap, Terms};
 
+/// A word that is cut up more than this is cheaper as bits than as quotients.
+const MAX_SLICES: u8 = 6;
+
 /// What a word is made of. Mixing takes the later kind.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub(crate) enum Nature {
+enum Nature {
     /// Constants and literals, which can be either.
     Neutral,
     Bits,
@@ -22,6 +25,8 @@ struct Entry {
     votes: i32,
     /// Whether some operator needs its exact value, and as signed, unsigned, or either.
     exact: Option<Option<bool>>,
+    /// How many slices are taken from it.
+    slices: u8,
 }
 
 #[derive(Default)]
@@ -30,13 +35,13 @@ pub(crate) struct Survey {
 }
 
 /// Whether the head of `term` is arithmetic, which a word-level domain never turns into a circuit.
-pub(crate) fn is_arithmetic(terms: &Terms, term: TermId) -> bool {
+fn is_arithmetic(terms: &Terms, term: TermId) -> bool {
     use Op::*;
     matches!(terms.op(term), BvNeg | BvAdd | BvSub | BvMul | BvUdiv | BvUrem | BvSdiv | BvSrem)
 }
 
 /// Whether the head of `term` has no linear reading.
-pub(crate) fn is_bitwise(terms: &Terms, term: TermId) -> bool {
+fn is_bitwise(terms: &Terms, term: TermId) -> bool {
     match terms.op(term) {
         Op::BvAnd | Op::BvOr | Op::BvXor => true,
         Op::BvShl | Op::BvLshr | Op::BvAshr => terms.op(terms.args(term)[1]) != Op::Const,
@@ -45,26 +50,40 @@ pub(crate) fn is_bitwise(terms: &Terms, term: TermId) -> bool {
 }
 
 impl Survey {
-    /// Takes in the terms under `roots` that it has not seen, and returns them.
-    pub(crate) fn add(&mut self, terms: &Terms, roots: &[TermId]) -> Vec<TermId> {
+    /// Takes in the terms under `roots` that it has not seen.
+    pub(crate) fn add(&mut self, terms: &Terms, roots: &[TermId]) {
         let fresh = terms.post_order(roots, |term| {
-            let entry = Entry { nature: Nature::Neutral, parent: term, votes: 0, exact: None };
+            let entry = Entry { nature: Nature::Neutral, parent: term, votes: 0, exact: None, slices: 0 };
             !self.entries.contains(term) && self.entries.insert(term, entry).is_none()
         });
-        for &term in &fresh {
-            self.entry(term).nature = self.nature_from_arguments(terms, term);
-            self.note_uses(terms, term);
-        }
-        fresh
+        fresh.iter().for_each(|&term| self.note_uses(terms, term));
+        fresh.iter().for_each(|&term| self.entry(term).nature = self.nature_from_arguments(terms, term));
     }
 
-    pub(crate) fn nature(&self, term: TermId) -> Nature {
+    fn nature(&self, term: TermId) -> Nature {
         self.entries[term].nature
     }
 
-    /// Whether an equation is best read bit by bit.
-    pub(crate) fn compares_bits(&self, terms: &Terms, [a, b]: [TermId; 2]) -> bool {
-        terms.width(a) <= 1 || self.nature(a).max(self.nature(b)) == Nature::Bits
+    /// Whether the bits of `term`, if it needs any, are read off its number.
+    pub(crate) fn comes_from_number(&self, terms: &Terms, term: TermId) -> bool {
+        is_arithmetic(terms, term) || matches!(terms.op(term), Op::Extract(..)) && self.nature(term) == Nature::Number
+    }
+
+    /// Whether the number of `term`, if it needs one, is read off its bits.
+    pub(crate) fn comes_from_bits(&self, terms: &Terms, term: TermId) -> bool {
+        match terms.op(term) {
+            Op::Const => false,
+            Op::Extract(..) => self.nature(term) == Nature::Bits,
+            _ => is_bitwise(terms, term) || terms.width(term) == 1 && !is_arithmetic(terms, term),
+        }
+    }
+
+    /// Whether `term` is a formula about numbers. An equation between bitwise words is read bit by bit.
+    pub(crate) fn is_atom(&self, terms: &Terms, term: TermId) -> bool {
+        match (terms.op(term), terms.args(term)) {
+            (Op::Eq, &[a, b]) => terms.width(a) > 1 && self.nature(a).max(self.nature(b)) != Nature::Bits,
+            (op, _) => matches!(op, Op::BvUlt | Op::BvSlt | Op::BvUmulo | Op::BvSmulo),
+        }
     }
 
     pub(super) fn needs_exact(&self, term: TermId) -> bool {
@@ -82,6 +101,10 @@ impl Survey {
     fn nature_from_arguments(&self, terms: &Terms, term: TermId) -> Nature {
         if is_arithmetic(terms, term) {
             Nature::Number
+        } else if let (Op::Extract(..), &[word]) = (terms.op(term), terms.args(term))
+            && (self.nature(word) == Nature::Number || self.entries[word].slices > MAX_SLICES)
+        {
+            if self.entries[word].slices > MAX_SLICES { Nature::Bits } else { Nature::Number }
         } else if terms.width(term) == 1 || is_bitwise(terms, term) {
             Nature::Bits
         } else {
@@ -96,11 +119,18 @@ impl Survey {
         let variables = || args.iter().filter(is_variable).copied();
         let sign = match op {
             Op::BvSlt | Op::BvSdiv | Op::BvSrem | Op::BvSmulo | Op::BvAshr | Op::SignExtend(_) => Some(true),
-            Op::BvUlt | Op::BvUdiv | Op::BvUrem | Op::BvUmulo | Op::BvLshr | Op::ZeroExtend(_) => Some(false),
+            Op::BvUlt | Op::BvUdiv | Op::BvUrem | Op::BvUmulo | Op::BvLshr | Op::ZeroExtend(_) | Op::Concat => {
+                Some(false)
+            }
             _ => None,
         };
+        if let Op::Extract(..) = op {
+            let slices = &mut self.entry(args[0]).slices;
+            *slices = slices.saturating_add(1);
+        }
         if sign.is_some() || op == Op::Eq || op == Op::BvMul && variables().count() > 1 {
-            for arg in variables() {
+            // The top of a `concat` may stay loose.
+            for arg in args[usize::from(op == Op::Concat)..].iter().filter(is_variable).copied() {
                 let exact = &mut self.entry(arg).exact;
                 *exact = Some(exact.flatten().or(sign));
                 let leader = self.leader(arg);
