@@ -86,9 +86,7 @@ impl Words {
     /// A product that defines its result, or else one that follows from the others.
     pub(crate) fn add_product(&mut self, product: Product, defining: bool) {
         let id = self.add_transformer(Transformer::Product(Box::new(product)));
-        if defining {
-            self.closure.products.push(id);
-        }
+        self.closure.products.push((id, defining));
     }
 
     pub(crate) fn add_join(&mut self, join: Join) {

@@ -48,8 +48,9 @@ pub(super) struct Closure {
     /// The equations added for closure.
     equations: hashbrown::HashMap<Summands, TransformerId>,
     learnt_equations: usize,
-    /// The products that define their results.
-    pub(super) products: Vec<TransformerId>,
+    pub(super) learnt_splits: usize,
+    /// The products of the formula, and whether each defines its result.
+    pub(super) products: Vec<(TransformerId, bool)>,
     /// The corners at which each product has been linearised.
     pub(super) tangents: HashSet<(u32, Int, Int)>,
 }

@@ -9,6 +9,7 @@ mod bounds;
 mod build;
 mod check;
 mod closure;
+mod cuts;
 mod deduce;
 mod row;
 mod simplex;

@@ -116,6 +116,14 @@ impl Simplex {
         }
     }
 
+    /// The right side of a row's equation; nothing unless it is basic.
+    pub(super) fn terms(&self, row: Row) -> &[(Row, Int)] {
+        match self.columns[row.index()].place {
+            Place::Basic(index) => &self.equations[index as usize].terms,
+            _ => &[],
+        }
+    }
+
     /// Takes note that `row` has a bound of its own for good.
     pub(super) fn constrain(&mut self, row: Row) {
         self.columns[row.index()].is_constrained = true;

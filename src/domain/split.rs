@@ -15,8 +15,8 @@ const FIRST_DIVES: u32 = 4;
 /// A row counts as active for this many conflicts, and then as this many bits wider than it is.
 const ACTIVE_CONFLICTS: u64 = 16;
 const ACTIVITY_BITS: u32 = 8;
-/// Each tangent is a dense row for the simplex, so a product gets only this many on average.
-const TANGENTS_PER_PRODUCT: usize = 24;
+/// Tangents added for one failing point.
+const TANGENTS_PER_POINT: usize = 8;
 
 pub(crate) enum Completeness {
     /// A concrete point of the abstract value satisfies every transformer.
@@ -39,15 +39,20 @@ impl Words {
             !self.transformers[id.0 as usize].holds(|side| self.at_point(side), |lit| trail.is_true(lit))
         };
         let row = self.template.rows().find(out_of_bounds);
-        let product = self.closure.products.iter().copied().find(fails);
+        let failing: Vec<(TransformerId, bool)> =
+            self.closure.products.iter().copied().filter(|(id, _)| fails(id)).collect();
+        self.ticks += 10 * self.closure.products.len() as u64;
+        let product = failing.iter().find(|(_, defining)| *defining).map(|(id, _)| *id);
         let Some(violated) = row.and_then(|row| self.rows[row.index()].definition).or(product) else {
             return Completeness::Complete;
         };
-        if let Some(half_space) = self.split_fraction() {
-            return Completeness::Split(half_space);
-        }
-        if row.is_none() && self.template.domain() == Domain::Polyhedra && self.add_tangent(violated) {
+        if self.template.domain() == Domain::Polyhedra
+            && failing.iter().filter(|(id, _)| self.add_tangent(*id)).take(TANGENTS_PER_POINT).count() > 0
+        {
             return Completeness::Refined;
+        }
+        if let Some(half_space) = self.split_fraction() {
+            return Completeness::Split(self.split_combination(half_space.side.row()).unwrap_or(half_space));
         }
         let mut open = self.transformers[violated.0 as usize].rows();
         open.retain(|&mut row| self.template.is_variable(row) && self.bounds.span(row).is_positive());
@@ -167,42 +172,9 @@ impl Words {
         if self.point[row.index()] <= lower_half.bound { lower_half } else { lower_half.complement() }
     }
 
-    fn product(&self, id: TransformerId) -> &Product {
+    pub(super) fn product(&self, id: TransformerId) -> &Product {
         let Transformer::Product(product) = &self.transformers[id.0 as usize] else { unreachable!("a product") };
         product
-    }
-
-    /// Cuts the point off with a tangent at a corner `(a0, b0)` of the factors' box: `(a - a0) * (b - b0)` has a known
-    /// sign there, and is linear in `a`, `b` and `a * b` (McCormick's envelope).
-    fn add_tangent(&mut self, id: TransformerId) -> bool {
-        if self.closure.tangents.len() >= TANGENTS_PER_PRODUCT * self.closure.products.len() {
-            return false;
-        }
-        let operands = &self.product(id).operands;
-        let [a, b, result] = operands.each_ref().map(|operand| {
-            let form = self.sum_of_forms(&[(operand.side, operand.factor.clone())]);
-            Expr { form, constant: operand.offset.clone() }
-        });
-        let ((a_low, a_high), (b_low, b_high)) = (self.range(&a), self.range(&b));
-        let mut corners = vec![(a_low.clone(), b_low.clone(), true), (a_high.clone(), b_high.clone(), true)];
-        corners.extend([(a_low.clone(), b_high.clone(), false), (a_high.clone(), b_low.clone(), false)]);
-        // With one factor fixed the product is linear, whatever the other's bounds.
-        if a_low == a_high {
-            corners = vec![(a_low.clone(), Int::ZERO, true), (a_low, Int::ZERO, false)];
-        } else if b_low == b_high {
-            corners = vec![(Int::ZERO, b_low.clone(), true), (Int::ZERO, b_low, false)];
-        }
-        for (a0, b0, non_negative) in corners {
-            let tangent = result.plus_scaled(&-&a0, &b).plus_scaled(&-&b0, &a).shifted(&(&a0 * &b0));
-            let value = self.value(&tangent);
-            let cut_off = if non_negative { value.is_negative() } else { value.is_positive() };
-            if cut_off && self.closure.tangents.insert((id.0, a0.clone(), b0.clone())) {
-                let operands = [a.shifted(&-a0), b.shifted(&-b0), tangent].map(|expr| self.operand(&expr, None));
-                self.add_product(Product { operands }, false);
-                return true;
-            }
-        }
-        false
     }
 }
 
