@@ -7,6 +7,9 @@ use super::conjuncts::Conjunct;
 use super::rewrite::Rewriter;
 use super::substitution::{Scope, Substitution};
 
+/// Steps that the search may have to take again. Past that, equations are so tangled that the rest stay equations.
+const MAX_WASTED_STEPS: usize = 1 << 18;
+
 /// Whether conjuncts have been through the substitution.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
@@ -53,8 +56,9 @@ impl Definitions {
             variables.push(definition.map(|(variable, _)| variable));
         }
         self.search += 1;
+        let mut wasted = 0;
         for &variable in variables.iter().flatten() {
-            self.break_cycles(&rewriter.terms, substitution, &mut candidates, variable, form);
+            self.break_cycles(&rewriter.terms, substitution, &mut candidates, variable, form, &mut wasted);
         }
         let mut variables = variables.into_iter();
         conjuncts.retain(|_| {
@@ -72,6 +76,7 @@ impl Definitions {
         candidates: &mut HashMap<TermId, TermId>,
         root: TermId,
         form: Form,
+        wasted: &mut usize,
     ) {
         let mut path: Vec<(TermId, usize)> = Vec::new();
         let mut next = Some(root);
@@ -79,7 +84,8 @@ impl Definitions {
             match next.map(|term| (term, self.visits.get(term).copied())) {
                 Some((term, _)) if substitution.is_frozen(term) => {}
                 Some((_, Some(visit))) if visit.search == self.search && !visit.finished => {
-                    while let Some((term, _)) = path.pop() {
+                    while let Some((term, position)) = path.pop() {
+                        *wasted += position;
                         let dropped = candidates.remove(&term).is_some();
                         // The rest of the abandoned path may be reached again, and is then searched again.
                         *self.visits.slot(term) = dropped.then_some(Visit { search: self.search, finished: true });
@@ -90,6 +96,9 @@ impl Definitions {
                 }
                 Some((_, Some(visit))) if visit.search == self.search || form == Form::Written => {}
                 Some((term, _)) => {
+                    if *wasted > MAX_WASTED_STEPS {
+                        candidates.remove(&term);
+                    }
                     self.visits.insert(term, Visit { search: self.search, finished: false });
                     path.push((term, 0));
                 }

@@ -26,6 +26,12 @@ use crate::limits::{Limits, UnknownReason};
 /// Each round walks all that is left of a batch. Real queries settle in a handful; this bounds the contrived ones.
 const MAX_ROUNDS: usize = 24;
 
+/// Terms that the rounds may rebuild whatever the size of the batch: some tens of milliseconds.
+const FREE_STEPS: u64 = 300_000;
+
+/// Beyond that, the rounds together may take this many times the work of the first.
+const EFFORT: u64 = 4;
+
 /// A pass frees the terms that the last one left with a single use. Long chains of those are rare.
 const MAX_UNCONSTRAINED_PASSES: usize = 4;
 
@@ -137,7 +143,10 @@ impl Simplifier {
         mut form: Form,
         limits: &Limits,
     ) -> Result<(), UnknownReason> {
-        for round in 1..=MAX_ROUNDS {
+        let mut max_steps = u64::MAX;
+        for round in 1.. {
+            let steps = self.substitution.steps;
+            let is_last = round == MAX_ROUNDS || steps > max_steps;
             let (substitution, mut bounds) = (&mut self.substitution, HashMap::new());
             if form == Form::Rewritten {
                 let mut splitter = Splitter::default();
@@ -151,13 +160,14 @@ impl Simplifier {
             }
             self.definitions.bind(rewriter, substitution, &mut batch.conjuncts, form, batch.scope);
             // The last round binds nothing on its way, so no eliminated variable is left in its result.
-            let (conjuncts, bound) = self.round(rewriter, batch, bounds, round < MAX_ROUNDS, limits)?;
+            let (conjuncts, bound) = self.round(rewriter, batch, bounds, !is_last, limits)?;
             let stable = form == Form::Rewritten && !bound && conjuncts == batch.conjuncts;
             batch.conjuncts = conjuncts;
-            if stable || batch.conjuncts.is_empty() || batch.conjuncts == [Conjunct::FALSE] {
+            if stable || is_last || batch.conjuncts.is_empty() || batch.conjuncts == [Conjunct::FALSE] {
                 break;
             }
             form = Form::Rewritten;
+            max_steps = max_steps.min(steps + FREE_STEPS + EFFORT * (self.substitution.steps - steps));
         }
         Ok(())
     }

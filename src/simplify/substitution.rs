@@ -11,7 +11,7 @@ use super::term_set::TermSet;
 use crate::limits::{Limits, UnknownReason};
 
 /// Terms rebuilt between two looks at the limits: well under a millisecond of work.
-const POLL_INTERVAL: u32 = 256;
+const POLL_INTERVAL: u64 = 256;
 
 /// A scope of the assertion stack. Numbers are never reused, so of two open scopes the inner is the greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -62,7 +62,12 @@ pub(super) struct Substitution {
     /// Images up to this round follow from formulas that the engine has. Later ones may follow from the very
     /// formulas being simplified, so only their own round may use them.
     settled: u32,
-    until_poll: u32,
+    /// The variables that images may mention.
+    exposed: TermSet,
+    /// For open scopes, the last round whose images may mention something that the scope has since eliminated.
+    outdated: Vec<(Scope, u32)>,
+    /// How many images have been built.
+    pub(super) steps: u64,
     frames: Vec<Frame>,
     results: Vec<TermId>,
 }
@@ -77,7 +82,9 @@ impl Default for Substitution {
             open: vec![true],
             round: NonZeroU32::MIN,
             settled: 0,
-            until_poll: POLL_INTERVAL,
+            exposed: TermSet::default(),
+            outdated: Vec::new(),
+            steps: 0,
             frames: Vec::new(),
             results: Vec::new(),
         }
@@ -92,6 +99,7 @@ impl Substitution {
 
     pub(super) fn close_scope(&mut self, scope: Scope) {
         self.open[scope.0 as usize] = false;
+        self.outdated.pop_if(|&mut (outdated, _)| outdated == scope);
     }
 
     pub(super) fn is_open(&self, scope: Scope) -> bool {
@@ -106,6 +114,15 @@ impl Substitution {
     /// Replaces `term` by `by`, which must not lead back to it. Images of the current round may miss this.
     pub(super) fn bind(&mut self, term: TermId, by: TermId, scope: Scope) {
         self.bindings.insert(term, Replacement { term: by, scope });
+        if self.exposed.contains(term) && !self.is_frozen(term) {
+            self.outdate(scope);
+        }
+    }
+
+    /// Stops trusting the images so far to be finished, for as long as `scope` is open.
+    pub(super) fn outdate(&mut self, scope: Scope) {
+        self.outdated.retain(|&(other, _)| other < scope);
+        self.outdated.push((scope, self.round.get()));
     }
 
     pub(super) fn unbind(&mut self, term: TermId) {
@@ -186,9 +203,8 @@ impl Substitution {
             self.results.truncate(base);
             self.images.insert(term, Image { replacement, round: self.round });
             self.deliver(replacement);
-            self.until_poll -= 1;
-            if self.until_poll == 0 {
-                self.until_poll = POLL_INTERVAL;
+            self.steps += 1;
+            if self.steps.is_multiple_of(POLL_INTERVAL) {
                 limits.check()?;
             }
         }
@@ -212,7 +228,11 @@ impl Substitution {
     fn enter(&mut self, rewriter: &Rewriter, mut term: TermId) {
         loop {
             let image = self.images.get(term).filter(|image| self.is_open(image.replacement.scope));
-            if let Some(image) = image.filter(|image| image.round == self.round) {
+            let finished = self.outdated.last().map_or(1, |&(_, round)| round + 1)..=self.settled;
+            let is_ready = |image: &&Image| {
+                image.round == self.round || (finished.contains(&image.round.get()) && !self.is_frozen(term))
+            };
+            if let Some(image) = image.filter(is_ready) {
                 return self.deliver(image.replacement);
             }
             // An old image is a shortcut. Normal terms take none, which keeps shortcuts from forming a cycle.
@@ -226,7 +246,10 @@ impl Substitution {
                 term = next.term;
             } else if let Some(value) = self.decide_by_bounds(rewriter, term) {
                 return self.deliver(Replacement { term: value.into(), scope: self.bounds.1 });
-            } else if self.is_frozen(term) || rewriter.terms.args(term).is_empty() {
+            } else if self.is_frozen(term) {
+                return self.results.push(term);
+            } else if rewriter.terms.args(term).is_empty() {
+                self.exposed.insert(term);
                 return self.results.push(term);
             } else {
                 return self.frames.push(Frame { term, forwards: false, base, scope: Scope::BASE });

@@ -64,6 +64,7 @@ impl Unconstrained {
                     substitution.bind(term, replacement, scope);
                     self.replaced.push([term, replacement]);
                     self.scope = Some(scope);
+                    substitution.outdate(scope);
                     handle = Some(replacement).filter(|&fresh| matches!(rewriter.terms.op(fresh), Op::Var(_)));
                 }
             }
@@ -81,6 +82,7 @@ impl Unconstrained {
         self.retired = substitution.is_open(scope);
         self.retired.then(|| {
             replaced.iter().for_each(|&[term, _]| substitution.unbind(term));
+            substitution.outdate(scope);
             (scope, replaced)
         })
     }

@@ -9,9 +9,12 @@ use crate::simplify::Rewriter;
 /// The width of the word for an element of a declared sort. No formula has more terms than that has values.
 const ELEMENT_WIDTH: u32 = 32;
 
-fn knob(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// The most writes and choices that the reads of one batch are unfolded through. Short chains are decided sooner
+/// that way than by rounds of lemmas; long ones later, as most of their cases never matter.
+const UNFOLDING_BUDGET: u64 = 5000;
+
+/// So many reads of an array get their congruence lemmas at once, pair by pair.
+const EAGER_CONGRUENCES: usize = 16;
 
 /// Terms abstracted between two looks at the limits.
 const POLL_INTERVAL: usize = 1024;
@@ -105,7 +108,7 @@ impl Abstraction {
 
     fn pair_up(&mut self, terms: &Terms, read: TermId) {
         let reads = self.reads.entry(terms.args(read)[0]).or_default();
-        if (reads.len() as u64) < knob("PAIRS", 0) {
+        if reads.len() < EAGER_CONGRUENCES {
             self.pairs.extend(reads.iter().map(|&other| (other, read)));
             reads.push(read);
         }
@@ -119,10 +122,9 @@ impl Abstraction {
         let mut heights: Vec<u32> = reads.map(|read| self.height(terms, terms.args(read)[0])).collect();
         heights.sort_unstable();
         let mut steps = 0;
-        let budget = knob("UNFOLD", 20000);
         let too_high = heights.iter().find(|&&height| {
             steps += u64::from(height);
-            steps > budget
+            steps > UNFOLDING_BUDGET
         });
         too_high.map_or(heights.last().copied().unwrap_or(0), |&height| height - 1)
     }

@@ -110,6 +110,11 @@ impl Graph {
             } else if visit.seed != seed && differ(visit.seed, seed) {
                 let from = via.map_or(node, |(from, _)| from);
                 meetings.push(Meeting { seeds: [seed, visit.seed], nodes: [from, node], link: via.map(|via| via.1) });
+                // Seeds on one node meet in a chain. Were they all to meet the first, the next candidate could part
+                // just that one from the rest.
+                if via.is_none() {
+                    visit.seed = seed;
+                }
             }
         };
         seeds.enumerate().for_each(|(seed, node)| arrive(&mut reached, node, seed, None));

@@ -6,13 +6,13 @@
 mod abstraction;
 mod arrays;
 mod candidate;
+mod functions;
 mod graph;
 mod lemmas;
 mod model;
 mod states;
 
-use acdlp_smtlib::{Op, TermId, Terms, Value};
-use hashbrown::HashMap;
+use acdlp_smtlib::{TermId, Terms, Value};
 
 use self::abstraction::Abstraction;
 use self::candidate::Candidate;
@@ -75,19 +75,7 @@ impl Theory {
         }
         arrays::check(rewriter, &mut candidate, &relevant, &mut self.lemmas, limits)?;
         let mut model = TheoryModel::default();
-        let mut first_at = HashMap::new();
-        for &application in &relevant.applications {
-            let terms = &rewriter.terms;
-            let Op::Apply(function) = terms.op(application) else { continue };
-            let args: Vec<Value> = terms.args(application).iter().map(|&arg| candidate.value(terms, arg)).collect();
-            let result = candidate.value(terms, application);
-            let first = *first_at.entry((function, args.clone())).or_insert(application);
-            if first == application {
-                model.set_result(function, args, result);
-            } else if candidate.value(terms, first) != result {
-                self.lemmas.congruence(rewriter, first, application);
-            }
-        }
+        functions::check(rewriter, &mut candidate, &relevant, &mut self.lemmas, &mut model);
         if self.lemmas.are_waiting() {
             return Ok(Verdict::Refined);
         }

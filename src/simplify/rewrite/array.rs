@@ -1,13 +1,41 @@
 //! Rules for `select` and `store`.
 
 use acdlp_smtlib::{Op, TermId};
+use hashbrown::HashMap;
 
 use super::Rewriter;
+
+/// An index of the chains of writes at literal indices, so that a read of a large table does not walk it.
+#[derive(Default)]
+pub(super) struct Tables {
+    /// The first write of the chain that each write is in. A chain never forks: a second branch starts its own.
+    chains: HashMap<TermId, TermId>,
+    tips: HashMap<TermId, TermId>,
+    /// The writes of a chain at an index, in order.
+    writes: HashMap<(TermId, TermId), Vec<TermId>>,
+}
+
+impl Tables {
+    fn add(&mut self, write: TermId, older: TermId, index: TermId) {
+        let chain = self.chains.get(&older).copied().filter(|chain| self.tips[chain] == older).unwrap_or(write);
+        self.chains.insert(write, chain);
+        self.tips.insert(chain, write);
+        self.writes.entry((chain, index)).or_default().push(write);
+    }
+
+    /// The latest write of its chain that `array` has at the literal `index`, or else the first of the chain.
+    fn skip(&self, array: TermId, index: TermId) -> TermId {
+        let Some(&chain) = self.chains.get(&array) else { return array };
+        let writes = self.writes.get(&(chain, index)).map_or(&[][..], Vec::as_slice);
+        writes[..writes.partition_point(|&write| write <= array)].last().copied().unwrap_or(chain)
+    }
+}
 
 impl Rewriter {
     pub(super) fn select_rules(&mut self, array: TermId, index: TermId) -> Option<TermId> {
         let mut source = array;
-        while let Some([older, written, element]) = self.operands(Op::Store, source) {
+        let skip = |this: &Self, array| if this.is_literal(index) { this.tables.skip(array, index) } else { array };
+        while let Some([older, written, element]) = self.operands(Op::Store, skip(self, source)) {
             if written == index {
                 return self.by("read of a write: store(a, i, v)[i] = v", element);
             }
@@ -32,18 +60,23 @@ impl Rewriter {
         self.by("read of a choice: ite(c, a, b)[k] = ite(c, a[k], b[k])", result)
     }
 
-    pub(super) fn store_rules(&mut self, array: TermId, index: TermId, element: TermId) -> Option<TermId> {
+    pub(super) fn store_rules(&mut self, write: TermId, array: TermId, index: TermId, element: TermId) -> Option<TermId> {
         let is_everywhere = matches!(self.terms.op(array), Op::ConstArray(_)) && self.terms.args(array) == [element];
         if is_everywhere || self.operands(Op::Select, element) == Some([array, index]) {
             return self.by("idle write: store(a, i, a[i]) = a", array);
         }
-        let [older, ..] = self.operands::<3>(Op::Store, array).filter(|&[_, written, _]| written == index)?;
+        let Some([older, _, _]) = self.operands(Op::Store, array).filter(|&[_, written, _]| written == index) else {
+            if self.is_literal(index) {
+                self.tables.add(write, array, index);
+            }
+            return None;
+        };
         let result = self.app(Op::Store, &[older, index, element]);
         self.by("overwritten write: store(store(a, i, _), i, v) = store(a, i, v)", result)
     }
 
     /// Whether two terms plainly never have one value.
-    pub(crate) fn are_distinct(&self, a: TermId, b: TermId) -> bool {
+    fn are_distinct(&self, a: TermId, b: TermId) -> bool {
         let base = |word: TermId| {
             self.with_literal(Op::BvAdd, word).filter(|&(_, k)| !self.is_zero(k)).map_or(word, |(x, _)| x)
         };

@@ -9,7 +9,10 @@ use hashbrown::HashSet;
 use super::Rewriter;
 
 /// The most new comparisons of words that may be left: more would cost more than the adders that go.
-const MAX_LEFT_OVER: usize = 2;
+const MAX_LEFT_OVER: usize = 4;
+
+/// The cases that must be settled for each such comparison. Below that, the counters have little in common.
+const SETTLED_PER_LEFT_OVER: usize = 4;
 
 /// The most new cases for one equality. Each is one gate, where each step of a counter takes some hundreds.
 const MAX_CASES: usize = 4000;
@@ -31,17 +34,12 @@ enum Step {
 impl Rewriter {
     pub(super) fn counter_rules(&mut self, a: TermId, b: TermId) -> Option<TermId> {
         self.terms.sort(a).width()?;
-        if self.is_literal(b) && super::x(16) {
-            return None;
-        }
         let root = self.case(a, Int::ZERO, b);
         let Step::Split(..) = self.step(&root) else { return None };
         for case in self.plan(&root)? {
             let formula = match self.step(&case) {
                 Step::Decided(value) => value.into(),
-                Step::Split(condition, [then, otherwise]) => {
-                    self.ite(condition, self.cases[&then], self.cases[&otherwise])
-                }
+                Step::Split(condition, [then, otherwise]) => self.ite(condition, self.cases[&then], self.cases[&otherwise]),
                 Step::Compare => {
                     let sum = self.with_number(Op::BvAdd, case.left, case.offset.clone());
                     self.eq(sum, case.right)
@@ -49,43 +47,32 @@ impl Rewriter {
             };
             self.cases.insert(case, formula);
         }
-        self.by(
-            "equal counters: (ite(c, x + j, y) = z) = ite(c, x + j = z, y = z), down to shared words",
-            self.cases[&root],
-        )
+        self.by("equal counters: (ite(c, x + j, y) = z) = ite(c, x + j = z, y = z), down to shared words", self.cases[&root])
     }
 
     /// The new cases under `root`, each after those it splits into, if they are few enough.
     fn plan(&mut self, root: &Case) -> Option<Vec<Case>> {
-        let (mut plan, mut seen, mut left_over) = (Vec::new(), HashSet::new(), 0);
+        let (mut plan, mut seen, mut left_over, mut settled) = (Vec::new(), HashSet::new(), 0, 0);
         let mut stack = vec![(root.clone(), false)];
         while let Some((case, ready)) = stack.pop() {
             if ready {
                 plan.push(case);
-            } else if !self.cases.contains_key(&case) && seen.insert(case.clone()) {
+            } else if self.cases.contains_key(&case) {
+                settled += 1;
+            } else if seen.insert(case.clone()) {
                 let step = self.step(&case);
                 stack.push((case, true));
                 match step {
                     Step::Split(_, parts) => stack.extend(parts.map(|part| (part, false))),
                     Step::Compare => left_over += 1,
-                    Step::Decided(_) => {}
+                    Step::Decided(_) => settled += 1,
                 }
-                if left_over
-                    > if super::x(17) {
-                        0
-                    } else if super::x(18) {
-                        64
-                    } else {
-                        MAX_LEFT_OVER
-                    }
-                    || seen.len() > MAX_CASES
-                    || !self.burn()
-                {
+                if left_over > MAX_LEFT_OVER || seen.len() > MAX_CASES || !self.burn() {
                     return None;
                 }
             }
         }
-        Some(plan)
+        (settled >= SETTLED_PER_LEFT_OVER * left_over).then_some(plan)
     }
 
     fn step(&mut self, &Case { left, ref offset, right }: &Case) -> Step {

@@ -29,7 +29,7 @@ impl Rewriter {
             .or_else(|| self.sliced_equality_rules(a, b))
             .or_else(|| self.bitwise_equality_rules(a, b))
             .or_else(|| self.equation_rules(term, a, b))
-            .or_else(|| if super::x(15) { None } else { self.counter_rules(a, b) })
+            .or_else(|| self.counter_rules(a, b))
     }
 
     fn one_bit_equality_rules(&mut self, a: TermId, b: TermId) -> Option<TermId> {

@@ -111,7 +111,7 @@ impl Facts {
     }
 
     /// Lets the bits and the two ranges tighten one another.
-    pub(super) fn reduced(self) -> Facts {
+    fn reduced(self) -> Facts {
         let sign = 1 << (self.width - 1);
         let least = to_signed(self.width, self.must | (self.may & sign));
         let greatest = to_signed(self.width, (self.may & !sign) | (self.must & sign));
@@ -185,7 +185,7 @@ impl Facts {
         }
     }
 
-    pub(super) fn binary(&self, op: Op, other: &Facts) -> Facts {
+    fn binary(&self, op: Op, other: &Facts) -> Facts {
         let (any, (a, b)) = (Facts::any(self.width), (wide(self.unsigned), wide(other.unsigned)));
         let (x, y) = (wide(self.signed), wide(other.signed));
         let (least_shift, most_shift) = (b.0.min(64) as u32, b.1.min(64) as u32);

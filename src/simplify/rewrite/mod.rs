@@ -28,6 +28,7 @@ use acdlp_smtlib::{BitVec, Int, Op, Sort, TermId, TermMap, Terms, Value, apply_o
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use self::array::Tables;
 use self::counter::Case;
 use self::facts::{Facts, FactsTable};
 pub(crate) use self::interval::Interval;
@@ -54,6 +55,7 @@ pub(crate) struct Rewriter {
     /// The first sum, and the first equation, seen with each polynomial.
     spellings: HashMap<(Op, Polynomial), TermId>,
     cases: HashMap<Case, TermId>,
+    tables: Tables,
     depth: u32,
     fuel: u64,
     #[cfg(test)]
@@ -78,6 +80,7 @@ impl Rewriter {
             facts: FactsTable::default(),
             spellings: HashMap::new(),
             cases: HashMap::new(),
+            tables: Tables::default(),
             depth: 0,
             fuel: INITIAL_FUEL,
             #[cfg(test)]
@@ -207,7 +210,7 @@ impl Rewriter {
             (Op::Extract(high, low), &[a]) => self.extract_rules(a, high, low),
             (Op::SignExtend(extra), &[a]) => self.sign_extend_rules(a, extra),
             (Op::Select, &[array, index]) => self.select_rules(array, index),
-            (Op::Store, &[array, index, element]) => self.store_rules(array, index, element),
+            (Op::Store, &[array, index, element]) => self.store_rules(term, array, index, element),
             (Op::Apply(_) | Op::ConstArray(_), _) => None,
             _ => self.one_bit_rules(op, args).or_else(|| self.two_value_rules(op, args)).or_else(|| match (op, args) {
                 (Op::BvNot, &[a]) => self.complement_rules(a),

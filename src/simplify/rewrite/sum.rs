@@ -61,20 +61,6 @@ impl Rewriter {
                 }
             }
         }
-        if super::x(19) && op == Op::BvAdd && !self.is_literal(b) || super::x(20) && op == Op::BvAdd {
-            let width = self.width(a);
-            let zeros = match (self.facts(a), self.facts(b)) {
-                (Some(x), Some(y)) => {
-                    x.binary(op, &y).reduced().leading_zeros().min(x.leading_zeros()).min(y.leading_zeros())
-                }
-                _ => self.leading_zeros(a).min(self.leading_zeros(b)).saturating_sub(1),
-            };
-            if 2 * zeros >= width {
-                let low = [a, b].map(|t| self.extract(t, width - zeros - 1, 0));
-                let sum = self.app(op, &low);
-                return Some(self.app(Op::ZeroExtend(zeros), &[sum]));
-            }
-        }
         if op == Op::BvAdd
             && self.literal_part_cut(a).and(self.literal_part_cut(b)).is_some()
             && self.facts(a)?.is_disjoint_from(&self.facts(b)?)
