@@ -60,7 +60,13 @@ impl Rewriter {
         self.by("read of a choice: ite(c, a, b)[k] = ite(c, a[k], b[k])", result)
     }
 
-    pub(super) fn store_rules(&mut self, write: TermId, array: TermId, index: TermId, element: TermId) -> Option<TermId> {
+    pub(super) fn store_rules(
+        &mut self,
+        write: TermId,
+        array: TermId,
+        index: TermId,
+        element: TermId,
+    ) -> Option<TermId> {
         let is_everywhere = matches!(self.terms.op(array), Op::ConstArray(_)) && self.terms.args(array) == [element];
         if is_everywhere || self.operands(Op::Select, element) == Some([array, index]) {
             return self.by("idle write: store(a, i, a[i]) = a", array);

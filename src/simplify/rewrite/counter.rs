@@ -39,7 +39,9 @@ impl Rewriter {
         for case in self.plan(&root)? {
             let formula = match self.step(&case) {
                 Step::Decided(value) => value.into(),
-                Step::Split(condition, [then, otherwise]) => self.ite(condition, self.cases[&then], self.cases[&otherwise]),
+                Step::Split(condition, [then, otherwise]) => {
+                    self.ite(condition, self.cases[&then], self.cases[&otherwise])
+                }
                 Step::Compare => {
                     let sum = self.with_number(Op::BvAdd, case.left, case.offset.clone());
                     self.eq(sum, case.right)
@@ -47,7 +49,10 @@ impl Rewriter {
             };
             self.cases.insert(case, formula);
         }
-        self.by("equal counters: (ite(c, x + j, y) = z) = ite(c, x + j = z, y = z), down to shared words", self.cases[&root])
+        self.by(
+            "equal counters: (ite(c, x + j, y) = z) = ite(c, x + j = z, y = z), down to shared words",
+            self.cases[&root],
+        )
     }
 
     /// The new cases under `root`, each after those it splits into, if they are few enough.
