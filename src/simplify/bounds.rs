@@ -41,10 +41,7 @@ pub(super) fn gather(
         if gathered[start..].iter().any(|conjunct| rewriter.terms.op(conjunct.subject) == Op::And) {
             bounds.remove(&word);
         }
-        if width * NARROWING_RATIO <= rewriter.terms.width(word)
-            && substitution.is_free(&rewriter.terms, word)
-            && !super::rewrite::x(11)
-        {
+        if width * NARROWING_RATIO <= rewriter.terms.width(word) && substitution.is_free(&rewriter.terms, word) {
             let narrow = rewriter.variable_like(word, Sort::bit_vec(width));
             substitution.bind(word, rewriter.app(extend, &[narrow]), scope);
         }

@@ -152,7 +152,6 @@ fn solve(
                 && variable_of(&rewriter.terms, operand).is_some()
                 // An inverse factor is dense, so it would turn a few adders into a whole multiplier.
                 && rewriter.terms.op(side) != Op::BvMul
-                && !(super::rewrite::x(9) && rewriter.terms.op(side) != Op::Xor)
         })?;
         Some((operand, rewriter.invert(side, position, result)))
     })?;

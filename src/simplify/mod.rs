@@ -105,7 +105,7 @@ impl Simplifier {
             splitter.split(&rewriter.terms, formula, &mut batch.conjuncts);
         }
         self.reach_fixed_point(rewriter, batch, Form::Written, limits)?;
-        for _ in 0..if is_last && !rewrite::x(8) { MAX_UNCONSTRAINED_PASSES } else { 0 } {
+        for _ in 0..if is_last { MAX_UNCONSTRAINED_PASSES } else { 0 } {
             if !self.unconstrained.replace(rewriter, &mut self.substitution, &batch.conjuncts, batch.scope, limits)? {
                 break;
             }
@@ -150,10 +150,7 @@ impl Simplifier {
             let (substitution, mut bounds) = (&mut self.substitution, HashMap::new());
             if form == Form::Rewritten {
                 let mut splitter = Splitter::default();
-                for fact in implied::find(&rewriter.terms, substitution, &batch.conjuncts)
-                    .into_iter()
-                    .filter(|_| !rewrite::x(14))
-                {
+                for fact in implied::find(&rewriter.terms, substitution, &batch.conjuncts) {
                     splitter.split_signed(&rewriter.terms, fact, &mut batch.conjuncts);
                 }
                 bounds = bounds::gather(rewriter, substitution, &mut batch.conjuncts, batch.scope);

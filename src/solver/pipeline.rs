@@ -96,30 +96,6 @@ impl Pipeline {
         if formulas.iter().all(|&formula| formula == TermId::TRUE) {
             return Ok(Outcome::Sat);
         }
-        if std::env::var("DUMP").is_ok() {
-            let t = &rewriter.terms;
-            let mut counts = std::collections::BTreeMap::<_, usize>::new();
-            for term in t.cone(&formulas) {
-                *counts
-                    .entry(format!("{}{}", t.op(term).name(), t.args(term).last().map_or(0, |&a| t.width(a))))
-                    .or_default() += 1;
-                let show = |a: TermId| {
-                    t.as_bit_vec(a).map_or(format!("t{}", a.index()), |k| format!("{}:{}", k.signed(), k.width()))
-                };
-                if t.op(term) != Op::Const {
-                    println!(
-                        "t{} {} = {} {}",
-                        term.index(),
-                        t.sort_name(t.sort(term)).replace("_ BitVec ", ""),
-                        t.op(term),
-                        t.args(term).iter().map(|&a| show(a)).collect::<Vec<_>>().join(" ")
-                    );
-                }
-            }
-            println!("roots {:?}", formulas.iter().map(|f| f.index()).collect::<Vec<_>>());
-            eprintln!("{} roots {counts:?}", formulas.len());
-            std::process::exit(0);
-        }
         let Outcome::Unsat(core) = self.refine(rewriter, &formulas, &assumed, limits)? else {
             return Ok(Outcome::Sat);
         };

@@ -85,8 +85,13 @@ fn options(rng: &mut Rng, size: Size) -> Options {
     options.simplify = rng.bool();
     options.check_reasons = true;
     options.seed = rng.u64(..100);
-    options.timeout = Some(Duration::from_millis(if size == Size::Small { 60_000 } else { 100 }));
+    options.timeout = Some(Duration::from_millis(if must_finish(size, &options) { 20_000 } else { 30 }));
     options
+}
+
+/// Whether a timeout is a fault. Without learning, even a small case can take exponential time in its gates.
+pub fn must_finish(size: Size, options: &Options) -> bool {
+    size == Size::Small && options.learning == Learning::Uip
 }
 
 /// A value of `sort`, most often at a boundary.

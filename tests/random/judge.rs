@@ -6,9 +6,11 @@ use acdlp_smt::smtlib::{Evaluator, Op, TermId};
 use acdlp_smt::{Answer, Solver, UnknownReason};
 
 use crate::case::{Assignment, Case, Step};
-use crate::generate::{SMALL_SPACE, Size};
+use crate::generate::{SMALL_SPACE, Size, must_finish};
 use crate::peer::Peer;
 use crate::search::has_model;
+
+pub const NO_ANSWER: &str = "no answer";
 
 /// How the checks so far came out.
 #[derive(Debug, Default)]
@@ -75,12 +77,12 @@ impl Judge {
             }
             Answer::Unsat if has_model(case, &formulas, SMALL_SPACE) => return Err("a wrong unsat, or a wrong core"),
             Answer::Unsat => self.tally.unsat += 1,
-            Answer::Unknown(UnknownReason::Timeout) if self.size == Size::Wide => {
+            Answer::Unknown(UnknownReason::Timeout) if !must_finish(self.size, &case.options) => {
                 self.tally.timeouts += 1;
                 return Ok(());
             }
             Answer::Unknown(UnknownReason::Incomplete) => return Err("a model that failed the solver's own check"),
-            Answer::Unknown(_) => return Err("no answer"),
+            Answer::Unknown(_) => return Err(NO_ANSWER),
         }
         match self.peer.as_mut().and_then(|peer| peer.is_satisfiable(case, &formulas)) {
             Some(satisfiable) if satisfiable != (answer == Answer::Sat) => return Err("a disagreement with the peer"),

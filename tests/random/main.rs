@@ -12,9 +12,12 @@ use std::env;
 use acdlp_smt::Domain;
 
 use self::generate::{Size, generate};
-use self::judge::{Judge, Tally};
+use self::judge::{Judge, NO_ANSWER, Tally};
 use self::peer::Peer;
 use self::shrink::shrink;
+
+/// A long run reports its progress this often.
+const REPORT_INTERVAL: u64 = 10_000;
 
 fn setting(name: &str) -> Option<u64> {
     env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
@@ -35,8 +38,12 @@ fn run(size: Size, cases: u64) -> Tally {
         let mut case = generate(seed, size);
         case.options.domain = domain_setting().unwrap_or(case.options.domain);
         case.options.simplify = setting("SIMPLIFY").map_or(case.options.simplify, |on| on != 0);
+        if seed > first && (seed - first).is_multiple_of(REPORT_INTERVAL) {
+            println!("{} cases: {:?}", seed - first, judge.tally);
+        }
         if let Some(fault) = judge.fault(&case) {
-            let case = shrink(case, |smaller| judge.fault(smaller) == Some(fault));
+            // Each step of shrinking a timeout would take as long again.
+            let case = shrink(case, |smaller| fault != NO_ANSWER && judge.fault(smaller) == Some(fault));
             panic!("SEED={seed} gave {fault}:\n{}", case.script());
         }
     }

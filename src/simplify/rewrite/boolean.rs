@@ -67,9 +67,7 @@ impl Rewriter {
                 }
             }
         }
-        if !super::x(12)
-            && let Some(result) = self.interval_rules(a, b)
-        {
+        if let Some(result) = self.interval_rules(a, b) {
             return Some(result);
         }
         let ([p, q], [r, s]) = (self.negated_conjunction(a)?, self.negated_conjunction(b)?);
@@ -77,12 +75,6 @@ impl Rewriter {
             if x == z && self.are_opposite(y, w) {
                 let result = self.not(x);
                 return self.by("resolution: !(x & y) & !(x & !y) = !x", result);
-            }
-            if x == z && super::x(0) {
-                let either = self.or(y, w);
-                let both = self.and(x, either);
-                let result = self.not(both);
-                return self.by("factoring: !(x & y) & !(x & w) = !(x & (y | w))", result);
             }
         }
         None

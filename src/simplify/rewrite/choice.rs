@@ -94,18 +94,17 @@ impl Rewriter {
             return false;
         };
         if self.facts(word).is_some_and(|facts| facts.is_choice) {
-            return !super::x(4) && (op == Op::Eq || !super::x(5));
+            return true;
         }
         if self.is_literal(a) || self.is_literal(b) {
-            return !super::x(6) && (op == Op::Eq || super::x(7));
+            return op == Op::Eq;
         }
-        !super::x(13)
-            && [(a, true), (b, false)].into_iter().any(|(branch, taken)| {
-                self.terms.op(branch) != Op::Ite && {
-                    let atom = self.app(op, &[branch, k]);
-                    self.is_literal(atom) || self.decide(&self.premises((condition, taken)), atom).is_some()
-                }
-            })
+        [(a, true), (b, false)].into_iter().any(|(branch, taken)| {
+            self.terms.op(branch) != Op::Ite && {
+                let atom = self.app(op, &[branch, k]);
+                self.is_literal(atom) || self.decide(&self.premises((condition, taken)), atom).is_some()
+            }
+        })
     }
 
     /// Works from the leaves up, as a tree may be of any depth. Where fuel runs out, a subtree is compared whole.

@@ -43,7 +43,7 @@ impl Rewriter {
         if self.is_literal(b)
             && let Some(result) = self
                 .bound_rules(op, a, b)
-                .or_else(|| if super::x(10) { None } else { self.offset_rules(op, a, b) })
+                .or_else(|| self.offset_rules(op, a, b))
                 .or_else(|| self.compare_choice(op, a, b))
         {
             return Some(result);

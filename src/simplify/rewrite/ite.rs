@@ -76,9 +76,6 @@ impl Rewriter {
     }
 
     fn merge_branches(&mut self, condition: TermId, a: TermId, b: TermId) -> Option<TermId> {
-        if super::x(1) {
-            return None;
-        }
         for (nested, shared, enters) in [(a, b, true), (b, a, false)] {
             let Some([inner, x, y]) = self.operands(Op::Ite, nested) else { continue };
             if x == shared || y == shared {
@@ -148,13 +145,8 @@ impl Rewriter {
     }
 
     fn factor_summand(&mut self, condition: TermId, a: TermId, b: TermId) -> Option<TermId> {
-        if super::x(2) {
-            return None;
-        }
-        let zero = self.terms.number(self.width(a), 0);
         let summands = |word| self.operands(Op::BvAdd, word).into_iter().flat_map(|[x, y]| [(x, y), (y, x)]);
-        let with_zero = |word| summands(word).chain(Some((word, zero)).filter(|_| super::x(3)));
-        let mut pairings = with_zero(a).flat_map(|left| with_zero(b).map(move |right| (left, right)));
+        let mut pairings = summands(a).flat_map(|left| summands(b).map(move |right| (left, right)));
         let ((shared, x), (_, y)) = pairings.find(|&((x, _), (z, _))| x == z && !self.is_literal(x))?;
         let choice = self.ite(condition, x, y);
         let result = self.app(Op::BvAdd, &[shared, choice]);

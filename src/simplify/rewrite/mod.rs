@@ -62,13 +62,6 @@ pub(crate) struct Rewriter {
     fired: Vec<&'static str>,
 }
 
-pub(crate) fn x(n: u32) -> bool {
-    static BITS: std::sync::LazyLock<u64> = std::sync::LazyLock::new(|| {
-        std::env::var("X").map_or(0, |v| v.split(',').filter_map(|n| n.parse::<u32>().ok()).map(|n| 1 << n).sum())
-    });
-    *BITS >> n & 1 == 1
-}
-
 impl Rewriter {
     /// Unless `enabled`, it only folds constants.
     pub(crate) fn new(terms: Terms, enabled: bool) -> Rewriter {
