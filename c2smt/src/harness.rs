@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use acdlp_smtlib::BitVec;
 
-use crate::front::ast::{Function, FunctionId, Program, Storage, Variable};
+use crate::front::ast::{Function, FunctionId, Program, Storage, Symbol, Variable};
 use crate::front::types::{Kind, Type, VarId};
 use crate::ir::Source;
 use crate::lower::is_modelled;
@@ -34,8 +34,10 @@ pub fn write(program: &Program, options: &Options, property: &Diagnostic, feeds:
         Source::Scanned | Source::Uninitialized => false,
     };
     let unreplayed: Vec<String> = feeds.iter().filter(|feed| !is_fed(feed)).map(|feed| feed.name.clone()).collect();
-    let mut text = heading(options, property, &unreplayed);
-    text += PRELUDE;
+    let is_defined = |symbol: &Symbol| matches!(*symbol, Symbol::Function(id) if program[id].body.is_some());
+    let watches =
+        property.message.starts_with("reach_error()") && program.externals.get("reach_error").is_some_and(is_defined);
+    let mut text = heading(options, property, &unreplayed, watches) + PRELUDE + if watches { WATCH } else { "" };
     for id in program.function_ids().filter(|&id| program[id].used && program[id].body.is_none()) {
         text += &stub(program, id, feeds).unwrap_or_default();
     }
@@ -58,11 +60,20 @@ static void c2smt_stop(const char *why, int failed) {
 }
 ";
 
-fn heading(options: &Options, property: &Diagnostic, unreplayed: &[String]) -> String {
+/// The program's own `reach_error` may do nothing, so its call is caught on the way in.
+const WATCH: &str = "
+void reach_error();
+__attribute__((no_instrument_function)) void __cyg_profile_func_enter(void *function, void *caller) {
+  if (function == (void *)reach_error) c2smt_stop(\"reach_error() is called\", 1);
+}
+";
+
+fn heading(options: &Options, property: &Diagnostic, unreplayed: &[String], watches: bool) -> String {
     let checks = options.checks;
     let flags = [
         (options.data_model == DataModel::Ilp32, " -m32"),
         (!checks.signed_overflow, " -fwrapv"),
+        (watches, " -finstrument-functions"),
         (checks.bounds || checks.pointer, " -fsanitize=address"),
         (
             checks.bounds || checks.pointer || checks.div_by_zero || checks.signed_overflow || checks.undefined_shift,

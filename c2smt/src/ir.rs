@@ -94,6 +94,8 @@ pub enum Via {
     Name,
     /// A dereference: checked by the pointer check.
     Pointer,
+    /// An element of an array that a pointer leads to: checked by the bounds check too.
+    Element,
     /// The argument of a library function: always checked. The text begins the property's description.
     Library(&'static str),
 }
@@ -113,6 +115,8 @@ impl Label {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lifetime {
     Automatic,
+    /// From `alloca`: until its function returns.
+    Frame,
     Static,
     ReadOnly,
     Heap,

@@ -27,7 +27,10 @@ mod translate;
 mod trie;
 mod verify;
 
-use std::time::Instant;
+use std::panic::resume_unwind;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
 
 pub use options::{Checks, DataModel, Options};
 pub use report::{Counterexample, Report, Step, Verdict};
@@ -38,6 +41,9 @@ pub use verify::Solving;
 /// The largest bound. A loop that runs longer than this is beyond any solver.
 const MAX_UNWIND: u32 = 1_000_000;
 
+/// How long after the time limit we wait for the solver to be stopped in good order.
+const GRACE: Duration = Duration::from_millis(300);
+
 /// Room for the deepest nesting that the parser accepts. Only the part that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
 
@@ -47,7 +53,9 @@ const STACK_BYTES: usize = 256 << 20;
 ///
 /// If the program cannot be read, is not C, or may reach something that is not supported.
 pub fn translate(options: &Options) -> Result<Translation, Diagnostic> {
-    with_job(options, None, false, |job| translate::translate(job, options))
+    let options = options.clone();
+    let work = move || with_job(&options, None, false, |job| translate::translate(job, &options));
+    spawn(work)?.join().unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 /// Decides whether a property of a program can fail. `progress` is told each bound before it is tried.
@@ -55,33 +63,44 @@ pub fn translate(options: &Options) -> Result<Translation, Diagnostic> {
 /// # Errors
 ///
 /// As [`translate`], and if the solver cannot be started or does not answer.
-pub fn verify(
-    options: &Options,
-    solving: &Solving,
-    mut progress: impl FnMut(u32) + Send,
-) -> Result<Report, Diagnostic> {
+pub fn verify(options: &Options, solving: &Solving, mut progress: impl FnMut(u32)) -> Result<Report, Diagnostic> {
     let deadline = solving.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-    with_job(options, deadline, true, |job| verify::verify(job, options, solving, &mut progress))
+    let (options, solving, (sender, rounds)) = (options.clone(), solving.clone(), channel());
+    let worker = spawn(move || {
+        let mut announce = |unwind, so_far| _ = sender.send((unwind, so_far));
+        with_job(&options, deadline, true, |job| verify::verify(job, &options, &solving, &mut announce))
+    })?;
+    let mut so_far = Report::out_of_time();
+    loop {
+        let left = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+        match rounds.recv_timeout(left.saturating_add(GRACE)) {
+            Ok((unwind, report)) => {
+                so_far = report;
+                progress(unwind);
+            }
+            // The worker is in a phase that does not look at the clock. It stops by itself when it next does.
+            Err(RecvTimeoutError::Timeout) => return Ok(so_far),
+            Err(RecvTimeoutError::Disconnected) => return worker.join().unwrap_or_else(|panic| resume_unwind(panic)),
+        }
+    }
 }
 
-/// Reads and lowers the program, and does `work` on it, all on a stack that is large enough.
-fn with_job<T: Send>(
+fn spawn<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<JoinHandle<T>, Diagnostic> {
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
+    thread.map_err(|error| Diagnostic::new(format!("cannot reserve a stack: {error}")))
+}
+
+/// Reads and lowers the program, and does `work` on it.
+fn with_job<T>(
     options: &Options,
     deadline: Option<Instant>,
     keeps_steps: bool,
-    work: impl FnOnce(&symex::Job) -> Result<T, Diagnostic> + Send,
+    work: impl FnOnce(&symex::Job) -> Result<T, Diagnostic>,
 ) -> Result<T, Diagnostic> {
     if options.unwind.is_some_and(|unwind| !(1..=MAX_UNWIND).contains(&unwind)) {
         return Err(Diagnostic::new(format!("--unwind must be between 1 and {MAX_UNWIND}")));
     }
-    let run = || {
-        let program = front::read(options)?;
-        let code = lower::lower(&program, &options.function)?;
-        work(&symex::Job { program: &program, code: &code, checks: options.checks, keeps_steps, deadline })
-    };
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run);
-        let thread = thread.map_err(|error| Diagnostic::new(format!("cannot reserve a stack: {error}")))?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    let program = front::read(options)?;
+    let code = lower::lower(&program, &options.function)?;
+    work(&symex::Job { program: &program, code: &code, checks: options.checks, keeps_steps, deadline })
 }

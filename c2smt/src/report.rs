@@ -70,6 +70,13 @@ pub struct Step {
     pub value: Option<String>,
 }
 
+impl Report {
+    /// What is known before any bound has been tried.
+    pub(crate) fn out_of_time() -> Self {
+        Self { verdict: Verdict::Undecided { reason: Diagnostic::out_of_time() }, unwind: 0, warnings: Vec::new() }
+    }
+}
+
 fn write_steps(out: &mut fmt::Formatter, heading: &str, steps: &[Step]) -> fmt::Result {
     if !steps.is_empty() {
         write!(out, "\n\n{heading}:")?;

@@ -100,6 +100,10 @@ impl Diagnostic {
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Self { message: message.into(), file: None, line: None, source: None }
     }
+
+    pub(crate) fn out_of_time() -> Self {
+        Self::new("the time limit was reached")
+    }
 }
 
 impl fmt::Display for Diagnostic {

@@ -6,8 +6,11 @@ use crate::script::{self, Property};
 use crate::source::Diagnostic;
 use crate::symex::{self, Bound, Job, Kind, Site};
 
-/// Without `--unwind`: loops that constants control run for up to about a second, and the others ten times.
-const DEFAULT_BOUND: Bound = Bound { unwind: 10, free_instructions: 2_000_000 };
+/// Without `--unwind`: loops that constants control run for up to a few seconds, and the others ten times.
+const DEFAULT_BOUND: Bound = Bound { unwind: 10, free_instructions: 10_000_000 };
+
+/// If that is not enough, the script can prove nothing anyway, so it may as well be small.
+const FALLBACK_BOUND: Bound = Bound { free_instructions: 20_000, ..DEFAULT_BOUND };
 
 /// What [`translate`](crate::translate) made.
 #[derive(Clone, Debug)]
@@ -23,15 +26,19 @@ pub(crate) fn translate(job: &Job, options: &Options) -> Result<Translation, Dia
     let files = &job.program.files;
     let bound = options.unwind.map_or(DEFAULT_BOUND, |unwind| Bound { unwind, free_instructions: 0 });
     let mut formula = Formula::default();
-    let unrolling = symex::unroll(job, bound, &mut formula).map_err(|stop| stop.diagnostic(files))?;
+    let mut unroll = |bound| symex::unroll(job, bound, &mut formula).map_err(|stop| stop.diagnostic(files));
+    let mut unrolling = unroll(bound)?;
+    if options.unwind.is_none() && unrolling.is_spent && unrolling.open_sites(Kind::Cut).next().is_some() {
+        unrolling = unroll(FALLBACK_BOUND)?;
+    }
     if let Some(site) = unrolling.open_sites(Kind::Refusal).next() {
         return Err(files.diagnostic(site.at, &*site.message));
     }
     let mut warnings: Vec<_> =
         unrolling.warnings.iter().map(|warning| files.diagnostic(warning.at, &warning.message)).collect();
     if options.unwind.is_none() {
-        let message = format!("no constant bounds this, so it is cut off as by --unwind {}", bound.unwind);
-        warnings.extend(unrolling.open_sites(Kind::Cut).map(|site| files.diagnostic(site.at, &message)));
+        let message = "no small constant bounds this, so it is cut off; choose a bound with --unwind";
+        warnings.extend(unrolling.open_sites(Kind::Cut).map(|site| files.diagnostic(site.at, message)));
     }
     let property = |site: &Site| Property {
         description: format!("{}: {}", files.show(site.at), site.message),

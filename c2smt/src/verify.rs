@@ -1,6 +1,6 @@
 //! Decides a program with a solver, deepening the bound until the answer is known.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use acdlp_smtlib::TermId;
 use hashbrown::HashSet;
@@ -41,8 +41,8 @@ enum Finding<'a> {
     Unknown(Diagnostic),
 }
 
-struct Verifier<'j> {
-    job: &'j Job<'j>,
+struct Verifier {
+    deadline: Option<Instant>,
     solver: Solver,
     /// Conditions that the solver has refuted. A deeper unrolling repeats many of them, term for term.
     refuted: HashSet<TermId>,
@@ -52,23 +52,24 @@ pub(crate) fn verify(
     job: &Job,
     options: &Options,
     solving: &Solving,
-    progress: &mut dyn FnMut(u32),
+    progress: &mut dyn FnMut(u32, Report),
 ) -> Result<Report, Diagnostic> {
     let files = &job.program.files;
     let describe = |site: &Site| files.diagnostic(site.at, &*site.message);
-    let mut verifier = Verifier { solver: Solver::new(solving.command.as_deref())?, job, refuted: HashSet::new() };
+    let mut verifier =
+        Verifier { solver: Solver::new(solving.command.as_deref())?, deadline: job.deadline, refuted: HashSet::new() };
     let mut formula = Formula::default();
     let mut bound = match options.unwind {
         Some(unwind) => Bound { unwind, free_instructions: 0 },
         None => Bound { unwind: FIRST_UNWIND, free_instructions: FIRST_FREE_INSTRUCTIONS },
     };
-    let mut report = Report { verdict: Verdict::Safe, unwind: 0, warnings: Vec::new() };
+    let mut report = Report::out_of_time();
     let mut last_cut: Option<Diagnostic> = None;
     let limit = loop {
-        progress(bound.unwind);
+        progress(bound.unwind, undecided(report.clone(), last_cut.clone(), Diagnostic::out_of_time()));
         let unrolling = match symex::unroll(job, bound, &mut formula) {
             Ok(unrolling) => unrolling,
-            Err(Stop::OutOfTime) => break Stop::OutOfTime.diagnostic(files),
+            Err(Stop::OutOfTime) => break Diagnostic::out_of_time(),
             Err(Stop::TooLarge(_)) if last_cut.is_some() => {
                 break Diagnostic::new("a larger bound makes the formula too large");
             }
@@ -93,19 +94,23 @@ pub(crate) fn verify(
             Finding::Failure(_, site, _) if options.unwind.is_some() => break describe(site),
             Finding::Failure(_, site, _) => last_cut = Some(describe(site)),
             Finding::Unknown(reason) => break reason,
-            Finding::Nothing => return Ok(report),
+            Finding::Nothing => return Ok(Report { verdict: Verdict::Safe, ..report }),
         }
         bound.unwind = bound.unwind.saturating_mul(2);
         bound.free_instructions = bound.free_instructions.saturating_mul(FREE_GROWTH);
     };
+    Ok(undecided(report, last_cut, limit))
+}
+
+fn undecided(report: Report, last_cut: Option<Diagnostic>, limit: Diagnostic) -> Report {
     let reason = match last_cut {
         Some(cut) => Diagnostic { message: format!("{}, but {}", cut.message, limit.message), ..cut },
         None => limit,
     };
-    Ok(Report { verdict: Verdict::Undecided { reason }, ..report })
+    Report { verdict: Verdict::Undecided { reason }, ..report }
 }
 
-impl Verifier<'_> {
+impl Verifier {
     /// Looks for a path that fails at a site of this kind.
     fn search<'a>(
         &mut self,
@@ -123,14 +128,14 @@ impl Verifier<'_> {
             Vec::new()
         } else {
             let property = [Property { description: format!("{kind:?}"), failures }];
-            match self.solver.solve(script::write(formula, &property), self.job.deadline)? {
+            match self.solver.solve(script::write(formula, &property), self.deadline)? {
                 Answer::Sat(values) => values,
                 Answer::Unsat => {
                     self.refuted.extend(&property[0].failures);
                     return Ok(Finding::Nothing);
                 }
                 Answer::Unknown => return Ok(Finding::Unknown(self.solver.error("answered `unknown`"))),
-                Answer::OutOfTime => return Ok(Finding::Unknown(Stop::OutOfTime.diagnostic(&self.job.program.files))),
+                Answer::OutOfTime => return Ok(Finding::Unknown(Diagnostic::out_of_time())),
             }
         };
         let mut model = Model::new(&formula.terms, values);

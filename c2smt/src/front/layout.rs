@@ -47,7 +47,6 @@ pub fn lay_out(members: &[Member], packing: Packing, model: DataModel) -> Option
             None => bit = bit.next_multiple_of(member_align * 8),
             Some(0) => bit = bit.next_multiple_of(unit),
             Some(width) => {
-                bit = bit.next_multiple_of(member.aligned.map_or(1, |_| member_align * 8));
                 let may_straddle = packing.packed || member.packed || packing.cap.is_some();
                 if !may_straddle && bit % unit + width > type_bits {
                     bit = bit.next_multiple_of(unit);

@@ -73,6 +73,9 @@ impl Lowering<'_> {
             ExprKind::Assign { target, value, postfix } => self.assign(target, value, Some(*postfix)),
             ExprKind::Previous => self.previous.clone().expect("only an assignment's value holds one"),
             ExprKind::Call(callee, arguments) => self.call(expr, callee, arguments),
+            ExprKind::Statements(..) if self.body.is_none() => {
+                self.refuse("a statement in the initialiser of a static variable", &expr.ty)
+            }
             ExprKind::Statements(block, statements, value) => self.in_block(*block, |this| {
                 statements.iter().for_each(|statement| this.statement(statement));
                 match value {

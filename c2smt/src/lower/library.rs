@@ -106,7 +106,7 @@ fn model(name: &str) -> Option<Model> {
         "exit" => Model::Exit,
         "abort" | "_exit" | "_Exit" | "quick_exit" | "__builtin_trap" => Model::Abort,
         "malloc" => Model::Allocate(Lifetime::Heap),
-        "alloca" => Model::Allocate(Lifetime::Automatic),
+        "alloca" => Model::Allocate(Lifetime::Frame),
         "__c2smt_zeroed" => Model::AllocateZeroed,
         "__c2smt_object_size" => Model::ObjectSize,
         "free" => Model::Free,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Lowering, convert};
-use crate::front::ast::{self, ExprKind, Symbol};
+use crate::front::ast::{self, ExprKind, Storage, Symbol};
 use crate::front::types::{BitField, Kind, Length, Type, VarId};
 use crate::ir::{Access, Action, Arithmetic, Expr, Label, Register, Shape, Via};
 
@@ -43,6 +43,15 @@ impl Lowering<'_> {
     pub(super) fn place(&mut self, expr: &ast::Expr, is_accessed: bool) -> Place {
         let ty = expr.ty.clone();
         match &expr.kind {
+            ExprKind::Symbol(Symbol::Variable(id))
+                if self.body.is_none() && self.program[*id].storage == Storage::Automatic =>
+            {
+                Place::at(
+                    self.refuse("a local variable in the initialiser of a static one", &Type::void()),
+                    Via::Name,
+                    &ty,
+                )
+            }
             ExprKind::Symbol(Symbol::Variable(id)) => Place { ty, ..self.variable_place(*id) },
             ExprKind::Symbol(Symbol::Function(id)) => {
                 self.reach(Symbol::Function(*id));
@@ -58,8 +67,13 @@ impl Lowering<'_> {
                 Place { ty, bits: field.bits, ..self.displaced(record, field.offset) }
             }
             ExprKind::Element(array, index, size) => {
-                let base = self.place(array, is_accessed);
-                let index = self.index(index, Some(&array.ty).filter(|_| is_accessed));
+                let mut base = self.place(array, is_accessed);
+                let mut is_bounded = is_accessed;
+                if let Home::Memory(Access { via: via @ (Via::Pointer | Via::Element), .. }) = &mut base.home {
+                    *via = Via::Element;
+                    is_bounded &= !is_open_ended(array);
+                }
+                let index = self.index(index, Some(&array.ty).filter(|_| is_bounded));
                 let bytes = self.scaled(index, size);
                 Place { ty, ..advanced(base, bytes) }
             }
@@ -195,6 +209,14 @@ impl Lowering<'_> {
         indices.push(self.index(index, None));
         format!("{base}[{}]", Label::HOLE)
     }
+}
+
+/// Whether `array` is a last member of length 1, which old code allocates extra room for.
+fn is_open_ended(array: &ast::Expr) -> bool {
+    let ExprKind::Member(record, field) = &array.kind else { return false };
+    let is_last =
+        record.ty.layout().and_then(|layout| layout.fields.last()).is_some_and(|last| Rc::ptr_eq(last, field));
+    is_last && matches!(array.ty.kind, Kind::Array(_, Length::Fixed(1)))
 }
 
 fn advanced(mut place: Place, bytes: Expr) -> Place {

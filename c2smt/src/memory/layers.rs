@@ -8,6 +8,9 @@ use acdlp_smtlib::{Op, TermId};
 use super::{Content, Memory, ObjectId, Scalar, Unknown};
 use crate::formula::Relation;
 
+/// The most layers that one read looks through, which keeps it within the stack.
+const MAX_DEPTH: u32 = 100_000;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct LayerId(u32);
 
@@ -59,11 +62,13 @@ impl Memory<'_> {
         if let Some(&known) = self.layer_reads.get(&(id, offset, size)) {
             return known;
         }
-        if self.is_too_large() {
+        self.is_too_deep |= self.depth == MAX_DEPTH;
+        if self.is_too_large() || id == LayerId::ZERO {
             return self.repeated(None, size);
         }
+        self.depth += 1;
         let value = match self.layers[id.0 as usize].clone() {
-            Layer::Zero => return self.repeated(None, size),
+            Layer::Zero => self.repeated(None, size),
             Layer::Arbitrary { object, mut seen, mut seen_anywhere } => {
                 // Holding the only copy lets the bytes be updated in place.
                 self.layers[id.0 as usize] = Layer::Zero;
@@ -98,6 +103,7 @@ impl Memory<'_> {
                 self.ite(condition, a, b)
             }
         };
+        self.depth -= 1;
         self.layer_reads.insert((id, offset, size), value);
         value
     }

@@ -77,6 +77,9 @@ pub struct Memory<'f> {
     exposed: Vec<ObjectId>,
     next_address: u64,
     layers: Vec<Layer>,
+    /// How many layers the current read has gone through.
+    depth: u32,
+    is_too_deep: bool,
     layer_reads: HashMap<(LayerId, TermId, u32), Scalar>,
     targets: HashMap<Scalar, Rc<[Target]>>,
     /// The pointer that each word, plus a constant, is the address of.
@@ -102,6 +105,8 @@ impl<'f> Memory<'f> {
             exposed: Vec::new(),
             next_address: FIRST_ADDRESS,
             layers: vec![Layer::Zero],
+            depth: 0,
+            is_too_deep: false,
             layer_reads: HashMap::new(),
             targets: HashMap::new(),
             pointers: HashMap::new(),
@@ -112,12 +117,20 @@ impl<'f> Memory<'f> {
 
     /// Whether the unrolling must be given up. From then on, what reads return has no meaning.
     pub fn is_too_large(&self) -> bool {
+        self.is_too_deep || self.footprint() > MAX_FOOTPRINT
+    }
+
+    /// Whether there is room left to unroll further than was asked.
+    pub fn has_room(&self) -> bool {
+        self.footprint() < MAX_FOOTPRINT / 4 * 3
+    }
+
+    fn footprint(&self) -> usize {
         self.formula.terms.count()
             + self.layers.len()
             + self.layer_reads.len()
             + self.pointers.len()
             + self.objects.len()
-            > MAX_FOOTPRINT
     }
 
     pub fn object(&self, id: ObjectId) -> &Object {

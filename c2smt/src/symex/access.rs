@@ -24,6 +24,9 @@ impl Executor<'_> {
         let (id, pointer) = self.memory.allocate(allocation, size, self.site(), None);
         let content = self.memory.arbitrary(id);
         self.state.set_object(id, content, TermId::TRUE);
+        if self.memory.object(id).allocation.lifetime == Lifetime::Frame {
+            self.frame_mut().allocas.push(id);
+        }
         (id, pointer)
     }
 
@@ -83,6 +86,7 @@ impl Executor<'_> {
     fn check_target(&mut self, target: Target, length: TermId, via: Via, is_write: bool) {
         let (prefix, condition) = match via {
             Via::Pointer if self.checks.pointer => ("dereference of", target.condition),
+            Via::Element if self.checks.pointer || self.checks.bounds => ("dereference of", target.condition),
             Via::Library(prefix) => {
                 let is_empty = self.equals(length, 0);
                 (prefix, self.formula().ite(is_empty, TermId::FALSE, target.condition))
@@ -260,14 +264,14 @@ impl Executor<'_> {
         });
     }
 
-    /// `memcpy`'s regions must not overlap. Like GCC's own struct copies, it may copy a region onto itself.
+    /// `memcpy`'s regions must not overlap.
     pub(super) fn check_disjoint(&mut self, to: Scalar, from: Scalar, length: TermId) {
         let is_same = self.memory.same_object(to, from);
         for (a, b) in [(to.bits, from.bits), (from.bits, to.bits)] {
             let gap = self.formula().binary(Op::BvSub, a, b);
-            let (is_near, is_equal) = (self.compare(Relation::UnsignedLess, gap, length), self.equals(gap, 0));
+            let is_near = self.compare(Relation::UnsignedLess, gap, length);
             let overlaps = self.formula().and(is_same, is_near);
-            self.require_if(overlaps, is_equal, "memcpy between overlapping regions");
+            self.forbid(overlaps, "memcpy between overlapping regions");
         }
     }
 }

@@ -9,7 +9,7 @@ use super::guard::Guard;
 use super::record::{Event, Kind};
 use super::state::State;
 use crate::ir::{ARGUMENT_SLOT, Allocation, Argument, Expr, Function, FunctionId, Lifetime, Pc, Register, Shape, Via};
-use crate::memory::Scalar;
+use crate::memory::{ObjectId, Scalar};
 use crate::source::Location;
 
 /// Recursion on constants runs free of the bound only this deep, in case it never ends.
@@ -29,6 +29,7 @@ pub struct Frame<'a> {
     pub decided: hashbrown::HashSet<Pc>,
     /// The line that called it, in the program's own code.
     pub called_at: Location,
+    pub allocas: Vec<ObjectId>,
     call: Call<'a>,
 }
 
@@ -43,8 +44,8 @@ struct Call<'a> {
 
 impl<'a> Frame<'a> {
     pub fn new(function: &'a Function, id: Option<FunctionId>, base: u64, called_at: Location) -> Self {
-        let (waiting, rounds, decided, call) = Default::default();
-        Self { function, id, base, pc: Pc(0), waiting, rounds, decided, called_at, call }
+        let (waiting, rounds, decided, allocas, call) = Default::default();
+        Self { function, id, base, pc: Pc(0), waiting, rounds, decided, called_at, allocas, call }
     }
 }
 
@@ -133,10 +134,13 @@ impl<'a> Executor<'a> {
     pub(super) fn leave(&mut self) -> bool {
         let result = self.frame().function.result.filter(|_| self.is_reachable);
         let result = result.map(|(register, shape)| (self.get(register, shape.width), shape));
-        let Some(Frame { id: Some(id), base, .. }) = self.frames.pop() else { return false };
+        let Some(Frame { id: Some(id), base, allocas, .. }) = self.frames.pop() else { return false };
         self.active[id.0 as usize].pop();
         if self.is_reachable {
             self.state.registers.remove(base..u64::MAX);
+            for object in allocas {
+                self.state.objects.slot(object.0.into()).iter_mut().for_each(|stored| stored.is_live = TermId::FALSE);
+            }
             if let Some((register, wanted)) = self.frame().call.result {
                 let value = match result {
                     Some((value, shape)) => self.convert(value, shape, wanted),

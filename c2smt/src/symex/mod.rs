@@ -31,6 +31,9 @@ use state::State;
 /// The most instructions of one unrolling: about half a minute's work.
 const MAX_INSTRUCTIONS: u64 = 100_000_000;
 
+/// The most paths that may wait to be merged. Each holds a few kilobytes that it shares with no other.
+const MAX_WAITING: usize = 200_000;
+
 /// Instructions between looks at the clock.
 const CLOCK_INTERVAL: u64 = 64;
 
@@ -52,7 +55,7 @@ pub enum Stop {
 impl Stop {
     pub fn diagnostic(&self, files: &Files) -> Diagnostic {
         match *self {
-            Self::OutOfTime => Diagnostic::new("the time limit was reached"),
+            Self::OutOfTime => Diagnostic::out_of_time(),
             Self::TooLarge(at) => files.diagnostic(at, "the unrolled program grows too large here; lower --unwind"),
             Self::OutOfAddresses(at) => files.diagnostic(at, "the objects do not fit in the address space"),
         }
@@ -86,6 +89,8 @@ struct Executor<'a> {
     conditions: Vec<TermId>,
     at: Location,
     executed: u64,
+    /// How many states wait, in all frames.
+    waiting: usize,
     record: Unrolling,
 }
 
@@ -109,11 +114,13 @@ pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrollin
         conditions: Vec::new(),
         at,
         executed: 0,
+        waiting: 0,
         record: Unrolling::default(),
     };
     let invalid = executor.memory.arbitrary(ObjectId::NONE);
     executor.state.set_object(ObjectId::NONE, invalid, TermId::TRUE);
     executor.run(deadline)?;
+    executor.record.is_spent = !executor.is_free();
     let Executor { mut record, memory, .. } = executor;
     (record.objects, record.unknowns) = (memory.objects, memory.unknowns);
     Ok(record)
@@ -140,7 +147,7 @@ impl<'a> Executor<'a> {
     fn run(&mut self, deadline: Option<Instant>) -> Result<(), Stop> {
         loop {
             self.gather();
-            if self.memory.is_too_large() || self.executed > MAX_INSTRUCTIONS {
+            if self.memory.is_too_large() || self.executed > MAX_INSTRUCTIONS || self.waiting > MAX_WAITING {
                 return Err(Stop::TooLarge(self.site()));
             } else if self.memory.is_exhausted {
                 return Err(Stop::OutOfAddresses(self.site()));
@@ -169,6 +176,7 @@ impl<'a> Executor<'a> {
         }
         let Some(entry) = frame.waiting.first_entry().filter(|entry| *entry.key() == frame.pc) else { return };
         let mut states = entry.remove();
+        self.waiting -= states.len();
         let current = std::mem::replace(&mut self.state, State::new());
         states.extend(is_reachable.then_some(current));
         self.state = self.merge_all(states);
@@ -176,6 +184,7 @@ impl<'a> Executor<'a> {
     }
 
     fn wait_at(&mut self, pc: Pc, state: State) {
+        self.waiting += 1;
         self.frame_mut().waiting.entry(pc).or_default().push(state);
     }
 
@@ -265,7 +274,7 @@ impl<'a> Executor<'a> {
     }
 
     fn is_free(&self) -> bool {
-        self.executed < self.bound.free_instructions
+        self.executed < self.bound.free_instructions && self.memory.has_room() && self.waiting < MAX_WAITING / 2
     }
 
     /// Takes the jump from `edge` back to `head`, unless the bound forbids it.

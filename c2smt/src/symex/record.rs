@@ -58,6 +58,8 @@ pub struct Unrolling {
     pub steps: VecDeque<Step>,
     /// Whether `steps` has lost its beginning.
     pub is_shortened: bool,
+    /// Whether the allowance for loops that constants control was used up.
+    pub is_spent: bool,
     pub objects: Vec<Object>,
     pub unknowns: Vec<Unknown>,
     site_numbers: HashMap<(Kind, Location, Rc<str>), usize>,

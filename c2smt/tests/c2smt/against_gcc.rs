@@ -76,3 +76,68 @@ fn generated_programs_agree_with_gcc() {
         batch.iter().zip(results.chunks(VECTORS as usize)).for_each(|(&seed, results)| check(&folder, seed, results));
     }
 }
+
+/// A struct or union of random members, which may hold the one before it, and its measures as C expressions.
+fn random_record(random: &mut fastrand::Rng, number: usize) -> (String, Vec<String>) {
+    let types = [
+        ("char", 8),
+        ("short", 16),
+        ("int", 32),
+        ("long", 32),
+        ("long long", 64),
+        ("double", 0),
+        ("long double", 0),
+        ("void *", 0),
+    ];
+    let attribute = |random: &mut fastrand::Rng| match random.u8(..10) {
+        0 => "__attribute__((packed))".to_owned(),
+        1 => format!("__attribute__((aligned({})))", 1 << random.u8(..5)),
+        _ => String::new(),
+    };
+    let (mut members, mut measures) =
+        (String::new(), vec![format!("sizeof(R{number})"), format!("_Alignof(R{number})")]);
+    for index in 0..random.u8(1..7) {
+        let (ty, bits) = random.choice(types).unwrap();
+        let member = match random.u8(..8) {
+            0 if bits > 0 => format!("{ty} : {}", random.u32(..=bits) * random.u32(..2)),
+            1..4 if bits > 0 => format!("{ty} m{index} : {}", random.u32(1..=bits)),
+            4 if number > 0 => format!("R{} m{index}", number - 1),
+            _ => format!("{ty} m{index}[{}]", random.u8(1..4)),
+        };
+        measures.extend((!member.contains(':')).then(|| format!("__builtin_offsetof(R{number}, m{index})")));
+        let attribute = Some(attribute(random)).filter(|text| !(text.contains("aligned") && member.contains(':')));
+        members += &format!("{member} {}; ", attribute.unwrap_or_default());
+    }
+    let (pack, kind) =
+        (random.choice(["", "", "", "1", "2", "4"]).unwrap(), random.choice(["struct", "struct", "union"]).unwrap());
+    (format!("#pragma pack({pack})\ntypedef {kind} {{ {members}}} {} R{number};\n", attribute(random)), measures)
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn records_are_laid_out_as_by_gcc() {
+    let mut random = fastrand::Rng::with_seed(seeds().start);
+    let (records, measures): (String, Vec<_>) = (0..1000).map(|number| random_record(&mut random, number)).unzip();
+    let measures = measures.concat();
+    let folder = Folder::with(format!("{records}int all[] = {{{} + 1}};", measures.join(" + 1, ")));
+    for bits in [32, 64] {
+        let assembly = folder.shell(&format!("gcc -w -m{bits} -S p.c -o -")).expect(0, "").stdout;
+        let values: Vec<&str> = assembly.lines().filter_map(|line| line.trim().strip_prefix(".long")).collect();
+        assert!(values.len() >= measures.len());
+        let claim = |(measure, value)| format!("_Static_assert({measure} + 1 == {value}, \"\");\n");
+        folder.write(
+            "q.c",
+            format!("{records}{}int main(void) {{}}", measures.iter().zip(values).map(claim).collect::<String>()),
+        );
+        let run = folder.c2smt(&format!("--{bits} q.c"));
+        let number =
+            run.stderr.split("(R").nth(1).map(|rest| rest.split([')', ',']).next().unwrap().parse::<usize>().unwrap());
+        assert_eq!(
+            run.status,
+            Some(0),
+            "-m{bits}: {}{:?}",
+            run.stderr,
+            number.map(|n| records.lines().skip(2 * n).take(2).collect::<Vec<_>>())
+        );
+    }
+}

@@ -84,6 +84,7 @@ fn bad_c_gets_a_place_and_a_cause() {
         ("\nsize x;", "p.c:2: unknown type `size`"),
         ("int main(void) { goto out; }", "p.c:1: the label `out` is not defined"),
         ("int main(void) {", "the file ends"),
+        ("struct s { int x : 3 __attribute__((aligned(2))); };", "a bit-field with an alignment"),
         ("struct s { struct s x; };", "incomplete type"),
         ("void f(int *); int main(void) { int x __attribute__((cleanup(f))); }", "`cleanup` is not supported"),
     ] {
@@ -138,6 +139,13 @@ fn a_broken_solver_is_an_error_and_never_a_verdict() {
             .expect(status, message);
     }
     folder.c2smt("--verify --solver ./missing p.c").expect(REFUSED, "cannot be started");
+}
+
+#[test]
+fn the_time_limit_covers_reading_the_program() {
+    let folder = Folder::with("int main(void) {}");
+    folder.write("stuck.sh", "exec sleep 5");
+    folder.shell("CC='sh stuck.sh' c2smt --verify --timeout 0.1 p.c").expect(UNDECIDED, "time limit");
 }
 
 #[test]

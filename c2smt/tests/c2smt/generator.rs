@@ -215,6 +215,18 @@ impl Generator {
     }
 
     fn test(&mut self) -> String {
+        // Comparisons of few variables with small constants are what one branch teaches c2smt about the next.
+        if self.random.bool() {
+            let variable = self.variables[self.random.usize(4..self.variables.len().min(6))].clone();
+            let (shift, op) =
+                (self.pick(&["", "", " + 1", " - 2", " + 0u"]), self.pick(&["<", "<=", ">", ">=", "==", "!="]));
+            let compared = format!("{variable}{shift} {op} {}", self.random.i8(-3..4));
+            return if self.random.bool() {
+                compared
+            } else {
+                format!("({compared} {} {})", self.pick(&["&&", "&&", "||"]), self.test())
+            };
+        }
         format!("{} {} {}", self.expression(2), self.pick(&["<", ">=", "!=", "& 1 ^ !", "& 3 &&"]), self.expression(1))
     }
 

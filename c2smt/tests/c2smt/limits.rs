@@ -60,6 +60,19 @@ fn a_script_grows_linearly_with_the_bound() {
 }
 
 #[test]
+fn a_list_linked_through_integers_stays_small() {
+    let program = "struct node { int value; struct node *next; } head = {0, &head};
+        #define NEXT(p) (*(struct node **)((unsigned long)(p) + 8))
+        int main(void) {
+          while (nondet()) { struct node *n = malloc(16); n->value = nondet(); NEXT(n) = head.next; head.next = n; }
+          for (struct node *p = &head, *q; (unsigned long)(q = NEXT(p)) != (unsigned long)&head; p = NEXT(p))
+            if (q->value < 0) NEXT(p) = NEXT(q);
+          assert(head.next->value != 1);
+        }";
+    assert!(capped(program, "--unwind 6").expect(0, "").stdout.len() < 100_000);
+}
+
+#[test]
 fn damaged_programs_never_panic() {
     let sources = [
         include_str!("../programs/aggregates.c"),

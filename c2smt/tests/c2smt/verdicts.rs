@@ -12,6 +12,7 @@ fn each_check_fires_only_when_asked_for() {
         ("--bounds-check", "int a[4], i = any(); if (i >= 0 && i <= 4) a[i] = 0;", "array index out of bounds"),
         ("--bounds-check", "int a[2][2]; return a[0][2];", "array index out of bounds"),
         ("--bounds-check", "int n = 1 + (any() & 3), a[n]; a[n] = 0;", "array index out of bounds"),
+        ("--bounds-check", "struct { int n, a[]; } *p = malloc(8); p->a[1] = 0;", "outside its object's bounds"),
         ("--pointer-check", "int x, *p = any() ? &x : 0; *p = 1;", "a null pointer"),
         ("--pointer-check", "int *p; { int x; p = &x; } return *p;", "a dead object"),
         ("--pointer-check", "int *p = malloc(4); if (any()) free(p); return *p;", "freed memory"),
@@ -41,6 +42,23 @@ fn checks_respect_short_circuits() {
         (void)(i >= 0 && i < 4 && a[i]); (void)(!p || *p); (void)(i ? 8 / i : s * s); (void)(i < 100 ? i + 1 : 0);
         (void)((unsigned)i < 32 ? 1u << i : 0); (void)(i && (1 / i, 1));";
     body(statements, flags).expect(SAFE, "");
+}
+
+#[test]
+fn a_last_member_of_length_one_may_be_longer() {
+    body("struct { int n, a[1]; } *p = malloc(12); p->a[1] = 0;", "--bounds-check --pointer-check").expect(SAFE, "");
+}
+
+#[test]
+fn alloca_lasts_until_its_function_returns() {
+    let program = "char *f(void) { char *p; { p = alloca(1); } *p = 0; return p; }\nint main(void) { return *f(); }";
+    verify(program, "--pointer-check").expect(UNSAFE, "p.c:2: dereference of a pointer to a dead object");
+}
+
+#[test]
+fn a_static_initialiser_cannot_use_its_function() {
+    body("int x = 1; static int y = x; return y;", "").expect(REFUSED, "a local variable");
+    body("static int y = ({ 1; }); return y;", "").expect(REFUSED, "a statement");
 }
 
 #[test]
@@ -119,7 +137,7 @@ fn bounds_are_found_without_a_flag() {
     body("unsigned i = 0; while (any()) i += 2; assert(i != 1);", "--timeout 0.5").expect(UNDECIDED, "time limit");
     Folder::with("int main(void) { for (int i = 0;; i++); }")
         .c2smt("p.c")
-        .expect(0, "warning: p.c:1: no constant bounds this");
+        .expect(0, "warning: p.c:1: no small constant bounds this");
 }
 
 #[test]
@@ -174,6 +192,9 @@ fn harnesses_make_the_compiled_program_fail() {
         let replay = folder.native("p.c h.c");
         assert_eq!(replay.status, None, "{program} did not abort: {}", replay.stderr);
     }
+    let folder = Folder::with("void reach_error(void) {} int main(void) { if (nondet() == 3) reach_error(); }");
+    folder.c2smt("--verify --harness h.c p.c").expect(UNSAFE, "");
+    assert_eq!(folder.native("-finstrument-functions p.c h.c").status, None);
     verify("int main(void) { int x; assert(x); }", "--harness h.c").expect(UNSAFE, "the harness cannot set x");
 }
 

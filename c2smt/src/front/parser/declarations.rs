@@ -177,7 +177,7 @@ impl<'a> Parser<'a> {
 
         let function = &mut self.program[id];
         // glibc's inline versions of library functions only lead to its internals, so the model stays.
-        if function.body.is_none() || !weak && (function.library || function.weak) {
+        if if function.library { !weak } else { function.body.is_none() || function.weak && !weak } {
             (function.signature, function.at, function.body) = (signature, at, Some(body));
             (function.library, function.weak) = (false, weak);
         } else if !weak {

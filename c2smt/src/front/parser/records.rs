@@ -82,6 +82,9 @@ impl<'a> Parser<'a> {
             if width.is_some_and(|width| !fits(width) || width == 0 && declarator.name.is_some()) {
                 return fault(at, "the bit-field's width does not suit its type");
             }
+            if width.is_some() && (declarator.attributes.aligned.is_some() || ty.align.is_some()) {
+                return fault(at, "a bit-field with an alignment of its own is not supported");
+            }
             let is_flexible = matches!(ty.kind, Kind::Array(_, Length::Unknown));
             if self.model.size(&ty).is_none() && !ty.is_variable() && !is_flexible {
                 return fault(at, "the member has an incomplete type");
