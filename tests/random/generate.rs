@@ -151,7 +151,7 @@ impl Generator {
         for _ in 0..self.rng.u8(1..4) {
             let (from, to) = (self.some_sort(), self.some_sort());
             // A constant array indexed by a declared sort could bound its size, which the evaluator takes as infinite.
-            if self.one_in(3) || self.mentions_declared_sort(from) {
+            if self.one_in(3) || self.mentions_declared_sort(from) || self.is_nested(from) {
                 let domain = [from, self.some_sort()];
                 let name = format!("f{}", self.case.symbols.len());
                 let function = self.case.terms.declare_fun(&name, &domain[..1 + self.rng.usize(..3) / 2], to);
@@ -169,6 +169,11 @@ impl Generator {
     fn mentions_declared_sort(&self, sort: Sort) -> bool {
         let element = self.case.terms.array_parts(sort).map(|(_, element)| element);
         Some(sort) == self.case.declared_sort || element.is_some_and(|element| self.mentions_declared_sort(element))
+    }
+
+    /// Whether this is an array of arrays, or over them. As an index, it makes even tiny cases pigeonhole problems.
+    fn is_nested(&self, sort: Sort) -> bool {
+        self.case.terms.array_parts(sort).is_some_and(|(index, element)| !index.is_scalar() || !element.is_scalar())
     }
 
     fn some_sort(&mut self) -> Sort {

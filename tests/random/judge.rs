@@ -1,6 +1,7 @@
 //! Runs a case, and checks every answer, model and core.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
 use acdlp_smt::smtlib::{Evaluator, Op, TermId};
 use acdlp_smt::{Answer, Solver, UnknownReason};
@@ -65,6 +66,12 @@ impl Judge {
         assertions: &[TermId],
         assumptions: &[TermId],
     ) -> Result<(), &'static str> {
+        // A check that is cut short must leave nothing behind that spoils the next.
+        if case.options.seed.is_multiple_of(4) {
+            solver.set_timeout(Some(Duration::ZERO));
+            solver.check(assumptions);
+            solver.set_timeout(case.options.timeout);
+        }
         let answer = solver.check(assumptions);
         let formulas = [assertions, solver.unsat_assumptions().unwrap_or(assumptions)].concat();
         match answer {
