@@ -133,9 +133,9 @@ fn a_repeated_check_reuses_what_was_learnt() {
     let (x, y) = (low("x"), low("y"));
     let base = format!("(assert (= c (distinct (bvadd (bvor {x} {y}) (bvand {x} {y})) (bvadd {x} {y}))))");
     let query = "(push 1) (assert c) (check-sat) (pop 1)";
-    let (once, twice) = (run(&format!("{base} {query}")), run(&format!("{base} {query} {query}")));
-    assert_eq!(twice.0, "unsat unsat");
-    assert!(once.1.conflicts > 10 && twice.1.conflicts <= once.1.conflicts + 1, "{once:?} {twice:?}");
+    let (fewer, more) = (run(&format!("{base} {}", query.repeat(2))), run(&format!("{base} {}", query.repeat(3))));
+    assert_eq!(more.0, "unsat unsat unsat");
+    assert!(fewer.1.conflicts > 10 && more.1.conflicts <= fewer.1.conflicts + 1, "{fewer:?} {more:?}");
 }
 
 #[test]

@@ -10,10 +10,16 @@ use super::substitution::{Scope, Substitution};
 /// A variable is narrowed if that divides its width by this much. A smaller gain is not worth an extension.
 const NARROWING_RATIO: u32 = 2;
 
+/// The variable of each width that a variable has been narrowed to. A later scope gets the same one, and with it
+/// the terms that the engine already has.
+#[derive(Default)]
+pub(super) struct Narrowed(HashMap<(TermId, u32), TermId>);
+
 /// Replaces the bounds of each word in `conjuncts` by their intersection, and gives those intersections.
 pub(super) fn gather(
     rewriter: &mut Rewriter,
     substitution: &mut Substitution,
+    narrowed: &mut Narrowed,
     conjuncts: &mut Vec<Conjunct>,
     scope: Scope,
 ) -> HashMap<TermId, Interval> {
@@ -42,7 +48,8 @@ pub(super) fn gather(
             bounds.remove(&word);
         }
         if width * NARROWING_RATIO <= rewriter.terms.width(word) && substitution.is_free(&rewriter.terms, word) {
-            let narrow = rewriter.variable_like(word, Sort::bit_vec(width));
+            let fresh = || rewriter.variable_like(word, Sort::bit_vec(width));
+            let narrow = *narrowed.0.entry((word, width)).or_insert_with(fresh);
             substitution.bind(word, rewriter.app(extend, &[narrow]), scope);
         }
     }

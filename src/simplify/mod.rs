@@ -13,6 +13,7 @@ mod unconstrained;
 use acdlp_smtlib::{Op, TermId, Terms};
 use hashbrown::HashMap;
 
+use self::bounds::Narrowed;
 use self::conjuncts::{Conjunct, Splitter};
 use self::definitions::{Definitions, Form};
 use self::rewrite::Interval;
@@ -61,6 +62,7 @@ impl Batch {
 pub(crate) struct Simplifier {
     substitution: Substitution,
     definitions: Definitions,
+    narrowed: Narrowed,
     unconstrained: Unconstrained,
 }
 
@@ -153,7 +155,7 @@ impl Simplifier {
                 for fact in implied::find(&rewriter.terms, substitution, &batch.conjuncts) {
                     splitter.split_signed(&rewriter.terms, fact, &mut batch.conjuncts);
                 }
-                bounds = bounds::gather(rewriter, substitution, &mut batch.conjuncts, batch.scope);
+                bounds = bounds::gather(rewriter, substitution, &mut self.narrowed, &mut batch.conjuncts, batch.scope);
             }
             self.definitions.bind(rewriter, substitution, &mut batch.conjuncts, form, batch.scope);
             // The last round binds nothing on its way, so no eliminated variable is left in its result.

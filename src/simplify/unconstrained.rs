@@ -18,7 +18,7 @@ pub(super) struct Unconstrained {
     /// For each variable that was used up, the value that makes its term equal to the replacement.
     witnesses: HashMap<TermId, TermId>,
     scope: Option<Scope>,
-    /// Once replacements have had to be undone, the user is in a conversation, and would undo the next ones too.
+    /// A second check means a conversation. Fresh variables in each would keep the engine from reusing its work.
     retired: bool,
 }
 
@@ -79,8 +79,8 @@ impl Unconstrained {
     pub(super) fn undo(&mut self, substitution: &mut Substitution) -> Option<(Scope, Vec<[TermId; 2]>)> {
         let (scope, replaced) = (self.scope.take()?, std::mem::take(&mut self.replaced));
         self.witnesses.clear();
-        self.retired = substitution.is_open(scope);
-        self.retired.then(|| {
+        self.retired = true;
+        substitution.is_open(scope).then(|| {
             replaced.iter().for_each(|&[term, _]| substitution.unbind(term));
             substitution.outdate(scope);
             (scope, replaced)

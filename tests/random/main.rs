@@ -19,6 +19,9 @@ use self::shrink::shrink;
 /// A long run reports its progress this often.
 const REPORT_INTERVAL: u64 = 10_000;
 
+/// A run goes on after a fault, as the next may have another cause, but not after this many.
+const MAX_FAULTS: u32 = 25;
+
 fn setting(name: &str) -> Option<u64> {
     env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
@@ -34,6 +37,7 @@ fn run(size: Size, cases: u64) -> Tally {
     let (first, cases) = (setting("SEED").unwrap_or(0), setting("CASES").unwrap_or(cases));
     let peer = env::var("PEER").ok().map(|command| Peer::start(&command));
     let mut judge = Judge { size, peer, tally: Tally::default() };
+    let mut faults = 0;
     for seed in first..first + cases {
         let mut case = generate(seed, size);
         case.options.domain = domain_setting().unwrap_or(case.options.domain);
@@ -44,10 +48,13 @@ fn run(size: Size, cases: u64) -> Tally {
         if let Some(fault) = judge.fault(&case) {
             // Each step of shrinking a timeout would take as long again.
             let case = shrink(case, |smaller| fault != NO_ANSWER && judge.fault(smaller) == Some(fault));
-            panic!("SEED={seed} gave {fault}:\n{}", case.script());
+            println!("SEED={seed} gave {fault}:\n{}", case.script());
+            faults += 1;
+            assert!(faults < MAX_FAULTS, "too many faults to go on");
         }
     }
     println!("{cases} cases: {:?}", judge.tally);
+    assert_eq!(faults, 0, "each fault is printed above as a script");
     judge.tally
 }
 
