@@ -155,7 +155,8 @@ fn stub(program: &Program, id: FunctionId, feeds: &[Feed]) -> Option<String> {
             }
             let (count, values) = (values.len(), values.join(", "));
             format!(
-                "{ty} {name}() {{\n  static {ty} values[] = {{{values}}};\n  static unsigned next;\n  return next < {count} ? values[next++] : 0;\n}}"
+                "{ty} {name}() {{\n  static {ty} values[] = {{{values}}};\n  static unsigned next;\n  \
+                 return next < {count} ? values[next++] : 0;\n}}"
             )
         }
     };
@@ -193,7 +194,8 @@ fn entry_call(program: &Program, entry: &Function, feeds: &[Feed]) -> String {
     let (name, result) = (&entry.name, type_name(&entry.signature.result, program.model));
     format!(
         "\n{result} {name}({});\n__attribute__((weak)) int main(void) {{ return 0; }}\n\
-         __attribute__((constructor)) static void c2smt_start(void) {{\n  {name}({});\n  c2smt_stop(\"nothing failed\", 0);\n}}\n",
+         __attribute__((constructor)) static void c2smt_start(void) {{\n  {name}({});\n  \
+         c2smt_stop(\"nothing failed\", 0);\n}}\n",
         types.join(", "),
         arguments.join(", ")
     )

@@ -253,7 +253,8 @@ long labs(long x) { return x < 0 ? -x : x; }
 long long llabs(long long x) { return x < 0 ? -x : x; }
 
 /* Reads a number between -most - 1 and most if it is signed, and otherwise up to most. */
-static unsigned long long __c2smt_number(const char *start, char **end, int base, unsigned long long most, int is_signed) {
+static unsigned long long __c2smt_number(const char *start, char **end, int base, unsigned long long most,
+                                         int is_signed) {
   const char *s = start, *after = start;
   while (isspace(*s)) s++;
   int negative = *s == '-', overflow = 0;

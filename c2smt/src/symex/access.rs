@@ -93,7 +93,16 @@ impl Executor<'_> {
             }
             _ => return,
         };
-        let require = |this: &mut Self, holds, what| this.require_if(condition, holds, &format!("{prefix} {what}"));
+        self.require_valid(Target { condition, ..target }, length, prefix);
+        if is_write && self.memory.object(target.object).allocation.lifetime == Lifetime::ReadOnly {
+            self.forbid(condition, "write to a string literal");
+        }
+    }
+
+    /// Checks that `length` bytes at `target` lie in a live object. `prefix` begins the description of each property.
+    pub(super) fn require_valid(&mut self, target: Target, length: TermId, prefix: &str) {
+        let require =
+            |this: &mut Self, holds, what| this.require_if(target.condition, holds, &format!("{prefix} {what}"));
         if target.object == ObjectId::NONE {
             let is_null = self.equals(target.offset, 0);
             let is_other = self.formula().not(is_null);
@@ -109,9 +118,6 @@ impl Executor<'_> {
         );
         let fits = self.fits(target.object, target.offset, length);
         require(self, fits, "a pointer outside its object's bounds");
-        if is_write && lifetime == Lifetime::ReadOnly {
-            require(self, TermId::FALSE, "a pointer into a string literal, for writing");
-        }
     }
 
     /// Checks an access of `length` bytes, and finds what it may reach.

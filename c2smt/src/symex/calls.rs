@@ -25,8 +25,8 @@ pub struct Frame<'a> {
     pub waiting: BTreeMap<Pc, Vec<State>>,
     /// How often each loop that is under way has gone round, outermost first, by head and edge.
     pub rounds: Vec<(Pc, Pc, u32)>,
-    /// The tests that constants decided when they last ran.
-    pub decided: hashbrown::HashSet<Pc>,
+    /// How many times running constants have decided each test.
+    pub decided: hashbrown::HashMap<Pc, u32>,
     /// The line that called it, in the program's own code.
     pub called_at: Location,
     pub allocas: Vec<ObjectId>,

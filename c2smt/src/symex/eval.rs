@@ -41,7 +41,7 @@ impl Executor<'_> {
             }
             Expr::Distance(a, b) => {
                 let (a, b) = (self.value(a), self.value(b));
-                self.check_same_object(a, b, "subtraction of pointers into different objects");
+                self.check_same_object(a, b, "subtraction of");
                 self.memory.distance(a, b)
             }
             Expr::Index { index, length } => {
@@ -130,7 +130,7 @@ impl Executor<'_> {
             Comparison::Le => (less, b, a, true),
         };
         if shape.is_pointer && relation != Relation::Equal {
-            self.check_same_object(a, b, "comparison of pointers into different objects");
+            self.check_same_object(a, b, "comparison of");
         }
         let holds = if shape.is_pointer {
             self.memory.compare_pointers(relation, a, b)
@@ -148,10 +148,14 @@ impl Executor<'_> {
             .map_or_else(|| self.formula().compare(relation, a, b), TermId::from)
     }
 
-    fn check_same_object(&mut self, a: Scalar, b: Scalar, message: &str) {
+    fn check_same_object(&mut self, a: Scalar, b: Scalar, what: &str) {
         if self.checks.pointer {
             let is_same = self.memory.same_object(a, b);
-            self.require(is_same, message);
+            self.require(is_same, &format!("{what} pointers into different objects"));
+            let nothing = self.memory.offset(0);
+            for target in [a, b].map(|pointer| self.memory.resolve(pointer)).concat() {
+                self.require_valid(target, nothing, what);
+            }
         }
     }
 

@@ -253,8 +253,8 @@ impl<'a> Executor<'a> {
         let (condition, next) = (self.condition(test), self.frame().pc);
         let (here, is_constant) = (Pc(next.0 - 1), self.memory.formula.is_constant(condition));
         if self.is_free() && !matches!(test, Test::Constant(_)) {
-            let decided = &mut self.frame_mut().decided;
-            _ = if is_constant { decided.insert(here) } else { decided.remove(&here) };
+            let times = self.frame_mut().decided.entry(here).or_default();
+            *times = if is_constant { times.saturating_add(1) } else { 0 };
         }
         if condition == TermId::FALSE {
             return;
@@ -287,7 +287,9 @@ impl<'a> Executor<'a> {
         if found.is_idle && round > 1 {
             return;
         }
-        if round >= unwind && !(is_free && found.exits.iter().any(|exit| frame.decided.contains(exit))) {
+        // A test that only became constant on the way may be on an impossible path, which would never end.
+        let is_counted = |exit| frame.decided.get(exit).is_some_and(|&times| times >= round);
+        if round >= unwind && !(is_free && found.exits.iter().any(is_counted)) {
             return self.fail(Kind::Cut, TermId::TRUE, "the loop needs more unwinding".into());
         }
         // The loops inside this one start afresh.

@@ -20,6 +20,7 @@ fn each_check_fires_only_when_asked_for() {
         ("--pointer-check", "int *p; *p = 0;", "pointer"),
         ("--pointer-check", "char *p = \"a\"; *p = 0;", "string literal"),
         ("--pointer-check", "int a, b; return &a < &b;", "different objects"),
+        ("--pointer-check", "int a[2]; return a + 3 > a;", "comparison of a pointer outside"),
         ("--div-by-zero-check", "return 1 % any();", "division by zero"),
         ("--signed-overflow-check", "return any() + 1;", "overflow in an addition"),
         ("--signed-overflow-check", "return -any();", "overflow in a subtraction"),
@@ -138,6 +139,13 @@ fn bounds_are_found_without_a_flag() {
     Folder::with("int main(void) { for (int i = 0;; i++); }")
         .c2smt("p.c")
         .expect(0, "warning: p.c:1: no small constant bounds this");
+}
+
+#[test]
+fn an_impossible_path_does_not_use_up_the_allowance_of_constant_loops() {
+    let program = "int main(void) { unsigned char x; int n = x * x & 2; if (x > 9) n = 3;
+        for (int i = 0; i * i != n * n; i++); for (int i = 0; i < 50; i++); }";
+    assert_eq!(Folder::with(program).shell("c2smt p.c | acdlp-smt").stdout, "unsat\n");
 }
 
 #[test]

@@ -12,6 +12,10 @@ static int ready;
 __attribute__((constructor)) static void prepare(void) { ready = 1; }
 static inline __attribute__((always_inline)) int twice(int x) { return 2 * x; }
 
+extern int is_ready __attribute__((alias("ready")));
+int doubled(int) __attribute__((alias("twice")));
+enum { BITS = __builtin_popcountl(7) + __builtin_clz(1) + __builtin_ctzll(8) + __builtin_bswap16(0x100) };
+
 static int interpret(int start) {
   static void *const steps[] = {&&add, &&done};
   int total = 0;
@@ -34,6 +38,8 @@ int main(void) {
   assert(((union either)x).i == 4 && sizeof(struct empty) == 0 && __func__[0] != 0);
   assert(__builtin_popcount(x - 1) == 2 && __builtin_clz(x) == 29 && __builtin_ctzll(1ull << x) == 4);
   assert(__builtin_bswap32(x) == 0x04000000 && __builtin_ffs(x) == 3 && __builtin_parity(x));
+
+  assert(is_ready && doubled(x) == 8 && BITS == 38);
 
   unsigned char narrow;
   long long wide;

@@ -21,6 +21,8 @@ pub struct Attributes<'a> {
     /// The width that `mode` asks for.
     pub mode: Option<u32>,
     pub vector_size: Option<u64>,
+    /// The symbol that this is another name for.
+    pub alias: Option<&'a str>,
     /// An attribute with a meaning that we do not model.
     pub unsupported: Option<&'a str>,
 }
@@ -61,6 +63,7 @@ impl<'a> Parser<'a> {
             "constructor" => found.constructor = Some(self.attribute_argument(DEFAULT_PRIORITY)?),
             "destructor" => found.destructor = Some(self.attribute_argument(DEFAULT_PRIORITY)?),
             "vector_size" => found.vector_size = Some(self.attribute_argument(16)?),
+            "alias" => found.alias = Some(self.parenthesized(|parser| Ok(parser.advance().text))?.trim_matches('"')),
             "mode" => {
                 found.mode = match self.parenthesized(Self::name)?.trim_matches('_') {
                     "QI" | "byte" => Some(8),
@@ -73,7 +76,7 @@ impl<'a> Parser<'a> {
                     other => return fault(self.at(), format!("the mode `{other}` is not supported")),
                 }
             }
-            name @ ("cleanup" | "alias" | "weakref" | "ifunc" | "scalar_storage_order" | "ms_struct") => {
+            name @ ("cleanup" | "weakref" | "ifunc" | "scalar_storage_order" | "ms_struct") => {
                 found.unsupported = Some(name);
             }
             _ => {}

@@ -1,7 +1,7 @@
 //! GCC's built-ins that take types, or work on any type, rewritten as plain expressions.
 
 use super::{Parser, Result};
-use crate::front::ast::{ARGUMENT_SLOT, Arithmetic, Comparison, Expr, ExprKind};
+use crate::front::ast::{ARGUMENT_SLOT, Arithmetic, Comparison, Expr, ExprKind, Symbol};
 use crate::front::integer_value;
 use crate::front::types::{Kind, Rank, Type};
 use crate::source::{Location, fault};
@@ -66,6 +66,24 @@ impl Parser<'_> {
             },
         };
         Ok(Some(expr))
+    }
+
+    /// The value of a call such as `__builtin_clz(8)`, which GCC accepts wherever it needs a constant.
+    pub(super) fn folded_builtin(&self, call: &Expr) -> Option<Expr> {
+        let ExprKind::Call(callee, arguments) = &call.kind else { return None };
+        let (Symbol::Function(id), [argument]) = (callee.addressed_symbol()?, &arguments[..]) else { return None };
+        let name = self.program[id].name.strip_prefix("__builtin_").filter(|_| self.program[id].library)?;
+        let (value, bits) = (integer_value(argument, self.model)? as u128, self.model.bits(&argument.ty));
+        let unused = 128_u32.checked_sub(bits)?;
+        let result = match name.trim_end_matches(|c: char| c == 'l' || c.is_ascii_digit()) {
+            "popcount" => value.count_ones().into(),
+            "parity" => (value.count_ones() % 2).into(),
+            "clz" => (value << unused).leading_zeros().min(bits).into(),
+            "ctz" => value.trailing_zeros().min(bits).into(),
+            "bswap" => value.swap_bytes() >> unused,
+            _ => return None,
+        };
+        Some(self.integer(result, call.ty.clone(), call.at))
     }
 
     fn operands<const N: usize>(&mut self) -> Result<[Expr; N]> {

@@ -63,6 +63,8 @@ impl<'a> Parser<'a> {
             statements.extend(self.take_sizes(first_size));
             if specifiers.class == Class::Typedef {
                 self.bind(name, Binding::Typedef(declarator.aligned_type()));
+            } else if let Some(original) = declarator.attributes.alias {
+                self.declare_alias(name, original, declarator, specifiers.class)?;
             } else if declarator.ty.signature().is_some() {
                 let id = self.declare_function(name, &declarator, specifiers.class)?;
                 if declarator.parameters.is_some() && (self.is("{") || self.starts_type(self.peek())) {
@@ -98,6 +100,19 @@ impl<'a> Parser<'a> {
         } else {
             self.program.externals.insert(name.to_owned(), symbol);
         }
+    }
+
+    fn declare_alias(&mut self, name: &'a str, original: &str, declarator: Declarator, class: Class) -> Result<()> {
+        let (None, Some(Binding::Symbol(symbol, ty))) = (self.linked(name, class), self.lookup(original).cloned())
+        else {
+            return fault(declarator.at, "an alias must be the first declaration of its name, and follow its original");
+        };
+        if !ty.is_compatible(&declarator.ty) {
+            return fault(declarator.at, "an alias must have the type of its original");
+        }
+        self.link(name, class, symbol);
+        self.bind(name, Binding::Symbol(symbol, ty));
+        Ok(())
     }
 
     fn declare_function(&mut self, name: &'a str, declarator: &Declarator, class: Class) -> Result<FunctionId> {

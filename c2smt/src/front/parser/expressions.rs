@@ -219,7 +219,8 @@ impl<'a> Parser<'a> {
         while let Token { text: text @ ("[" | "(" | "." | "->" | "++" | "--"), at, .. } = self.peek() {
             if text == "(" {
                 let arguments = self.parenthesized(Self::arguments)?;
-                expr = within_depth(self.call(expr, arguments)?)?;
+                let call = self.call(expr, arguments)?;
+                expr = within_depth(self.folded_builtin(&call).unwrap_or(call))?;
                 continue;
             }
             self.advance();
