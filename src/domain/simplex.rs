@@ -14,6 +14,9 @@ use super::row::{Row, Side};
 /// After this many pivots in one check, Bland's rule takes over, which cannot cycle.
 const PIVOTS_BEFORE_BLAND: u32 = 200;
 
+/// Pivoting stops once the equations hold this many terms, about 50 MB, and this many more for each row.
+const MAX_TERMS: usize = 1_000_000;
+const MAX_TERMS_PER_ROW: usize = 8;
 /// A list of users is cleaned only once it is this much longer than a few times its true length.
 const SPARE_USERS: usize = 256;
 
@@ -74,6 +77,9 @@ pub(super) struct Simplex {
     pub(super) keeps_fixed_rows: bool,
     spare: Vec<(Row, Int)>,
     vacant: Vec<u32>,
+    /// The terms of all equations, as of the last count, and the ticks at that time.
+    size: usize,
+    counted_at: u64,
     pub(super) pivots: u64,
     pub(super) ticks: u64,
 }
@@ -221,7 +227,7 @@ impl Simplex {
                 self.columns[row.index()].is_suspect = false;
                 continue;
             };
-            if self.ticks > deadline {
+            if self.ticks > deadline || self.is_too_dense() {
                 return Check::OutOfBudget;
             }
             match self.choose_entering(index, side, bounds, pivots >= PIVOTS_BEFORE_BLAND) {
@@ -231,6 +237,15 @@ impl Simplex {
             pivots += 1;
         }
         Check::Feasible
+    }
+
+    /// Each new term costs a tick, so the terms need counting only now and then.
+    fn is_too_dense(&mut self) -> bool {
+        if self.ticks - self.counted_at > (MAX_TERMS / 4 + self.equations.len()) as u64 {
+            (self.size, self.counted_at) =
+                (self.equations.iter().map(|equation| equation.terms.len()).sum(), self.ticks);
+        }
+        self.size > MAX_TERMS + MAX_TERMS_PER_ROW * self.columns.len()
     }
 
     #[inline]

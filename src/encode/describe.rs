@@ -136,6 +136,9 @@ impl Namer<'_> {
                 .terms
                 .as_bit_vec(term)
                 .map_or((term == TermId::TRUE).to_string(), |value| value.unsigned().to_string()),
+            Op::Not if self.terms.op(self.terms.args(term)[0]) != Op::Not => {
+                format!("¬{}", self.term(self.terms.args(term)[0], depth))
+            }
             _ if depth <= 1 => "…".to_owned(),
             op => {
                 let args = self.terms.args(term);

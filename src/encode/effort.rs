@@ -2,6 +2,8 @@
 
 use crate::limits::{Limits, UnknownReason};
 
+/// The ticks of building one gate.
+pub(super) const GATE_TICKS: u64 = 5;
 /// Ticks between looks at the limits: some tens of microseconds.
 const POLL_TICKS: u64 = 4096;
 
@@ -23,11 +25,29 @@ pub(crate) struct Effort<'a> {
     budget: u64,
     spent: u64,
     next_poll: u64,
+    /// Ticks of earlier turns that were set aside for one large step.
+    saved: u64,
 }
 
 impl<'a> Effort<'a> {
-    pub(crate) fn new(limits: &'a Limits, budget: u64) -> Effort<'a> {
-        Effort { limits, budget, spent: 0, next_poll: 0 }
+    pub(crate) fn new(limits: &'a Limits, budget: u64, saved: u64) -> Effort<'a> {
+        Effort { limits, budget, spent: 0, next_poll: 0, saved }
+    }
+
+    pub(crate) fn saved(&self) -> u64 {
+        self.saved
+    }
+
+    /// Pauses, and sets this turn aside, until enough turns have passed to pay for a step that cannot pause. The other
+    /// configurations may answer meanwhile.
+    pub(super) fn save_for(&mut self, ticks: u64) -> Result<(), Stop> {
+        if ticks <= self.budget.saturating_add(self.saved) {
+            self.saved = self.saved.saturating_sub(ticks);
+            return Ok(());
+        }
+        self.saved += self.budget;
+        self.spent = self.spent.max(self.budget);
+        Err(Stop::Paused)
     }
 
     pub(crate) fn spent(&self) -> u64 {

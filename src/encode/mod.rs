@@ -11,18 +11,23 @@ use std::collections::VecDeque;
 
 use acdlp_smtlib::{BitVec, Int, Op, TermId, Terms, Value};
 use bits::{BitTable, Circuit, Deferred, Signal, blast};
+use effort::GATE_TICKS;
 pub(crate) use effort::{Effort, Stop};
 use numbers::{Numbers, Step};
 use share::Exported;
 pub(crate) use share::Lemma;
 
 use crate::engine::Engine;
+use crate::limits::UnknownReason;
 use crate::options::{Domain, Options};
 use crate::trail::Lit;
 
-/// The ticks of one gate, and of one term's word-level transformers apart from what the engine counts.
-const GATE_TICKS: u64 = 5;
+/// The ticks of one term's word-level transformers, apart from what the engine counts.
 const NUMBER_TICKS: u64 = 150;
+
+/// One step on a wider word could overrun a timeout. Arithmetic on numbers is quadratic in the width.
+const MAX_BITS_WIDTH: u32 = 1 << 19;
+const MAX_NUMBER_WIDTH: u32 = 1 << 16;
 
 /// The two ways to see a word. A formula has only bits: one.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -163,13 +168,16 @@ impl Encoder {
                 self.stack.pop();
                 continue;
             }
+            if terms.width(term) > if view == View::Bits { MAX_BITS_WIDTH } else { MAX_NUMBER_WIDTH } {
+                return Err(UnknownReason::Memout.into());
+            }
             let waiting = self.stack.len();
             self.push_needs(terms, term, view);
             if self.stack.len() == waiting {
                 let before = (self.circuit.gates.len(), self.engine().ticks());
                 self.encode_head(terms, term, view, effort)?;
                 let own = if self.numbers.is_some() && view == View::Number {
-                    NUMBER_TICKS
+                    NUMBER_TICKS + u64::from(terms.width(term) / 64).pow(2)
                 } else {
                     5 + u64::from(terms.width(term) / 4)
                 };

@@ -67,6 +67,7 @@ impl Engine {
         let latest_first = |lit: &Lit| std::cmp::Reverse(self.trail.assignment(*lit).position);
         clause[1..].sort_unstable_by_key(latest_first);
         clause.dedup();
+        self.unit_half_spaces += u64::from(clause.len() == 1 && self.words().half_space(clause[0]).is_some());
     }
 
     pub(super) fn meet_irreducible(&self, lit: Lit) -> MeetIrreducible {

@@ -80,6 +80,7 @@ pub(crate) struct Engine {
     inprocessing: Inprocessing,
     graphs: Vec<ConflictGraph>,
     short_learnts: Vec<ShortClause>,
+    unit_half_spaces: u64,
     rng: fastrand::Rng,
     statistics: Statistics,
     /// Effort on clauses, in units that do not depend on the machine.
@@ -107,6 +108,7 @@ impl Engine {
             inprocessing: Inprocessing::default(),
             graphs: Vec::new(),
             short_learnts: Vec::new(),
+            unit_half_spaces: 0,
             rng: fastrand::Rng::with_seed(options.seed),
             statistics: Statistics::default(),
             ticks: 0,
@@ -237,6 +239,11 @@ impl Engine {
             self.backjump(0);
             self.add_at_root(lits, Header { learnt: true, glue: lits.len() as u32, used: 2, ..Header::default() });
         }
+    }
+
+    /// How many learnt transformers were one half-space.
+    pub(crate) fn unit_half_spaces(&self) -> u64 {
+        self.unit_half_spaces
     }
 
     /// The short clauses learnt since the last call.

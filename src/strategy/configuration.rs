@@ -31,6 +31,7 @@ pub(super) struct Configuration {
     /// Whether the engine holds the whole of this check.
     ready: bool,
     encoding_ticks: u64,
+    saved_ticks: u64,
     /// Lemmas of other configurations, which wait until the engine is ready.
     received: Vec<Lemma>,
     /// When a concrete point was last evaluated.
@@ -51,6 +52,7 @@ impl Configuration {
             assumed: Vec::new(),
             ready: false,
             encoding_ticks: 0,
+            saved_ticks: 0,
             received: Vec::new(),
             probed_at: 0,
             model_is_guess: false,
@@ -81,9 +83,13 @@ impl Configuration {
         self.received.extend_from_slice(lemmas);
     }
 
-    /// Grows with each step that will not be undone: an encoded term or a root fact.
-    pub(super) fn progress(&self) -> usize {
-        self.encoder.size() + self.encoder.engine().root_lits().len()
+    pub(super) fn is_ready(&self) -> bool {
+        self.ready
+    }
+
+    /// How many half-spaces it has learnt for good.
+    pub(super) fn progress(&self) -> u64 {
+        self.encoder.engine().unit_half_spaces()
     }
 
     /// A constant's value after [`Outcome::Sat`].
@@ -145,8 +151,9 @@ impl Configuration {
 
     /// Encodes for about `ticks`, and tells whether the engine is ready.
     pub(super) fn encode(&mut self, query: Query<'_>, ticks: u64, limits: &Limits) -> Result<bool, UnknownReason> {
-        let (mut effort, engine_ticks) = (Effort::new(limits, ticks), self.encoder.engine().ticks());
+        let (mut effort, engine_ticks) = (Effort::new(limits, ticks, self.saved_ticks), self.encoder.engine().ticks());
         let result = self.encode_until_stopped(query, &mut effort);
+        self.saved_ticks = effort.saved();
         self.encoding_ticks += effort.spent().saturating_sub(self.encoder.engine().ticks() - engine_ticks);
         match result {
             Ok(()) => self.ready = true,

@@ -66,18 +66,16 @@ pub(crate) struct Strategy {
 impl Strategy {
     pub(crate) fn new(options: &Options) -> Strategy {
         let auto = options.domain == Domain::Auto;
+        // Further threads differ in their seeds, and in whether heavy circuits wait.
         let configuration = |index: usize| {
-            let domain = match index % 4 {
-                _ if !auto => options.domain,
-                1 => Domain::Polyhedra,
-                _ => Domain::Bits,
+            let (domain, defers_circuits) = match index % 4 {
+                _ if !auto => (options.domain, false),
+                1 => (Domain::Polyhedra, false),
+                2 => (Domain::Bits, false),
+                _ => (Domain::Bits, true),
             };
-            // Further threads differ in their seeds, and in when they build heavy circuits.
             let seed = options.seed.wrapping_add(if auto && index == 1 { 0 } else { index as u64 });
-            Configuration::new(
-                &Options { domain, seed, ..options.clone() },
-                domain == Domain::Bits && (auto && index % 4 != 2 || std::env::var_os("DEFER").is_some()),
-            )
+            Configuration::new(&Options { domain, seed, ..options.clone() }, defers_circuits)
         };
         Strategy {
             assertions: Vec::new(),
@@ -111,29 +109,6 @@ impl Strategy {
         let query = Query { terms, assertions: &self.assertions, assumptions };
         let rebuilt = self.configurations.iter_mut().filter_map(|configuration| configuration.begin_check(query));
         rebuilt.for_each(|work| self.past_work.add(&work));
-        if std::env::var_os("EDUMP").is_some() {
-            for t in terms.cone(&query.formulas().collect::<Vec<_>>()) {
-                if terms.op(t) != Op::Const {
-                    eprintln!(
-                        "t{}:{} = {} {}{}",
-                        t.index(),
-                        terms.width(t),
-                        terms.op(t),
-                        terms
-                            .args(t)
-                            .iter()
-                            .map(|&a| terms.as_bit_vec(a).map_or(format!("t{}", a.index()), |v| format!(
-                                "{}:{}",
-                                v.signed(),
-                                v.width()
-                            )))
-                            .collect::<Vec<_>>()
-                            .join(" "),
-                        if query.assertions.contains(&t) { " !!" } else { "" }
-                    );
-                }
-            }
-        }
         let last_winner = self.winner.take();
         let found = if self.races {
             race::race(&mut self.configurations, query, limits)?
@@ -158,18 +133,6 @@ impl Strategy {
         self.configurations
             .iter()
             .for_each(|configuration| statistics.add(&configuration.encoder.engine().statistics()));
-        if std::env::var_os("TICKS").is_some() {
-            eprintln!("arith {}", self.profile.arithmetic_percent());
-            self.configurations.iter().for_each(|c| {
-                eprintln!(
-                    "ticks {:?} {} search {} vars {}",
-                    c.domain,
-                    c.ticks(),
-                    c.encoder.engine().ticks(),
-                    c.encoder.engine().var_count()
-                )
-            });
-        }
         statistics
     }
 
@@ -231,7 +194,7 @@ pub(crate) fn deduce(
         limits,
     )?;
     configuration.encoder.survey(terms, subjects);
-    configuration.encoder.deduced(terms, subjects, &mut Effort::new(limits, u64::MAX)).map_err(|stop| match stop {
+    configuration.encoder.deduced(terms, subjects, &mut Effort::new(limits, u64::MAX, 0)).map_err(|stop| match stop {
         Stop::GaveUp(reason) => reason,
         Stop::Paused => unreachable!("the effort has no budget"),
     })

@@ -22,8 +22,9 @@ impl Profile {
             let has_literal = args.iter().any(|&arg| terms.op(arg) == Op::Const);
             let (gates, is_arithmetic) = match terms.op(term) {
                 Op::Not | Op::BvNot | Op::Concat | Op::Extract(..) | Op::ZeroExtend(_) | Op::SignExtend(_) => continue,
-                Op::BvAdd | Op::BvSub | Op::BvNeg => (width * count * if has_literal { 1 } else { 2 }, true),
-                Op::BvUlt | Op::BvSlt => (width * if has_literal { 1 } else { 3 }, true),
+                Op::BvAdd | Op::BvSub | Op::BvNeg => (width * if has_literal { 1 } else { 2 * count }, true),
+                Op::BvUlt | Op::BvSlt if has_literal => (width / 4, true),
+                Op::BvUlt | Op::BvSlt => (3 * width, true),
                 Op::BvMul | Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem | Op::BvUmulo | Op::BvSmulo => {
                     (width * if has_literal { 8 } else { width.min(64) }, true)
                 }

@@ -17,6 +17,8 @@ const LEAST_WEIGHT: u64 = 6;
 const GREATEST_WEIGHT: u64 = 150;
 /// It halves after this many ticks without a new root fact, a few tenths of a second, and goes on falling.
 const PATIENCE_TICKS: u64 = 8_000_000;
+/// Each half-space that it learns for good excuses this many ticks.
+const FACT_TICKS: u64 = 100_000;
 /// Whoever answered the last check runs alone for this long, since checks in a row tend to be alike.
 const HEAD_START_TICKS: u64 = 1_000_000;
 /// Facts are passed on after turns at least this many ticks a term long, since finding them reads every term.
@@ -27,7 +29,7 @@ struct Account {
     /// Its effort, scaled by the weights that it had.
     charged: u64,
     spent: u64,
-    /// The ticks of the turns in which nothing was settled at the root.
+    /// The ticks of search that no root fact excuses.
     fruitless: u64,
     unshared: u64,
     gave_up: bool,
@@ -70,7 +72,9 @@ pub(super) fn take_turns(
         let ticks = (configuration.ticks() - before.0).max(1);
         account.spent += ticks;
         account.unshared += ticks;
-        account.fruitless += if configuration.progress() > before.1 { ticks / 4 } else { ticks };
+        if configuration.is_ready() {
+            account.fruitless += ticks - (FACT_TICKS * (configuration.progress() - before.1)).min(ticks * 7 / 8);
+        }
         let weight = match configuration.domain {
             Domain::Bits => 100,
             _ => (word_weight * PATIENCE_TICKS
@@ -80,7 +84,6 @@ pub(super) fn take_turns(
         account.charged += ticks * 100 / weight;
         if configurations.len() > 1
             && account.unshared > SHARING_TICKS_PER_TERM * configurations[index].encoder.size() as u64
-            && std::env::var_os("NOSHARE").is_none()
         {
             account.unshared = 0;
             let lemmas = configurations[index].encoder.export(query.terms);

@@ -8,7 +8,7 @@ use crate::engine::Engine;
 use crate::trail::Lit;
 
 /// The ticks that one gate's clauses take to store.
-const GATE_TICKS: u64 = 20;
+const CLAUSE_TICKS: u64 = 20;
 /// Conjunctions are merged up to this many inputs.
 const MAX_CONJUNCTS: usize = 256;
 
@@ -72,7 +72,7 @@ impl Circuit {
             }
             if self.stack.len() == waiting {
                 self.define(top, gate, &inputs);
-                if may_pause { effort.spend_or_pause(GATE_TICKS)? } else { effort.spend(GATE_TICKS)? }
+                if may_pause { effort.spend_or_pause(CLAUSE_TICKS)? } else { effort.spend(CLAUSE_TICKS)? }
             }
         }
         Ok(self.known_lit(signal).expect("the signal has just been encoded"))

@@ -117,7 +117,10 @@ impl Deferred {
         while let Some(&term) = self.due.last() {
             let exact = blast(gates, terms, table, term, effort);
             // A circuit that is too large must not block later checks.
-            let exact = exact.inspect_err(|_| self.due.clear())?;
+            if let Err(Stop::GaveUp(_)) = exact {
+                self.due.clear();
+            }
+            let exact = exact?;
             self.facts.extend(
                 gates.zip(&exact, table.get(terms, term), Gates::xor).into_iter().rev().map(|differs| !differs),
             );

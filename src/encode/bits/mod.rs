@@ -13,7 +13,7 @@ pub(super) use deferred::Deferred;
 use gates::Gates;
 pub(super) use gates::{Gate, Signal};
 
-use super::effort::{Effort, Stop};
+use super::effort::{Effort, GATE_TICKS, Stop};
 use crate::limits::UnknownReason;
 
 /// Clauses for more gates than this would take tens of gigabytes.
@@ -80,9 +80,11 @@ pub(super) fn blast(
     term: TermId,
     effort: &mut Effort<'_>,
 ) -> Result<Bits, Stop> {
-    if gates.len() as u64 + gate_estimate(terms, table, term) > MAX_GATES {
+    let estimate = gate_estimate(terms, table, term);
+    if gates.len() as u64 + estimate > MAX_GATES {
         return Err(UnknownReason::Memout.into());
     }
+    effort.save_for(GATE_TICKS * estimate)?;
     let (args, width) = (terms.args(term), terms.width(term).max(1) as usize);
     let arg = |position: usize| table.get(terms, args[position]);
     let formulas = || args.iter().map(|&arg| table.signal(arg));

@@ -116,6 +116,7 @@ impl<'a> Occurrences<'a> {
                 self.holding(unit, &mut others);
                 others.iter().for_each(|&clause| self.remove(clause));
                 self.holding(!unit, &mut others);
+                self.lists[(!unit).index()].clear();
                 others.iter().for_each(|&clause| self.strengthen(clause, !unit));
             } else if self.engine.ticks < deadline
                 && let Some(clause) = self.pending.pop()

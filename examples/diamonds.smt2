@@ -1,0 +1,13 @@
+; Two paths lead from a to b, and two from b to c. Every path goes up, so c cannot be below a.
+(set-logic QF_BV)
+(declare-const a (_ BitVec 32))
+(declare-const b (_ BitVec 32))
+(declare-const c (_ BitVec 32))
+(declare-const p (_ BitVec 32))
+(declare-const q (_ BitVec 32))
+(declare-const r (_ BitVec 32))
+(declare-const s (_ BitVec 32))
+(assert (or (and (bvult a p) (bvule p b)) (and (bvult a q) (bvule q b))))
+(assert (or (and (bvult b r) (bvule r c)) (and (bvult b s) (bvule s c))))
+(assert (bvule c a))
+(check-sat)
