@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 
 use super::bounds::Summands;
 use super::row::{Side, add_forms};
-use super::simplex::{Check, Farkas, Simplex};
+use super::simplex::{Farkas, Simplex};
 use super::template::normalize;
 use super::transformer::{Fact, Linear, Transformer};
 use super::{Bottom, Cause, Form, Row, TransformerId, Words};
@@ -143,19 +143,15 @@ impl Words {
             }
         }
         entering.into_iter().for_each(|row| closure.simplex.insert(row, self.template.form(row)));
-        match closure.simplex.check(&self.bounds, SIMPLEX_TICKS) {
-            Check::Feasible | Check::OutOfBudget => Ok(()),
-            Check::Infeasible(farkas) => {
-                if self.checks_reasons {
-                    self.check_certificate(&farkas);
-                }
-                let Farkas { summands, limit } = self.learn_relation(trail, farkas)?;
-                let summands = summands.iter().map(|(side, coefficient)| (*side, coefficient));
-                let premises = self.bounds.at(self.bounds.now()).abduce_sum(summands, limit);
-                self.conflict = premises.into_iter().map(Fact::Bound).collect();
-                Err(Bottom)
-            }
+        let Some(farkas) = closure.simplex.check(&self.bounds, SIMPLEX_TICKS) else { return Ok(()) };
+        if self.checks_reasons {
+            self.check_certificate(&farkas);
         }
+        let Farkas { summands, limit } = self.learn_relation(trail, farkas)?;
+        let summands = summands.iter().map(|(side, coefficient)| (*side, coefficient));
+        let premises = self.bounds.at(self.bounds.now()).abduce_sum(summands, limit);
+        self.conflict = premises.into_iter().map(Fact::Bound).collect();
+        Err(Bottom)
     }
 
     /// Sums the part of a certificate that lies at the current level into one half-space, which then is the UIP. So

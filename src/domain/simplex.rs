@@ -61,12 +61,6 @@ pub(super) struct Farkas {
     pub(super) limit: Int,
 }
 
-pub(super) enum Check {
-    Feasible,
-    Infeasible(Farkas),
-    OutOfBudget,
-}
-
 #[derive(Default)]
 pub(super) struct Simplex {
     columns: Vec<Column>,
@@ -216,8 +210,8 @@ impl Simplex {
         is_free
     }
 
-    /// Pivots until every row is within bounds.
-    pub(super) fn check(&mut self, bounds: &Bounds, budget: u64) -> Check {
+    /// Pivots until every row is within bounds, or the budget is spent, or there is a proof that no point exists.
+    pub(super) fn check(&mut self, bounds: &Bounds, budget: u64) -> Option<Farkas> {
         let (deadline, mut pivots) = (self.ticks + budget, 0);
         while let Some(&Reverse(row)) = self.suspects.peek() {
             self.ticks += 2;
@@ -228,15 +222,15 @@ impl Simplex {
                 continue;
             };
             if self.ticks > deadline || self.is_too_dense() {
-                return Check::OutOfBudget;
+                return None;
             }
             match self.choose_entering(index, side, bounds, pivots >= PIVOTS_BEFORE_BLAND) {
                 Some(entering) => self.pivot(index, entering, bound_as_value(side, bounds), bounds),
-                None => return Check::Infeasible(self.certificate(index, side, bounds)),
+                None => return Some(self.certificate(index, side, bounds)),
             }
             pivots += 1;
         }
-        Check::Feasible
+        None
     }
 
     /// Each new term costs a tick, so the terms need counting only now and then.

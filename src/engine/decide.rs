@@ -86,9 +86,7 @@ impl Engine {
     /// With every clause satisfied, only a word-level transformer can reject the abstract value.
     fn test_gamma_completeness(&mut self) -> Completeness {
         let Some(words) = &mut self.words else { return Completeness::Complete };
-        let completeness = words.test_gamma_completeness(&mut self.trail, self.options.decision);
-        self.cover_new_vars();
-        completeness
+        words.test_gamma_completeness(&self.trail, self.options.decision)
     }
 
     fn build_model(&mut self) {

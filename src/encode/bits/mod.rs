@@ -88,9 +88,10 @@ pub(super) fn blast(
     let (args, width) = (terms.args(term), terms.width(term).max(1) as usize);
     let arg = |position: usize| table.get(terms, args[position]);
     let formulas = || args.iter().map(|&arg| table.signal(arg));
-    let mut fold = |step: &mut dyn FnMut(&mut Gates, &[Signal], &[Signal]) -> Bits| {
-        (1..args.len())
-            .try_fold(arg(0).to_vec(), |left, next| effort.spend(width as u64).map(|()| step(gates, &left, arg(next))))
+    let mut fold = |gate: fn(&mut Gates, Signal, Signal) -> Signal| {
+        (1..args.len()).try_fold(arg(0).to_vec(), |left, next| {
+            effort.spend(width as u64).map(|()| gates.zip(&left, arg(next), gate))
+        })
     };
     let extended = |fill: Signal| arg(0).iter().copied().chain(std::iter::repeat(fill)).take(width).collect();
     let sign = || arg(0)[arg(0).len() - 1];
@@ -103,9 +104,9 @@ pub(super) fn blast(
         Op::Not | Op::BvNot => complement(arg(0)),
         Op::And => vec![gates.all(formulas())],
         Op::Or => vec![!gates.all(formulas().map(|signal| !signal))],
-        Op::BvAnd => fold(&mut |gates, a, b| gates.zip(a, b, Gates::and))?,
-        Op::BvOr => fold(&mut |gates, a, b| gates.zip(a, b, Gates::or))?,
-        Op::Xor | Op::BvXor => fold(&mut |gates, a, b| gates.zip(a, b, Gates::xor))?,
+        Op::BvAnd => fold(Gates::and)?,
+        Op::BvOr => fold(Gates::or)?,
+        Op::Xor | Op::BvXor => fold(Gates::xor)?,
         Op::Eq => vec![gates.equal(arg(0), arg(1))],
         Op::Ite => gates.select(arg(0)[0], arg(1), arg(2)),
         Op::BvNeg => gates.negate_if(Signal::TRUE, arg(0)),
