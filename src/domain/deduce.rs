@@ -21,9 +21,6 @@ impl Words {
             self.round += 1;
         }
         let start = (trail.lits().len(), self.deductions.len());
-        if std::mem::take(&mut self.backjumped) {
-            self.atoms.reassign_late(trail, &self.bounds);
-        }
         let mut passing_bits = 0;
         loop {
             self.read_trail(trail)?;

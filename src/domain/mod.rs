@@ -97,8 +97,6 @@ pub(crate) struct Words {
     deductions: Vec<Deduction>,
     /// How much of the trail the domain has seen.
     seen: usize,
-    /// Whether there has been a backjump since late atoms were assigned.
-    backjumped: bool,
     /// Counts decisions and backjumps.
     round: u64,
     level: u32,
@@ -135,7 +133,7 @@ impl Words {
             spare_vars: Vec::new(),
             deductions: Vec::new(),
             seen: 0,
-            backjumped: false,
+
             round: 0,
             level: 0,
             conflict: Vec::new(),
@@ -154,7 +152,7 @@ impl Words {
     }
 
     /// Takes back whatever has left the trail.
-    pub(crate) fn backtrack(&mut self, trail: &Trail) {
+    pub(crate) fn backtrack(&mut self, trail: &mut Trail) {
         while self.bounds.pop_if(|lit| trail.is_open(lit.var())) {}
         while let Some(deduction) = self.deductions.pop_if(|deduction| trail.is_open(deduction.lit.var())) {
             let var = deduction.lit.var();
@@ -164,8 +162,10 @@ impl Words {
         }
         self.worklist.drain(..).for_each(|id| self.listed[id.0 as usize] = false);
         self.seen = self.seen.min(trail.lits().len());
-        (self.level, self.backjumped) = (trail.level(), true);
+        self.level = trail.level();
         self.round += 1;
+        // At once, or a clause could assign one the other way.
+        self.atoms.reassign_late(trail, &self.bounds);
     }
 
     /// The half-space that a literal stands for.

@@ -343,7 +343,7 @@ impl Engine {
         self.trail.backtrack(level, |lit| self.order.reopen(lit.var()));
         self.propagated = self.propagated.min(self.trail.lits().len());
         if let Some(words) = &mut self.words {
-            words.backtrack(&self.trail);
+            words.backtrack(&mut self.trail);
         }
     }
 
