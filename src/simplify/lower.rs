@@ -112,10 +112,10 @@ fn binary(rewriter: &mut Rewriter, op: Op, a: TermId, b: TermId) -> TermId {
     }
 }
 
-/// The remainder, moved by one divisor where their signs differ.
+/// The remainder, moved by one divisor where it is not zero and the operands' signs differ.
 fn signed_modulo(rewriter: &mut Rewriter, a: TermId, b: TermId) -> TermId {
     let remainder = rewriter.app(Op::BvSrem, &[a, b]);
-    let signs = [rewriter.with_number(Op::BvSlt, remainder, 0), rewriter.with_number(Op::BvSlt, b, 0)];
+    let signs = [rewriter.with_number(Op::BvSlt, a, 0), rewriter.with_number(Op::BvSlt, b, 0)];
     let exact = rewriter.with_number(Op::Eq, remainder, 0);
     let conditions = [rewriter.not(exact), rewriter.app(Op::Xor, &signs)];
     let moves = rewriter.app(Op::And, &conditions);

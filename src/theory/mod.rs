@@ -1,7 +1,7 @@
 //! Arrays, functions and declared sorts, by lemmas on demand.
 //!
 //! The engine gets an abstraction in which each read, application and array equality is a fresh variable. Its model
-//! is a candidate: either it extends to arrays and functions, or it breaks some valid lemmas, which the engine gets too.
+//! is a candidate: either it extends to arrays and functions, or it breaks valid lemmas, which the engine then gets.
 
 mod abstraction;
 mod arrays;

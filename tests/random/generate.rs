@@ -64,6 +64,8 @@ pub fn generate(seed: u64, size: Size) -> Case {
     let mut generator = Generator { rng, size, style, width, case, evaluator, pool, functions, sorts };
     generator.declare();
     generator.commands();
+    let milliseconds = if must_finish(size, &generator.case) { 20_000 } else { 30 };
+    generator.case.options.timeout = Some(Duration::from_millis(milliseconds));
     generator.case
 }
 
@@ -85,13 +87,13 @@ fn options(rng: &mut Rng, size: Size) -> Options {
     options.simplify = rng.bool();
     options.check_reasons = true;
     options.seed = rng.u64(..100);
-    options.timeout = Some(Duration::from_millis(if must_finish(size, &options) { 20_000 } else { 30 }));
     options
 }
 
-/// Whether a timeout is a fault. Without learning, even a small case can take exponential time in its gates.
-pub fn must_finish(size: Size, options: &Options) -> bool {
-    size == Size::Small && options.learning == Learning::Uip
+/// Whether a timeout is a fault. Without learning, even a small case can take exponential time in its gates, and
+/// elements of a declared sort are wide words to the engine.
+pub fn must_finish(size: Size, case: &Case) -> bool {
+    size == Size::Small && case.options.learning == Learning::Uip && case.declared_sort.is_none()
 }
 
 /// A value of `sort`, most often at a boundary.

@@ -84,7 +84,7 @@ impl Judge {
             }
             Answer::Unsat if has_model(case, &formulas, SMALL_SPACE) => return Err("a wrong unsat, or a wrong core"),
             Answer::Unsat => self.tally.unsat += 1,
-            Answer::Unknown(UnknownReason::Timeout) if !must_finish(self.size, &case.options) => {
+            Answer::Unknown(UnknownReason::Timeout) if !must_finish(self.size, case) => {
                 self.tally.timeouts += 1;
                 return Ok(());
             }
