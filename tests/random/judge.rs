@@ -19,7 +19,7 @@ pub struct Tally {
     pub sat: u64,
     pub unsat: u64,
     pub timeouts: u64,
-    /// Answers that the peer confirmed.
+    /// The `unsat` answers that the peer confirmed.
     pub confirmed: u64,
 }
 
@@ -91,9 +91,11 @@ impl Judge {
             Answer::Unknown(UnknownReason::Incomplete) => return Err("a model that failed the solver's own check"),
             Answer::Unknown(_) => return Err(NO_ANSWER),
         }
-        match self.peer.as_mut().and_then(|peer| peer.is_satisfiable(case, &formulas)) {
-            Some(satisfiable) if satisfiable != (answer == Answer::Sat) => return Err("a disagreement with the peer"),
-            Some(_) => self.tally.confirmed += 1,
+        // A model is its own proof, and most of a peer's time would go into finding another.
+        let peer = self.peer.as_mut().filter(|_| answer == Answer::Unsat);
+        match peer.and_then(|peer| peer.is_satisfiable(case, &formulas)) {
+            Some(true) => return Err("an unsat that the peer contradicts"),
+            Some(false) => self.tally.confirmed += 1,
             None => {}
         }
         Ok(())
