@@ -71,6 +71,11 @@ impl Words {
         }
     }
 
+    /// The level from which an entailed half-space has held.
+    pub(super) fn level_of(&self, trail: &Trail, half_space: &HalfSpace) -> u32 {
+        self.bounds.first_implying(half_space).map_or(0, |time| trail.assignment(self.bounds.entry(time).lit).level)
+    }
+
     /// The earliest literal that gives a fact; none if the root does.
     fn demand(&mut self, fact: &Fact) -> Option<Lit> {
         let half_space = match fact {

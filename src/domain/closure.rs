@@ -158,10 +158,7 @@ impl Words {
     /// `x < u, u <= y` in a longer cycle becomes `x < y`: a relation that the input never wrote, and that other paths
     /// from `x` to `y` share.
     fn learn_relation(&mut self, trail: &mut Trail, farkas: Farkas) -> Result<Farkas, Bottom> {
-        let level_of = |side: Side| {
-            let time = self.bounds.first_implying(&side.at_most(self.bounds.upper(side).clone()));
-            time.map_or(0, |time| trail.assignment(self.bounds.entry(time).lit).level)
-        };
+        let level_of = |side: Side| self.level_of(trail, &side.at_most(self.bounds.upper(side).clone()));
         let (mut current, mut earlier, mut root) = (Summands::new(), Summands::new(), Summands::new());
         for summand in &farkas.summands {
             match level_of(summand.0) {

@@ -53,6 +53,7 @@ impl Words {
             };
             let complement = half_space.complement();
             if self.bounds.entails(&complement) {
+                debug_assert_eq!(self.level_of(trail, &complement), trail.level(), "an entailed atom was left open");
                 self.conflict = vec![Fact::Lit(lit), Fact::Bound(complement)];
                 return Err(Bottom);
             }

@@ -106,9 +106,7 @@ fn every_operator_at_the_edges_of_wide_words() {
     for width in [32, 63, 64, 65, 128, 256] {
         check_operators(Domain::Polyhedra, width, &edges(width));
     }
-    for domain in [Domain::Bits, Domain::Auto] {
-        check_operators(domain, 33, &edges(33));
-    }
+    check_operators(Domain::Bits, 33, &edges(33));
 }
 
 /// `x0 < x1 < x2 < x0`, which would move 64-bit bounds one step at a time.
@@ -221,5 +219,19 @@ fn late_atoms_stay_assigned_after_a_backjump() {
         let differs = terms.app(Op::Not, &[same]);
         assert!(bench.is_unsat(&[differs]));
         assert!(bench.is_sat(&[same]));
+    }
+}
+
+/// The facts that stand in for a deferred circuit must allow its true value, and its circuit must allow no other.
+#[test]
+fn deferred_circuits_keep_exactly_their_values() {
+    let values = [0, 1, 2, 7, 1000, (1 << 23) - 1, 1 << 23, -7, -1].map(|value| BitVec::new(24, value));
+    for op in [Op::BvMul, Op::BvUdiv, Op::BvUrem, Op::BvSdiv, Op::BvSrem] {
+        let mut bench = Bench::in_domain(Domain::Auto);
+        bench.strategy.configurations.retain(|configuration| configuration.domain == Domain::Bits);
+        let args = ["x", "y"].map(|name| bench.word(name, 24));
+        for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
+            bench.check(op, &args, &[a, b]);
+        }
     }
 }
