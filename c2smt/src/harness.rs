@@ -83,7 +83,7 @@ fn heading(options: &Options, property: &Diagnostic, unreplayed: &[String], watc
     let flags: String = flags.iter().filter(|(is_needed, _)| *is_needed).map(|(_, flag)| *flag).collect();
     let mut lines = vec![
         format!("Replays a counterexample of c2smt: {}", Diagnostic { source: None, ..property.clone() }),
-        format!("Build it with the program: cc{flags} PROGRAM.c THIS-FILE.c"),
+        format!("Build it with `cc{flags} PROGRAM.c THIS-FILE.c`"),
     ];
     if !unreplayed.is_empty() {
         lines.push(format!("The failure may also depend on values that no stub can set: {}", unreplayed.join(", ")));
