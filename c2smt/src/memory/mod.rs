@@ -167,3 +167,6 @@ impl<'f> Memory<'f> {
         self.formula.width(value.bits) / 8
     }
 }
+
+#[cfg(test)]
+mod tests;

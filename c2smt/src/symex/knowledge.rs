@@ -123,3 +123,59 @@ impl Knowledge {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use acdlp_smtlib::{BitVec, Evaluator, Sort, Terms, Value};
+
+    use super::*;
+
+    #[test]
+    fn what_is_learnt_holds_on_the_path() {
+        for seed in 0..10_000 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let (mut formula, mut evaluator, input) = (Formula::default(), Evaluator::default(), random.i64(-8..8));
+            let x = formula.fresh(&"x".into(), Sort::bit_vec(4));
+            let wide = formula.resize(x, 6, random.bool());
+            let words =
+                [x, wide, formula.add_constant(x, random.i64(-8..8)), formula.add_constant(wide, random.i64(-8..8))];
+            let mut value = |formula: &Formula, term| {
+                evaluator.evaluate(&formula.terms, term, &mut |_: &Terms, _| Value::from(BitVec::new(4, input))).clone()
+            };
+            let (mut known, mut conditions) = (Knowledge::default(), vec![TermId::TRUE]);
+            for _ in 0..4 {
+                let word = random.choice(words).unwrap();
+                let mut operands = [word, formula.number(formula.width(word), random.i64(-9..9))];
+                random.shuffle(&mut operands);
+                let relation = random.choice([Relation::Equal, Relation::SignedLess, Relation::UnsignedLess]).unwrap();
+                let (test, earlier) =
+                    (formula.compare(relation, operands[0], operands[1]), *random.choice(&conditions).unwrap());
+                let condition =
+                    [test, formula.not(test), formula.and(test, earlier), formula.or(test, earlier)][random.usize(..4)];
+                conditions.push(condition);
+                let truth = value(&formula, condition) == Value::from(true);
+                if random.u8(..4) == 0 {
+                    // The input takes one side of a branch, and the two sides meet again.
+                    let mut other = known.clone();
+                    other.learn(&formula, condition, !truth);
+                    known.learn(&formula, condition, truth);
+                    other.join(&known);
+                    known = other;
+                } else {
+                    known.learn(&formula, condition, truth);
+                }
+                for word in words {
+                    let actual = value(&formula, word).as_bit_vec().unwrap().signed().to().unwrap();
+                    assert!(known.span(&formula, word).unwrap().contains(actual), "seed {seed}");
+                    assert!(known.bounds(word).is_none_or(|(low, high)| (low..=high).contains(&actual)), "seed {seed}");
+                }
+                for &condition in &conditions {
+                    assert!(
+                        known.truth(&formula, condition).is_none_or(|truth| value(&formula, condition) == truth.into()),
+                        "seed {seed}"
+                    );
+                }
+            }
+        }
+    }
+}
