@@ -95,6 +95,14 @@ fn what_is_not_initialised_is_arbitrary_but_stable() {
 }
 
 #[test]
+fn a_pointer_that_stops_anywhere_keeps_its_offset() {
+    let statements = "int a[20], other, n = any() & 15, *p = a; for (int i = 0; i < n; i++) p++;
+        if (n == 3) p = &other;
+        *p = 7; assert(n == 3 ? other == 7 : a[n] == 7 && (unsigned long)p == (unsigned long)a + 4 * n);";
+    body(statements, "--pointer-check").expect(SAFE, "");
+}
+
+#[test]
 fn verification_functions_have_their_usual_meaning() {
     verify("void reach_error(void) {} int main(void) { reach_error(); }", "").expect(UNSAFE, "reach_error() is called");
     body("__VERIFIER_error();", "").expect(UNSAFE, "__VERIFIER_error() is called");
