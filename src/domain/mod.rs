@@ -210,3 +210,27 @@ impl Words {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::options::Domain;
+    use crate::trail::Reason;
+
+    #[test]
+    fn an_atom_stays_assigned_while_the_bound_behind_it_holds() {
+        let (mut words, mut trail) =
+            (Words::new(&Options { domain: Domain::Intervals, ..Options::default() }), Trail::new());
+        let x = words.new_variable((Int::ZERO, Int::from(100)), false).side();
+        for bound in [50, 20] {
+            trail.open_level();
+            words.decide(&mut trail, x.at_most(Int::from(bound)), Reason::Decision);
+        }
+        let atom = words.learnt_atom(&mut trail, x.at_most(Int::from(70)));
+        for (level, value) in [(2, Some(true)), (1, Some(true)), (0, None)] {
+            trail.backtrack(level, |_| ());
+            words.backtrack(&mut trail);
+            assert_eq!(trail.value(atom), value);
+        }
+    }
+}

@@ -4,7 +4,7 @@ use acdlp_smtlib::{BitVec, Int, Sort, apply_op};
 
 use super::*;
 use crate::limits::Monitor;
-use crate::options::{Decision, Propagation};
+use crate::options::Decision;
 
 const BINARY: [Op; 18] = {
     use Op::*;
@@ -199,26 +199,6 @@ fn the_conflict_graph_names_the_constants_and_marks_the_cut() {
     let dot = bench.strategy.conflict_graph(&bench.terms);
     for expected in ["low - a \\\"quoted\\\" name ≤ -1", "DL1, decision", "UIP", "label=cut", "learnt: "] {
         assert!(dot.contains(expected), "{expected} is not in {dot}");
-    }
-}
-
-/// A learnt atom can be entailed by a bound below its own level. A backjump between the two must not leave it open.
-#[test]
-fn late_atoms_stay_assigned_after_a_backjump() {
-    for seed in 0..40 {
-        let (propagation, decision) = (Propagation::Forward, Decision::LongestRange);
-        let mut bench =
-            Bench::new(Options { domain: Domain::Zones, propagation, decision, seed, ..Options::default() });
-        let [x, y, z] = ["x", "y", "z"].map(|name| bench.word(name, 3));
-        let terms = &mut bench.terms;
-        let (sum, less) = (terms.app(Op::BvAdd, &[x, y]), terms.app(Op::BvUlt, &[x, z]));
-        let chosen = terms.app(Op::Ite, &[less, sum, z]);
-        let difference = terms.app(Op::BvSub, &[chosen, x]);
-        let restored = terms.app(Op::BvAdd, &[difference, x]);
-        let same = terms.app(Op::Eq, &[restored, chosen]);
-        let differs = terms.app(Op::Not, &[same]);
-        assert!(bench.is_unsat(&[differs]));
-        assert!(bench.is_sat(&[same]));
     }
 }
 
