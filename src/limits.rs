@@ -21,6 +21,8 @@ pub enum UnknownReason {
     Interrupted,
     /// A model failed its check against the assertions. That is a fault in the solver.
     Incomplete,
+    /// Constant arrays may bound the size of a declared sort, and models with small sorts are not searched.
+    SortSize,
 }
 
 /// Lets another thread, or a signal handler, watch and stop a running check.

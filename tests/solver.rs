@@ -167,3 +167,11 @@ fn deduction_answers_in_the_terms_that_were_asked_about() {
     assert_eq!(deduced.booleans, [(small, Some(true))]);
     assert_eq!((deduced.words[0].0, &deduced.words[0].1.unsigned), (x, &(Int::ZERO, Int::from(9))));
 }
+
+#[test]
+fn a_formula_that_needs_a_small_sort_is_not_refuted() {
+    let arrays = "(declare-sort S 0) (declare-const s S) (define-sort A () (Array S Bool))
+        (define-const none A ((as const A) false)) (define-const all A ((as const A) true))";
+    assert_replies(&format!("{arrays} (assert (= (store none s true) all)) (check-sat)"), "unknown");
+    assert_replies(&format!("{arrays} (assert (= none all)) (check-sat)"), "unsat");
+}

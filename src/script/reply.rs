@@ -27,7 +27,7 @@ pub(crate) fn reason(reason: UnknownReason) -> &'static str {
         UnknownReason::Timeout => "timeout",
         UnknownReason::Memout => "memout",
         UnknownReason::Interrupted => "interrupted",
-        UnknownReason::Incomplete => "incomplete",
+        UnknownReason::Incomplete | UnknownReason::SortSize => "incomplete",
     }
 }
 

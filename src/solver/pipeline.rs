@@ -99,6 +99,9 @@ impl Pipeline {
         let Outcome::Unsat(core) = self.refine(rewriter, &formulas, &assumed, limits)? else {
             return Ok(Outcome::Sat);
         };
+        if self.theory.assumes_large_sorts() {
+            return Err(UnknownReason::SortSize);
+        }
         let mut core: HashSet<TermId> = core.into_iter().collect();
         let used = assumptions.iter().zip(&abstracted).filter(|(_, image)| core.remove(*image));
         Ok(Outcome::Unsat(used.map(|(&assumption, _)| assumption).collect()))

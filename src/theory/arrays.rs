@@ -112,6 +112,7 @@ impl Check<'_, '_> {
         let seeds: Vec<Node> = arrays.iter().map(|&array| self.graph.node(array)).collect();
         let (reached, meetings) = self.graph.spread(seeds.into_iter(), None, |a, b| values[a] != values[b]);
         let size = Value::count_of(terms, index_sort);
+        let may_be_small = size.is_none() && !index_sort.is_scalar() && terms.has_declared_sorts();
         let mut indices = 0;
         for meeting in meetings {
             let (writes, others): (Vec<Link>, Vec<Link>) =
@@ -119,6 +120,7 @@ impl Check<'_, '_> {
             if let Some(size) = size.filter(|&size| size as usize <= writes.len()) {
                 indices = size;
             } else {
+                self.lemmas.assume_large_sorts |= may_be_small && !writes.is_empty();
                 let [a, b] = meeting.seeds.map(|seed| elements[seed]);
                 let premises = self.premises(others, a);
                 self.conclude(&premises, a, b);

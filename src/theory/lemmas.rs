@@ -16,6 +16,8 @@ pub(super) struct Lemmas {
     witnesses: HashMap<TermId, TermId>,
     /// The array equalities that lemmas brought in. Every candidate must respect them, or it could repeat.
     equalities: Vec<TermId>,
+    /// Whether some lemma holds only if a declared sort has enough elements.
+    pub(super) assume_large_sorts: bool,
 }
 
 impl Lemmas {

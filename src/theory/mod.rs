@@ -51,6 +51,11 @@ impl Theory {
         Ok(images)
     }
 
+    /// Whether a refutation may have missed models in which a declared sort is small.
+    pub(crate) fn assumes_large_sorts(&self) -> bool {
+        self.lemmas.assume_large_sorts
+    }
+
     /// Valid formulas that the engine has not had yet.
     pub(crate) fn take_lemmas(
         &mut self,
