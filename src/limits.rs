@@ -89,7 +89,7 @@ impl Limits {
             if memory_stats::memory_stats().is_some_and(|usage| usage.physical_mem as u64 > limit) {
                 return Err(UnknownReason::Memout);
             }
-            self.next_memory_poll.store((elapsed + MEMORY_POLL).as_micros() as u64, Relaxed);
+            self.next_memory_poll.store((self.start.elapsed() + MEMORY_POLL).as_micros() as u64, Relaxed);
         }
         Ok(())
     }
