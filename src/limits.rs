@@ -4,10 +4,19 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+use acdlp_smtlib::{Op, TermId, Terms};
+
 use crate::options::Options;
 
 /// Reading the resident size is a system call, so it is done only this often.
 const MEMORY_POLL: Duration = Duration::from_millis(5);
+
+/// Terms visited between two looks at the limits: well under a millisecond of work.
+const POLL_TERMS: u64 = 256;
+/// A term that is wider than this can be worth a look on its own.
+const NARROW_WIDTH: u32 = 1 << 10;
+/// One product or quotient of this many bits takes some tens of milliseconds, and cannot be interrupted.
+const MAX_PRODUCT_BITS: u64 = 1 << 19;
 
 /// Why a check answered `unknown`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -15,7 +24,7 @@ const MEMORY_POLL: Duration = Duration::from_millis(5);
 pub enum UnknownReason {
     /// [`Options::timeout`] passed.
     Timeout,
-    /// [`Options::memory_limit`] was reached, or the encoding would be too large for any machine.
+    /// [`Options::memory_limit`] was reached, or a word or an encoding is larger than the solver takes.
     Memout,
     /// [`Monitor::interrupt`] was called.
     Interrupted,
@@ -92,6 +101,22 @@ impl Limits {
             self.next_memory_poll.store((self.start.elapsed() + MEMORY_POLL).as_micros() as u64, Relaxed);
         }
         Ok(())
+    }
+
+    /// [`Limits::check`] for a walk that is about to rewrite or evaluate `term` as its step number `step`.
+    #[inline]
+    pub(crate) fn check_step(&self, step: u64, terms: &Terms, term: TermId) -> Result<(), UnknownReason> {
+        use Op::*;
+        let args = terms.args(term);
+        let width = args.first().map_or(0, |&arg| terms.width(arg)).max(terms.width(term));
+        if width <= NARROW_WIDTH {
+            return if (step + 1).is_multiple_of(POLL_TERMS) { self.check() } else { Ok(()) };
+        }
+        let multiplies = matches!(terms.op(term), BvMul | BvUdiv | BvUrem | BvSdiv | BvSrem | BvSmod | BvUmulo | BvSmulo);
+        if multiplies && u64::from(width) * (args.len() as u64 - 1) > MAX_PRODUCT_BITS {
+            return Err(UnknownReason::Memout);
+        }
+        self.check()
     }
 
     pub(crate) fn report_conflicts(&self, count: u64) {

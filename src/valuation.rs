@@ -1,5 +1,7 @@
 //! Evaluates terms on demand, where a symbol may stand for another term.
 
+use std::convert::Infallible;
+
 use acdlp_smtlib::{Op, TermId, TermMap, Terms, Value, apply_op};
 use smallvec::SmallVec;
 
@@ -27,6 +29,19 @@ impl Valuation {
         term: TermId,
         symbols: impl Fn(TermId, &[&Value]) -> Meaning,
     ) -> &Value {
+        let Ok(value) = self.try_value(terms, term, symbols, |_, _| Ok::<(), Infallible>(()));
+        value
+    }
+
+    /// As [`Valuation::value`], but `admit` sees each term first, with the number of values so far, and can stop it.
+    pub(crate) fn try_value<E>(
+        &mut self,
+        terms: &Terms,
+        term: TermId,
+        symbols: impl Fn(TermId, &[&Value]) -> Meaning,
+        admit: impl Fn(u64, TermId) -> Result<(), E>,
+    ) -> Result<&Value, E> {
+        self.stack.clear();
         self.stack.push(term);
         while let Some(&top) = self.stack.last() {
             if self.slots.contains(top) {
@@ -39,7 +54,8 @@ impl Valuation {
             if self.stack.len() > waiting {
                 continue;
             }
-            match self.meaning(terms, top, needed, &symbols) {
+            admit(self.values.len() as u64, top)?;
+ match self.meaning(terms, top, needed, &symbols) {
                 Meaning::Value(value) => {
                     self.slots.insert(top, self.values.len() as u32);
                     self.values.push(value);
@@ -50,7 +66,7 @@ impl Valuation {
                 },
             }
         }
-        self.known(term)
+        Ok(self.known(term))
     }
 
     fn meaning(

@@ -187,9 +187,13 @@ impl BitVec {
     /// The `x` with `self * x = 1`, which odd values have.
     pub fn inverse(&self) -> Option<BitVec> {
         // Newton's iteration doubles the number of correct low bits.
-        let two = BitVec::new(self.width, 2);
-        let step = |x: BitVec, _| x.mul(&two.sub(&self.mul(&x)));
-        self.bit(0).then(|| (0..self.width.ilog2() + 1).fold(self.clone(), step))
+        let mut x = self.bit(0).then(|| BitVec::new(1, 1))?;
+        while x.width < self.width {
+            let width = self.width.min(2 * x.width);
+            let [a, x0, two] = [self.unsigned.clone(), x.unsigned, 2.into()].map(|value| BitVec::new(width, value));
+            x = x0.mul(&two.sub(&a.mul(&x0)));
+        }
+        Some(x)
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use acdlp_smtlib::Int;
 use super::bounds::Summands;
 use super::template::normalize;
 use super::transformer::{Linear, Transformer};
-use super::{Channel, Expr, Form, HalfSpace, Join, Operand, Product, Row, RowState, TransformerId, Words};
+use super::{Channel, Expr, Form, HalfSpace, Join, Operand, Product, Role, Row, RowState, TransformerId, Words};
 use crate::trail::{Lit, Trail};
 
 impl Words {
@@ -13,9 +13,9 @@ impl Words {
         self.template.is_relational()
     }
 
-    /// An integer variable. A carry counts how often a value wraps around.
-    pub(crate) fn new_variable(&mut self, (lower, upper): (Int, Int), is_carry: bool) -> Row {
-        let row = self.template.add_variable(is_carry);
+    /// An integer variable.
+    pub(crate) fn new_variable(&mut self, (lower, upper): (Int, Int), role: Role) -> Row {
+        let row = self.template.add_variable(role);
         self.cover_row(lower, upper, true);
         row
     }

@@ -69,7 +69,8 @@ impl Words {
         let transformer = &self.transformers[id.0 as usize];
         self.ticks += transformer.cost();
         let mut deductions = Deductions { bounds: &self.bounds, found: &mut found };
-        transformer.deduce(self.subdomain, |lit| trail.value(lit), &mut deductions);
+        let subdomain = self.subdomain.completed(|| transformer.has_fixed_operands(&self.bounds));
+transformer.deduce(subdomain, |lit| trail.value(lit), &mut deductions);
         // Without rounding, a linear equation has nothing to add to its own deductions.
         let settles =
             matches!(transformer, Transformer::Linear(linear) if linear.summands.iter().all(|term| term.1.is_one()));

@@ -25,6 +25,7 @@ use bounds::{Bounds, Time};
 use closure::Closure;
 pub(crate) use row::{Expr, Form, HalfSpace, Operand, Row};
 pub(crate) use split::Completeness;
+pub(crate) use template::Role;
 use template::Template;
 pub(crate) use transformer::{Branch, Channel, Join, Product};
 use transformer::{Fact, Rule, Subdomain, Transformer};
@@ -221,7 +222,7 @@ mod tests {
     fn an_atom_stays_assigned_while_the_bound_behind_it_holds() {
         let (mut words, mut trail) =
             (Words::new(&Options { domain: Domain::Intervals, ..Options::default() }), Trail::new());
-        let x = words.new_variable((Int::ZERO, Int::from(100)), false).side();
+        let x = words.new_variable((Int::ZERO, Int::from(100)), Role::Word).side();
         for bound in [50, 20] {
             trail.open_level();
             words.decide(&mut trail, x.at_most(Int::from(bound)), Reason::Decision);

@@ -4,7 +4,7 @@ use acdlp_smtlib::Int;
 
 use super::row::Side;
 use super::transformer::Transformer;
-use super::{Expr, HalfSpace, Product, Row, TransformerId, Words};
+use super::{Expr, HalfSpace, Product, Role, Row, TransformerId, Words};
 use crate::options::{Decision, Domain};
 use crate::trail::{Trail, Var};
 
@@ -115,8 +115,10 @@ impl Words {
         Some(halve(row, &self.open_range(row)?, rng.bool()))
     }
 
-    /// The range of an admitted row, if there is still room to split it.
+    /// The range of an admitted row over words, if there is still room to split it. Other rows follow from those, and
+/// to guess them would only enumerate their far wider ranges.
     fn open_range(&self, row: Row) -> Option<(Int, Int)> {
+if self.template.role(row) != Role::Word { return None; }
         let (lower, upper) = self.range_of_form(self.template.form(row), |side| self.bounds.upper(side));
         let (lower, upper) =
             (lower.max(self.bounds.lower(row.side())), upper.min(self.bounds.upper(row.side()).clone()));

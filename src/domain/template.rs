@@ -6,10 +6,22 @@ use hashbrown::HashMap;
 use super::row::{Form, Row};
 use crate::options::Domain;
 
+/// What a variable is to the formula.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// The value of a word.
+    Word,
+    /// How often a value wraps around.
+    Carry,
+    /// Any other step on the way to a word, such as an exact product. Its range can be far wider than the word's.
+    Auxiliary,
+}
+
 struct RowInfo {
     /// Over variables, with coprime coefficients of which the first is positive. A variable's form is itself.
     form: Form,
-    is_carry: bool,
+    /// For a form, `Word` if all its variables are words.
+    role: Role,
     admitted: bool,
 }
 
@@ -21,7 +33,7 @@ pub(super) struct Template {
 
 impl Template {
     pub(super) fn new(domain: Domain) -> Template {
-        let zero = RowInfo { form: Form::new(), is_carry: false, admitted: true };
+        let zero = RowInfo { form: Form::new(), role: Role::Auxiliary, admitted: true };
         Template { domain, rows: vec![zero], by_form: HashMap::new() }
     }
 
@@ -41,9 +53,9 @@ impl Template {
         (1..self.rows.len()).map(Row::from_index)
     }
 
-    pub(super) fn add_variable(&mut self, is_carry: bool) -> Row {
+    pub(super) fn add_variable(&mut self, role: Role) -> Row {
         let row = Row::from_index(self.rows.len());
-        self.rows.push(RowInfo { form: Form::from_iter([(row, Int::ONE)]), is_carry, admitted: true });
+        self.rows.push(RowInfo { form: Form::from_iter([(row, Int::ONE)]), role, admitted: true });
         row
     }
 
@@ -59,7 +71,9 @@ impl Template {
     pub(super) fn add_form(&mut self, form: Form) -> Row {
         let row = Row::from_index(self.rows.len());
         self.by_form.insert(form.clone(), row);
-        self.rows.push(RowInfo { admitted: self.admits_form(&form), form, is_carry: false });
+        let is_over_words = form.iter().all(|&(variable, _)| self.role(variable) == Role::Word);
+let role = if is_over_words { Role::Word } else { Role::Auxiliary };
+self.rows.push(RowInfo { admitted: self.admits_form(&form), form, role });
         row
     }
 
@@ -73,9 +87,7 @@ impl Template {
         self.form(row).len() == 1
     }
 
-    pub(super) fn is_carry(&self, row: Row) -> bool {
-        self.rows[row.index()].is_carry
-    }
+    pub(super) fn role(&self, row: Row) -> Role { self.rows[row.index()].role }
 
     /// Whether the domain closes, decides and learns over this row. Other rows only carry the formula's own atoms.
     #[inline]
@@ -92,7 +104,7 @@ impl Template {
     /// Carries do not count: once one is decided, it is a constant.
     pub(super) fn admits_form(&self, form: &Form) -> bool {
         let mut words =
-            form.iter().filter(|(variable, _)| !self.is_carry(*variable)).map(|(_, coefficient)| coefficient);
+            form.iter().filter(|(variable, _)| self.role(*variable) != Role::Carry).map(|(_, coefficient)| coefficient);
         match (self.domain, words.next(), words.next(), words.next()) {
             (Domain::Intervals, ..) => form.len() <= 1,
             (Domain::Polyhedra, ..) | (_, _, None, _) => true,

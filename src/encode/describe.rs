@@ -121,7 +121,8 @@ impl Namer<'_> {
             .filter(|_| depth > 0)
         {
             Some(Label::Value(term)) => self.term(*term, depth),
-            Some(Label::Part(part, term)) => format!("{part}({})", self.term(*term, depth)),
+            Some(Label::Carry(term)) => format!("carry({})", self.term(*term, depth)),
+Some(Label::Part(part, term)) => format!("{part}({})", self.term(*term, depth)),
             Some(Label::Sum(form)) => format!("({})", self.form(form, depth - 1)),
             Some(Label::Product(a, b)) => format!("{}·{}", self.variable(*a, depth - 1), self.variable(*b, depth - 1)),
             Some(Label::Indicator(lit)) => format!("[{}]", self.lit(*lit)),

@@ -25,9 +25,10 @@ use crate::trail::Lit;
 /// The ticks of one term's word-level transformers, apart from what the engine counts.
 const NUMBER_TICKS: u64 = 150;
 
-/// One step on a wider word could overrun a timeout. Arithmetic on numbers is quadratic in the width.
+/// One step on a wider number, product, quotient or shift could overrun a timeout.
+const MAX_ARITHMETIC_WIDTH: u32 = 1 << 16;
+/// Likewise for the circuits that are linear in the width.
 const MAX_BITS_WIDTH: u32 = 1 << 19;
-const MAX_NUMBER_WIDTH: u32 = 1 << 16;
 
 /// The two ways to see a word. A formula has only bits: one.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -168,7 +169,7 @@ impl Encoder {
                 self.stack.pop();
                 continue;
             }
-            if terms.width(term) > if view == View::Bits { MAX_BITS_WIDTH } else { MAX_NUMBER_WIDTH } {
+            if is_too_wide(terms, term, view) {
                 return Err(UnknownReason::Memout.into());
             }
             let waiting = self.stack.len();
@@ -234,4 +235,10 @@ impl Encoder {
         };
         self.bits.insert(term, &bits)
     }
+}
+
+fn is_too_wide(terms: &Terms, term: TermId, view: View) -> bool {
+    use Op::*;
+    let is_heavy = matches!(terms.op(term), BvMul | BvUdiv | BvUrem | BvSdiv | BvSrem | BvShl | BvLshr | BvAshr);
+    terms.width(term) > if is_heavy || view == View::Number { MAX_ARITHMETIC_WIDTH } else { MAX_BITS_WIDTH }
 }

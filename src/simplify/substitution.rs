@@ -10,9 +10,6 @@ use super::rewrite::{Interval, Rewriter};
 use super::term_set::TermSet;
 use crate::limits::{Limits, UnknownReason};
 
-/// Terms rebuilt between two looks at the limits: well under a millisecond of work.
-const POLL_INTERVAL: u64 = 256;
-
 /// A scope of the assertion stack. Numbers are never reused, so of two open scopes the inner is the greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub(crate) struct Scope(u32);
@@ -196,7 +193,10 @@ impl Substitution {
                     continue;
                 }
                 _ if done == args && rewriter.is_normal(frame.term) => frame.term,
-                (op, _) => lower(rewriter, op, done, limits)?,
+                (op, _) => {
+ limits.check_step(self.steps, &rewriter.terms, frame.term)?;
+ lower(rewriter, op, done, limits)?
+}
             };
             let (term, base, replacement) = (frame.term, frame.base, Replacement { term: image, scope: frame.scope });
             self.frames.pop();
@@ -204,9 +204,6 @@ impl Substitution {
             self.images.insert(term, Image { replacement, round: self.round });
             self.deliver(replacement);
             self.steps += 1;
-            if self.steps.is_multiple_of(POLL_INTERVAL) {
-                limits.check()?;
-            }
         }
         Ok(self.results[0])
     }

@@ -122,24 +122,17 @@ impl Solver {
         self.evidence = Evidence::None;
         let limits = Limits::start(&self.options, &self.monitor);
         let outcome = self.pipeline.solve(&mut self.rewriter, assumptions, &limits);
-        self.answered_by = match outcome {
-            Err(_) => None,
-            Ok(_) if self.pipeline.engine_ran => self.pipeline.strategy.statistics().answered_by,
-            Ok(_) => Some("simplifier"),
-        };
-        match outcome {
-            Ok(Outcome::Sat) => self.check_model(assumptions),
-            Ok(Outcome::Unsat(core)) => {
-                self.evidence = Evidence::Core(core);
-                Answer::Unsat
-            }
-            Err(reason) => {
-                if reason == UnknownReason::Memout {
-                    self.start_afresh();
-                }
-                Answer::Unknown(reason)
-            }
+        let found = outcome.and_then(|outcome| match outcome {
+            Outcome::Sat => Ok((Answer::Sat, Evidence::Model(self.check_model(assumptions, &limits)?))),
+            Outcome::Unsat(core) => Ok((Answer::Unsat, Evidence::Core(core))),
+        });
+        self.answered_by = found.as_ref().ok().and_then(|_| self.pipeline.answered_by());
+        let answer;
+        (answer, self.evidence) = found.unwrap_or_else(|reason| (Answer::Unknown(reason), Evidence::None));
+        if answer == Answer::Unknown(UnknownReason::Memout) {
+            self.start_afresh();
         }
+        answer
     }
 
     /// The value of any term in the model of the last check, if that was `Sat` and the assertions are unchanged.
@@ -194,14 +187,14 @@ impl Solver {
         assert!(formulas.iter().all(|&formula| self.terms().sort(formula) == Sort::BOOL), "a formula must be Boolean");
     }
 
-    fn check_model(&mut self, assumptions: &[TermId]) -> Answer {
+    fn check_model(&self, assumptions: &[TermId], limits: &Limits) -> Result<Valuation, UnknownReason> {
         let mut model = Valuation::default();
-        let mut formulas = self.assertions.iter().chain(assumptions);
-        if !formulas.all(|&formula| *self.pipeline.value(self.terms(), &mut model, formula) == Value::Bool(true)) {
-            return Answer::Unknown(UnknownReason::Incomplete);
+        for &formula in self.assertions.iter().chain(assumptions) {
+            if !self.pipeline.holds(self.terms(), &mut model, formula, limits)? {
+                return Err(UnknownReason::Incomplete);
+            }
         }
-        self.evidence = Evidence::Model(model);
-        Answer::Sat
+        Ok(model)
     }
 
     /// Frees all that was derived from the assertions.

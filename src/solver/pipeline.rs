@@ -38,7 +38,7 @@ pub(super) struct Pipeline {
     /// How many formulas of the base scope the engine has.
     asserted: usize,
     /// Whether the last check needed the engine.
-    pub(super) engine_ran: bool,
+    engine_ran: bool,
     model: TheoryModel,
 }
 
@@ -123,19 +123,27 @@ impl Pipeline {
         Ok((formulas, others))
     }
 
+    /// What answered the last check.
+    pub(super) fn answered_by(&self) -> Option<&'static str> {
+        if self.engine_ran { self.strategy.statistics().answered_by } else { Some("simplifier") }
+    }
+
     /// The value of `term` in the model of the last check.
     pub(super) fn value<'a>(&self, terms: &Terms, valuation: &'a mut Valuation, term: TermId) -> &'a Value {
-        valuation.value(terms, term, |symbol, args| {
-            let is_variable = matches!(terms.op(symbol), Op::Var(_));
-            if is_variable && let Some(recipe) = self.simplifier.recipe(symbol) {
-                Meaning::SameAs(recipe)
-            } else if is_variable && terms.sort(symbol).is_scalar() && self.engine_ran {
-                Meaning::Value(self.strategy.value(terms, symbol))
-            } else {
-                let of_state = self.states.meaning(terms, &self.model, symbol, args);
-                of_state.unwrap_or_else(|| Meaning::Value(self.model.value(terms, symbol, args)))
-            }
-        })
+        valuation.value(terms, term, |symbol, args| self.meaning(terms, symbol, args))
+    }
+
+    /// Whether `formula` holds in that model.
+    pub(super) fn holds(
+        &self,
+        terms: &Terms,
+        valuation: &mut Valuation,
+        formula: TermId,
+        limits: &Limits,
+    ) -> Result<bool, UnknownReason> {
+        let symbols = |symbol, args: &[&Value]| self.meaning(terms, symbol, args);
+        let value = valuation.try_value(terms, formula, symbols, |step, term| limits.check_step(step, terms, term))?;
+        Ok(*value == Value::Bool(true))
     }
 
     /// The arguments and results of `function` in that model.
@@ -146,6 +154,18 @@ impl Pipeline {
             table.push((vec![state], result));
         }
         table
+    }
+
+    fn meaning(&self, terms: &Terms, symbol: TermId, args: &[&Value]) -> Meaning {
+        let is_variable = matches!(terms.op(symbol), Op::Var(_));
+        if is_variable && let Some(recipe) = self.simplifier.recipe(symbol) {
+            Meaning::SameAs(recipe)
+        } else if is_variable && terms.sort(symbol).is_scalar() && self.engine_ran {
+            Meaning::Value(self.strategy.value(terms, symbol))
+        } else {
+            let of_state = self.states.meaning(terms, &self.model, symbol, args);
+            of_state.unwrap_or_else(|| Meaning::Value(self.model.value(terms, symbol, args)))
+        }
     }
 
     fn innermost(&mut self) -> &mut Frame {

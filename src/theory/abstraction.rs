@@ -16,8 +16,6 @@ const UNFOLDING_BUDGET: u64 = 5000;
 /// So many reads of an array get their congruence lemmas at once, pair by pair.
 const EAGER_CONGRUENCES: usize = 16;
 
-/// Terms abstracted between two looks at the limits.
-const POLL_INTERVAL: usize = 1024;
 
 /// What stands for each simplified term.
 #[derive(Default)]
@@ -59,9 +57,7 @@ impl Abstraction {
         let mut args = Vec::new();
         for step in 1.. {
             let Some(&term) = stack.last() else { break };
-            if step % POLL_INTERVAL == 0 {
-                limits.check()?;
-            }
+            limits.check_step(step, &rewriter.terms, term)?;
             if self.images.contains(term) {
                 stack.pop();
                 continue;

@@ -123,7 +123,7 @@ impl Check<'_, '_> {
                 self.lemmas.assume_large_sorts |= may_be_small && !writes.is_empty();
                 let [a, b] = meeting.seeds.map(|seed| elements[seed]);
                 let premises = self.premises(others, a);
-                self.conclude(&premises, a, b);
+                self.lemmas.conclude(self.rewriter, &premises, a, b);
             }
         }
         // With an entry at every index, constants reach all that they must, and the rest needs one common default.
@@ -146,8 +146,8 @@ impl Check<'_, '_> {
             let [a, b] = meeting.seeds.map(|seed| &entries[seed]);
             let [from_a, from_b] = self.graph.paths(&meeting);
             let mut premises = [self.premises(from_a, a.index), self.premises(from_b, b.index)].concat();
-            premises.push(self.lemmas.equal(self.rewriter, a.index, b.index));
-            self.conclude(&premises, a.element, b.element);
+            premises.push(self.lemmas.premise(self.rewriter, a.index, b.index, true));
+            self.lemmas.conclude(self.rewriter, &premises, a.element, b.element);
         }
         for (node, seed) in reached {
             let (terms, array, entry) = (&self.rewriter.terms, self.graph.array(node), &entries[seed]);
@@ -155,7 +155,7 @@ impl Check<'_, '_> {
                 (Op::Store | Op::Ite, _) => {}
                 (Op::ConstArray(_), &[element]) if self.candidate.value(terms, element) != entry.value => {
                     let premises = self.premises(self.graph.path_to(node).collect(), entry.index);
-                    self.conclude(&premises, entry.element, element);
+                    self.lemmas.conclude(self.rewriter, &premises, entry.element, element);
                 }
                 _ => {
                     if let Some(value) = self.values.get_mut(&array) {
@@ -168,19 +168,12 @@ impl Check<'_, '_> {
 
     /// What lets an entry at `index` pass along `path`.
     fn premises(&mut self, path: Vec<Link>, index: TermId) -> Vec<TermId> {
-        let premise = |link| {
-            let (formula, holds) = match link {
-                Link::Write(written, _) => (self.lemmas.equal(self.rewriter, written, index), false),
-                Link::Given(formula, holds) => (formula, holds),
-            };
-            if holds { formula } else { self.rewriter.not(formula) }
+        let premise = |link| match link {
+            Link::Write(written, _) => self.lemmas.premise(self.rewriter, written, index, false),
+            Link::Given(formula, true) => formula,
+            Link::Given(formula, false) => self.rewriter.not(formula),
         };
         path.into_iter().map(premise).collect()
-    }
-
-    fn conclude(&mut self, premises: &[TermId], a: TermId, b: TermId) {
-        let conclusion = self.lemmas.equal(self.rewriter, a, b);
-        self.lemmas.add(self.rewriter, premises, conclusion);
     }
 }
 

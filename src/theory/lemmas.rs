@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::abstraction::{Abstraction, is_array};
 use crate::limits::{Limits, UnknownReason};
-use crate::simplify::Rewriter;
+use crate::simplify::{Rewriter, TermSet};
 
 /// The lemmas so far, as clauses over simplified terms.
 #[derive(Default)]
@@ -14,8 +14,9 @@ pub(super) struct Lemmas {
     waiting: Vec<TermId>,
     /// For an array equality, the formula that its sides differ at some fresh index.
     witnesses: HashMap<TermId, TermId>,
-    /// The array equalities that lemmas brought in. Every candidate must respect them, or it could repeat.
-    equalities: Vec<TermId>,
+    /// The literals of lemmas that compare arrays. Where one holds a candidate must bear it out, or could repeat.
+    comparisons: Vec<TermId>,
+    compared: TermSet,
     /// Whether some lemma holds only if a declared sort has enough elements.
     pub(super) assume_large_sorts: bool,
 }
@@ -25,25 +26,37 @@ impl Lemmas {
         self.witnesses.get(&equality).copied()
     }
 
-    pub(super) fn equalities(&self) -> &[TermId] {
-        &self.equalities
+    pub(super) fn comparisons(&self) -> &[TermId] {
+        &self.comparisons
     }
 
     pub(super) fn are_waiting(&self) -> bool {
         !self.waiting.is_empty()
     }
 
-    /// `a = b`, for use in a lemma.
-    pub(super) fn equal(&mut self, rewriter: &mut Rewriter, a: TermId, b: TermId) -> TermId {
+    /// The premise that `a` and `b` are `equal`, or are not.
+    pub(super) fn premise(&mut self, rewriter: &mut Rewriter, a: TermId, b: TermId, equal: bool) -> TermId {
+        let literal = self.literal(rewriter, a, b, !equal);
+        rewriter.not(literal)
+    }
+
+    /// Adds that `premises` imply `a = b`.
+    pub(super) fn conclude(&mut self, rewriter: &mut Rewriter, premises: &[TermId], a: TermId, b: TermId) {
+        let conclusion = self.literal(rewriter, a, b, true);
+        self.add(rewriter, premises, conclusion);
+    }
+
+    fn literal(&mut self, rewriter: &mut Rewriter, a: TermId, b: TermId, equal: bool) -> TermId {
         let formula = if a == b { TermId::TRUE } else { rewriter.eq(a, b) };
-        if is_array(&rewriter.terms, a) && !self.equalities.contains(&formula) {
-            self.equalities.push(formula);
+        let literal = if equal { formula } else { rewriter.not(formula) };
+        if is_array(&rewriter.terms, a) && self.compared.insert(literal) {
+            self.comparisons.push(literal);
         }
-        formula
+        literal
     }
 
     /// Adds that `premises` imply `conclusion`. The clause is not rewritten, so that it stays one clause.
-    pub(super) fn add(&mut self, rewriter: &mut Rewriter, premises: &[TermId], conclusion: TermId) {
+    fn add(&mut self, rewriter: &mut Rewriter, premises: &[TermId], conclusion: TermId) {
         let mut clause: Vec<TermId> = premises.iter().map(|&premise| rewriter.not(premise)).collect();
         clause.push(conclusion);
         clause.sort_unstable();
@@ -58,10 +71,9 @@ impl Lemmas {
     pub(super) fn congruence(&mut self, rewriter: &mut Rewriter, a: TermId, b: TermId) {
         let (left, right) = (rewriter.terms.args(a).to_vec(), rewriter.terms.args(b).to_vec());
         let pairs = left.into_iter().zip(right).filter(|(x, y)| x != y);
-        let premises: Vec<TermId> = pairs.map(|(x, y)| self.equal(rewriter, x, y)).collect();
+        let premises: Vec<TermId> = pairs.map(|(x, y)| self.premise(rewriter, x, y, true)).collect();
         if !premises.contains(&TermId::FALSE) {
-            let conclusion = self.equal(rewriter, a, b);
-            self.add(rewriter, &premises, conclusion);
+            self.conclude(rewriter, &premises, a, b);
         }
     }
 
@@ -83,7 +95,7 @@ impl Lemmas {
         abstraction: &mut Abstraction,
         limits: &Limits,
     ) -> Result<Vec<TermId>, UnknownReason> {
-        let mut literals = self.equalities.clone();
+        let mut literals = self.comparisons.clone();
         self.waiting.iter().for_each(|&lemma| literals.extend_from_slice(rewriter.terms.args(lemma)));
         abstraction.add(rewriter, &literals, limits)?;
         let clauses = self.waiting.drain(..).filter_map(|lemma| {

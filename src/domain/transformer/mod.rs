@@ -44,6 +44,15 @@ impl From<Propagation> for Subdomain {
     }
 }
 
+impl Subdomain {
+    /// Whatever the direction, operands that are single values give their result. Otherwise backward propagation would
+    /// have to find each result by bisection.
+    #[inline]
+    pub(super) fn completed(self, operands_are_fixed: impl FnOnce() -> bool) -> Subdomain {
+        Subdomain { results: self.results || operands_are_fixed(), ..self }
+    }
+}
+
 /// Collects deductions, and keeps only what is new.
 pub(super) struct Deductions<'a> {
     pub(super) bounds: &'a Bounds,
@@ -74,6 +83,17 @@ impl Transformer {
             Transformer::Product(product) => product.operands.iter().map(|operand| operand.side.row()).collect(),
             Transformer::Join(join) => join.branches.iter().map(|branch| branch.value.side.row()).collect(),
             Transformer::Channel(channel) => [channel.value.side.row()].into_iter().collect(),
+        }
+    }
+
+    pub(super) fn has_fixed_operands(&self, bounds: &Bounds) -> bool {
+        let is_fixed = |side: Side| bounds.span(side.row()).is_zero();
+        match self {
+            Transformer::Linear(linear) => {
+                linear.summands[linear.results.unwrap_or(0)..].iter().all(|&(side, _)| is_fixed(side))
+            }
+            Transformer::Product(product) => product.operands[..2].iter().all(|operand| is_fixed(operand.side)),
+            Transformer::Join(_) | Transformer::Channel(_) => false,
         }
     }
 

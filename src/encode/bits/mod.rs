@@ -120,10 +120,10 @@ pub(super) fn blast(
         }
         Op::BvShl => {
             let reversed: Bits = arg(0).iter().rev().copied().collect();
-            gates.shift_down(&reversed, arg(1), Signal::FALSE).into_iter().rev().collect()
+            gates.shift_down(&reversed, arg(1), Signal::FALSE, effort)?.into_iter().rev().collect()
         }
-        Op::BvLshr => gates.shift_down(arg(0), arg(1), Signal::FALSE),
-        Op::BvAshr => gates.shift_down(arg(0), arg(1), sign()),
+        Op::BvLshr => gates.shift_down(arg(0), arg(1), Signal::FALSE, effort)?,
+        Op::BvAshr => gates.shift_down(arg(0), arg(1), sign(), effort)?,
         op @ (Op::BvUlt | Op::BvSlt) => vec![gates.less(arg(0), arg(1), op == Op::BvSlt)],
         op @ (Op::BvUmulo | Op::BvSmulo) => vec![gates.product_overflows(arg(0), arg(1), op == Op::BvSmulo, effort)?],
         Op::Concat => (0..args.len()).rev().flat_map(arg).copied().collect(),

@@ -3,7 +3,7 @@
 use acdlp_smtlib::{Int, TermId};
 use hashbrown::HashMap;
 
-use crate::domain::{Expr, Form, HalfSpace, Operand, Row};
+use crate::domain::{Expr, Form, HalfSpace, Operand, Role, Row};
 use crate::engine::Engine;
 use crate::trail::Lit;
 
@@ -16,7 +16,9 @@ const MAX_OPENED_VARIABLES: usize = 8;
 #[derive(Clone, Debug)]
 pub(crate) enum Label {
     Value(TermId),
-    /// A part of the term's encoding, such as its carry.
+    /// How often the term's value wraps around.
+Carry(TermId),
+/// Another part of the term's encoding, such as its quotient.
     Part(&'static str, TermId),
     Sum(Form),
     Product(Row, Row),
@@ -57,7 +59,12 @@ impl Integers<'_> {
     }
 
     pub(super) fn variable(&mut self, range: (Int, Int), label: Label) -> Row {
-        let row = self.engine.words_mut().new_variable(range, matches!(label, Label::Part("carry", _)));
+        let role = match label {
+Label::Value(_) => Role::Word,
+Label::Carry(_) => Role::Carry,
+_ => Role::Auxiliary,
+};
+let row = self.engine.words_mut().new_variable(range, role);
         self.tables.labels.insert(row, label);
         row
     }
@@ -172,7 +179,7 @@ impl Integers<'_> {
 
     /// The value of the word of `width` bits that is congruent to `expr`: `expr - 2^width * carry`.
     pub(super) fn wrap(&mut self, expr: &Expr, width: u32, signed: bool) -> Expr {
-        let labels = [Label::Part("carry", self.term), Label::Value(self.term)];
+        let labels = [Label::Carry(self.term), Label::Value(self.term)];
         self.divide(expr, Int::pow2(width), least(width, signed), labels).1
     }
 

@@ -13,6 +13,8 @@ const SUM_MONOMIALS: usize = 16;
 
 /// The monomials that an equation is expanded to, while there is fuel. Equations are fewer, and gain more.
 const EQUATION_MONOMIALS: usize = 256;
+/// Wider words are not expanded: their coefficients would be too slow to multiply and invert.
+const MAX_EXPANDED_WIDTH: u32 = 1 << 15;
 
 impl Rewriter {
     pub(super) fn arithmetic_rules(&mut self, term: TermId, op: Op, args: &[TermId]) -> Option<TermId> {
@@ -21,7 +23,8 @@ impl Rewriter {
         {
             return Some(result);
         }
-        let mut expansion = Expansion::new(&self.terms, self.width(term), SUM_MONOMIALS);
+        if self.width(term) > MAX_EXPANDED_WIDTH { return None; }
+let mut expansion = Expansion::new(&self.terms, self.width(term), SUM_MONOMIALS);
         let polynomial = expansion.expand(&[(term, 1)]);
         let (cost, opened, cancelled) = (polynomial.cost(), expansion.opened, expansion.cancelled);
         if cost <= 1 || (cancelled && cost < opened) {
@@ -73,7 +76,7 @@ impl Rewriter {
 
     /// Rules for `a = b`, which is `term`.
     pub(super) fn equation_rules(&mut self, term: TermId, a: TermId, b: TermId) -> Option<TermId> {
-        if !self.is_arithmetic(a) && !self.is_arithmetic(b) {
+        if self.width(a) > MAX_EXPANDED_WIDTH || !self.is_arithmetic(a) && !self.is_arithmetic(b) {
             return None;
         }
         let size = if self.fuel > 0 { EQUATION_MONOMIALS } else { SUM_MONOMIALS };
