@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::io;
 
 use acdlp_smt::smtlib::{Command, Parser, Source, TermId, Terms};
-use acdlp_smt::{Domain, Options, Solver};
+use acdlp_smt::{Answer, Domain, Options, Solver};
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 
 /// A loop that adds a clamped input to a sum, unrolled into SSA with names as long as a C checker's.
@@ -43,17 +43,18 @@ fn parse(criterion: &mut Criterion) {
 }
 
 fn deduce(criterion: &mut Criterion) {
-    let script = clamped_sum(500);
+    let script = query(500);
     let prepare = || {
-        let mut solver = Solver::new(Options::default());
-        let formulas = assertions(&script, solver.terms_mut());
-        formulas.iter().for_each(|&formula| solver.assert(formula));
-        let last_sum = solver.terms().args(formulas[formulas.len() - 1])[0];
-        (solver, last_sum)
+        let mut options = Options::default();
+        (options.domain, options.simplify) = (Domain::Intervals, false);
+        let mut solver = Solver::new(options);
+        assertions(&script, solver.terms_mut()).into_iter().for_each(|formula| solver.assert(formula));
+        solver
     };
-    criterion.bench_function("deduce/500 steps", |bencher| {
-        bencher.iter_batched(prepare, |(mut solver, sum)| solver.deduce(&[], &[sum]), BatchSize::LargeInput);
-    });
+    let refute =
+        |mut solver: Solver| assert_eq!((solver.check(&[]), solver.statistics().decisions), (Answer::Unsat, 0));
+    criterion
+        .bench_function("deduce/500 steps", |bencher| bencher.iter_batched(prepare, refute, BatchSize::LargeInput));
 }
 
 fn solve(criterion: &mut Criterion) {

@@ -4,38 +4,35 @@ use acdlp_smtlib::{Int, TermId};
 
 /// The abstract value at the first fixed point, seen through the terms that were asked about.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Deduced {
+pub(crate) struct Deduced {
     /// Whether deduction found a conflict. If so, the lists are empty.
-    pub conflict: bool,
+    pub(crate) conflict: bool,
     /// Each Boolean term, with its value where that is known.
-    pub booleans: Vec<(TermId, Option<bool>)>,
+    pub(crate) booleans: Vec<(TermId, Option<bool>)>,
     /// Each bit-vector term, with its bounds.
-    pub words: Vec<(TermId, WordBounds)>,
+    pub(crate) words: Vec<(TermId, WordBounds)>,
     /// Relations among the bit-vector terms that their bounds do not imply.
-    pub relations: Vec<Relation>,
+    pub(crate) relations: Vec<Relation>,
 }
 
 /// The intervals and known bits of one word.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct WordBounds {
+pub(crate) struct WordBounds {
     /// Its least and greatest unsigned values.
-    pub unsigned: (Int, Int),
+    pub(crate) unsigned: (Int, Int),
     /// Its least and greatest signed values.
-    pub signed: (Int, Int),
+    pub(crate) signed: (Int, Int),
     /// Its bits, least significant first.
-    pub bits: Vec<Option<bool>>,
+    pub(crate) bits: Vec<Option<bool>>,
 }
 
 /// Bounds on a linear form over the integer values of words.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Relation {
+pub(crate) struct Relation {
     /// Each coefficient and word, and whether the word is read as signed.
-    pub summands: Vec<(Int, TermId, bool)>,
+    pub(crate) summands: Vec<(Int, TermId, bool)>,
     /// The lower bound, where it says more than the words' own bounds.
-    pub at_least: Option<Int>,
+    pub(crate) at_least: Option<Int>,
     /// The upper bound, likewise.
-    pub at_most: Option<Int>,
+    pub(crate) at_most: Option<Int>,
 }

@@ -44,7 +44,6 @@ mod valuation;
 pub use acdlp_smtlib as smtlib;
 #[doc(hidden)]
 pub use cli::main;
-pub use deduced::{Deduced, Relation, WordBounds};
 pub use limits::{Monitor, UnknownReason};
 pub use options::{Decision, Domain, Learning, Options, Propagation};
 pub use run::{Report, run};

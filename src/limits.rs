@@ -112,7 +112,8 @@ impl Limits {
         if width <= NARROW_WIDTH {
             return if (step + 1).is_multiple_of(POLL_TERMS) { self.check() } else { Ok(()) };
         }
-        let multiplies = matches!(terms.op(term), BvMul | BvUdiv | BvUrem | BvSdiv | BvSrem | BvSmod | BvUmulo | BvSmulo);
+        let multiplies =
+            matches!(terms.op(term), BvMul | BvUdiv | BvUrem | BvSdiv | BvSrem | BvSmod | BvUmulo | BvSmulo);
         if multiplies && u64::from(width) * (args.len() as u64 - 1) > MAX_PRODUCT_BITS {
             return Err(UnknownReason::Memout);
         }

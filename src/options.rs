@@ -3,62 +3,62 @@
 use std::time::Duration;
 
 /// The abstract domain that the search runs in, beside the Booleans and known bits.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 #[non_exhaustive]
 pub enum Domain {
-    /// Shares effort between polyhedra and bits
+    /// Shares effort between polyhedra and bits.
     #[default]
     Auto,
-    /// Circuits only: classical SAT-based solving
+    /// Circuits only: classical SAT-based solving.
     Bits,
-    /// Bounds on single words
+    /// Bounds on single words.
     Intervals,
-    /// Intervals, and x = y
+    /// Intervals, and x = y.
     Equalities,
-    /// Intervals, and x - y <= d
+    /// Intervals, and x - y <= d.
     Zones,
-    /// Intervals, and ±x ± y <= d
+    /// Intervals, and ±x ± y <= d.
     Octagons,
-    /// Linear rows drawn from the formula and from conflicts
+    /// Linear rows drawn from the formula and from conflicts.
     Polyhedra,
 }
 
 /// The direction in which word-level transformers deduce.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 #[non_exhaustive]
 pub enum Propagation {
-    /// From operands to results
+    /// From operands to results.
     Forward,
-    /// From results to operands
+    /// From results to operands.
     Backward,
-    /// Both ways
+    /// Both ways.
     #[default]
     MultiWay,
 }
 
 /// How the next decision is chosen.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 #[non_exhaustive]
 pub enum Decision {
-    /// Conditions first, in program order, then words
+    /// Conditions first, in program order, then words.
     Ordered,
-    /// Halves the row with the longest range
+    /// Halves the row with the longest range.
     LongestRange,
-    /// Any open meet irreducible
+    /// Any open meet irreducible.
     Random,
-    /// Whatever took part in the most recent conflicts
+    /// Whatever took part in the most recent conflicts.
     #[default]
     Activity,
 }
 
 /// What a conflict teaches.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 #[non_exhaustive]
 pub enum Learning {
-    /// A transformer from the first unique implication point, with backjumping
+    /// A transformer from the first unique implication point, with backjumping.
     #[default]
     Uip,
-    /// Nothing: the last decision is flipped
+    /// Nothing: the last decision is flipped.
     Dpll,
 }
 
@@ -84,9 +84,10 @@ pub struct Options {
     pub memory_limit: Option<u64>,
     /// How many configurations race. Only 1 is deterministic.
     pub threads: usize,
-    /// How many conflicts to record for [`Solver::conflict_graph`](crate::Solver::conflict_graph).
-    pub recorded_conflicts: usize,
-    /// Whether to confirm that each reason implies its deduction. It is slow, and panics on a fault.
+    /// How many conflicts to record for `--conflict-graph`.
+    pub(crate) recorded_conflicts: usize,
+    /// Whether to confirm that each reason implies its deduction. It is for this project's tests, and panics on a fault.
+    #[doc(hidden)]
     pub check_reasons: bool,
 }
 

@@ -26,7 +26,7 @@ pub struct Statistics {
 
 impl Statistics {
     /// Each counter beside its SMT-LIB keyword, without the colon.
-    pub fn counters(&self) -> Vec<(&'static str, u64)> {
+    pub(crate) fn counters(&self) -> Vec<(&'static str, u64)> {
         vec![
             ("decisions", self.decisions),
             ("propagations", self.propagations),

@@ -55,7 +55,7 @@ impl Valuation {
                 continue;
             }
             admit(self.values.len() as u64, top)?;
- match self.meaning(terms, top, needed, &symbols) {
+            match self.meaning(terms, top, needed, &symbols) {
                 Meaning::Value(value) => {
                     self.slots.insert(top, self.values.len() as u32);
                     self.values.push(value);

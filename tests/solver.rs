@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::time::Duration;
 
-use acdlp_smt::smtlib::{Int, Op, Sort, TermId};
+use acdlp_smt::smtlib::{Op, Sort, TermId};
 use acdlp_smt::{Answer, Options, Solver, Statistics, UnknownReason};
 
 const WORDS: &str = "(define-sort W () (_ BitVec 32)) (declare-const x W) (declare-const y W) (declare-const z W)
@@ -156,16 +156,18 @@ fn a_simplification_that_is_cut_short_resumes() {
 }
 
 #[test]
-fn deduction_answers_in_the_terms_that_were_asked_about() {
+fn the_check_of_a_model_is_under_the_time_limit() {
     let mut solver = Solver::new(Options::default());
     let terms = solver.terms_mut();
-    let (x, nine) = (terms.declare_const("x", Sort::bit_vec(8)), terms.number(8, 9));
-    let small = terms.app(Op::BvUle, &[x, nine]);
-    solver.assert(small);
+    let [x, y] = ["x", "y"].map(|name| terms.declare_const(name, Sort::bit_vec(8)));
+    let deep = (0..3000).fold(x, |word, _| terms.app(Op::BvMul, &[word, x]));
+    // Nothing refers to this definition, so only the check of the model reads it.
+    let definition = terms.app(Op::Eq, &[y, deep]);
+    solver.assert(definition);
+    solver.set_timeout(Some(Duration::ZERO));
+    assert_eq!(solver.check(&[]), Answer::Unknown(UnknownReason::Timeout));
+    solver.set_timeout(None);
     assert_eq!(solver.check(&[]), Answer::Sat);
-    let deduced = solver.deduce(&[], &[x, small]).unwrap();
-    assert_eq!(deduced.booleans, [(small, Some(true))]);
-    assert_eq!((deduced.words[0].0, &deduced.words[0].1.unsigned), (x, &(Int::ZERO, Int::from(9))));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::Int;
 
-/// A bit-vector constant. Binary operations expect operands of one width.
+/// A bit-vector constant. [`apply_op`](crate::apply_op) does arithmetic on it.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct BitVec {
     width: u32,
@@ -68,42 +68,42 @@ impl BitVec {
     }
 
     /// `bvnot`.
-    pub fn not(&self) -> BitVec {
+    pub(crate) fn not(&self) -> BitVec {
         self.wrap(-&self.unsigned - 1)
     }
 
     /// `bvneg`.
-    pub fn neg(&self) -> BitVec {
+    pub(crate) fn neg(&self) -> BitVec {
         self.wrap(-&self.unsigned)
     }
 
     /// `bvand`.
-    pub fn and(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn and(&self, other: &BitVec) -> BitVec {
         self.wrap(&self.unsigned & &other.unsigned)
     }
 
     /// `bvor`.
-    pub fn or(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn or(&self, other: &BitVec) -> BitVec {
         self.wrap(&self.unsigned | &other.unsigned)
     }
 
     /// `bvxor`.
-    pub fn xor(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn xor(&self, other: &BitVec) -> BitVec {
         self.wrap(&self.unsigned ^ &other.unsigned)
     }
 
     /// `bvadd`.
-    pub fn add(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn add(&self, other: &BitVec) -> BitVec {
         self.wrap(&self.unsigned + &other.unsigned)
     }
 
     /// `bvsub`.
-    pub fn sub(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn sub(&self, other: &BitVec) -> BitVec {
         self.wrap(&self.unsigned - &other.unsigned)
     }
 
     /// `bvmul`.
-    pub fn mul(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn mul(&self, other: &BitVec) -> BitVec {
         match (self.unsigned.to::<u64>(), other.unsigned.to::<u64>()) {
             (Some(a), Some(b)) if self.width <= 64 => BitVec::new(self.width, a.wrapping_mul(b)),
             _ => self.wrap(&self.unsigned * &other.unsigned),
@@ -111,49 +111,49 @@ impl BitVec {
     }
 
     /// `bvudiv`: division by zero gives all ones.
-    pub fn udiv(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn udiv(&self, other: &BitVec) -> BitVec {
         if other.is_zero() { BitVec::ones(self.width) } else { self.wrap(self.unsigned.div_floor(&other.unsigned)) }
     }
 
     /// `bvurem`: division by zero leaves the dividend.
-    pub fn urem(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn urem(&self, other: &BitVec) -> BitVec {
         if other.is_zero() { self.clone() } else { self.wrap(self.unsigned.mod_floor(&other.unsigned)) }
     }
 
     /// `bvsdiv`: rounds toward zero.
-    pub fn sdiv(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn sdiv(&self, other: &BitVec) -> BitVec {
         let quotient = self.magnitude().udiv(&other.magnitude());
         if self.msb() == other.msb() { quotient } else { quotient.neg() }
     }
 
     /// `bvsrem`: the sign follows the dividend.
-    pub fn srem(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn srem(&self, other: &BitVec) -> BitVec {
         let remainder = self.magnitude().urem(&other.magnitude());
         if self.msb() { remainder.neg() } else { remainder }
     }
 
     /// `bvsmod`: the sign follows the divisor.
-    pub fn smod(&self, other: &BitVec) -> BitVec {
+    pub(crate) fn smod(&self, other: &BitVec) -> BitVec {
         if other.is_zero() { self.clone() } else { self.wrap(self.signed().mod_floor(&other.signed())) }
     }
 
     /// `bvshl`.
-    pub fn shl(&self, count: &BitVec) -> BitVec {
+    pub(crate) fn shl(&self, count: &BitVec) -> BitVec {
         self.wrap(&self.unsigned << self.shift_count(count))
     }
 
     /// `bvlshr`.
-    pub fn lshr(&self, count: &BitVec) -> BitVec {
+    pub(crate) fn lshr(&self, count: &BitVec) -> BitVec {
         self.wrap(&self.unsigned >> self.shift_count(count))
     }
 
     /// `bvashr`.
-    pub fn ashr(&self, count: &BitVec) -> BitVec {
+    pub(crate) fn ashr(&self, count: &BitVec) -> BitVec {
         self.wrap(&self.signed() >> self.shift_count(count))
     }
 
     /// `concat`, with `self` as the high part.
-    pub fn concat(&self, low: &BitVec) -> BitVec {
+    pub(crate) fn concat(&self, low: &BitVec) -> BitVec {
         BitVec { width: self.width + low.width, unsigned: (&self.unsigned << low.width) | &low.unsigned }
     }
 
@@ -173,13 +173,13 @@ impl BitVec {
     }
 
     /// `(_ repeat count)`.
-    pub fn repeat(&self, count: u32) -> BitVec {
+    pub(crate) fn repeat(&self, count: u32) -> BitVec {
         let width = self.width * count;
         BitVec { width, unsigned: Int::from_bits((0..width).map(|index| self.bit(index % self.width))) }
     }
 
     /// `(_ rotate_left count)`.
-    pub fn rotate_left(&self, count: u32) -> BitVec {
+    pub(crate) fn rotate_left(&self, count: u32) -> BitVec {
         let count = count % self.width;
         self.wrap((&self.unsigned << count) | (&self.unsigned >> (self.width - count)))
     }

@@ -19,6 +19,7 @@ pub enum Command {
     /// Any declaration or definition. The [`Parser`](crate::Parser) has carried it out.
     Declare,
     /// `assert`.
+    #[non_exhaustive]
     Assert {
         /// The formula.
         formula: TermId,

@@ -166,8 +166,14 @@ impl Terms {
     #[track_caller]
     pub fn fold(&mut self, op: Op, args: &[TermId]) -> TermId {
         if !matches!(op, Op::Apply(_) | Op::ConstArray(_)) && args.iter().all(|&arg| self.op(arg) == Op::Const) {
-            let values: Vec<Value> = args.iter().filter_map(|&arg| self.as_value(arg)).collect();
-            let value = apply_op(self, op, &values.iter().collect::<Vec<_>>());
+            let value = |arg: TermId| self.as_value(arg).expect("a literal has a value");
+            let value = match *args {
+                [a] => apply_op(self, op, &[&value(a)]),
+                [a, b] => apply_op(self, op, &[&value(a), &value(b)]),
+                _ => {
+                    apply_op(self, op, &args.iter().copied().map(value).collect::<Vec<_>>().iter().collect::<Vec<_>>())
+                }
+            };
             return self.literal(value).expect("operators on literals give literals");
         }
         self.app(op, args)

@@ -12,6 +12,7 @@ mod print;
 mod sort;
 mod symbol;
 mod term;
+mod term_map;
 mod typing;
 mod value;
 
@@ -24,6 +25,7 @@ pub use op::Op;
 pub use parser::{ParseError, Parser, Position, Source, parse_values};
 pub use sort::{MAX_WIDTH, Sort, SortKind};
 pub use symbol::Symbol;
-pub use term::{FunId, Function, TermId, TermMap, Terms};
+pub use term::{FunId, Function, TermId, Terms};
+pub use term_map::TermMap;
 pub use typing::SortError;
 pub use value::Value;

@@ -38,14 +38,6 @@ macro_rules! operators {
             /// Every operator that is a plain symbol, with no index.
             pub const PLAIN: &[Op] = &[$(Op::$op,)*];
 
-            /// The plain operator with this name.
-            pub fn from_name(name: &str) -> Option<Op> {
-                match name {
-                    $($name => Some(Op::$op),)*
-                    _ => None,
-                }
-            }
-
             /// Its name, without indices.
             pub fn name(self) -> &'static str {
                 match self {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::ValueHint;
 use clap::builder::RangedU64ValueParser;
 
+use super::choices::{DECISIONS, DOMAINS, LEARNINGS, PROPAGATIONS, one_of};
 use crate::options::{Decision, Domain, Learning, Options, Propagation};
 
 /// Enough to follow how a search starts, and few enough for Graphviz to lay out.
@@ -45,16 +46,16 @@ pub(super) struct Arguments {
     threads: usize,
 
     /// The abstract domain
-    #[arg(long, value_enum, default_value_t, help_heading = "Search")]
+    #[arg(long, value_parser = one_of(DOMAINS), default_value = DOMAINS[0].1, help_heading = "Search")]
     domain: Domain,
     /// The direction of word-level deduction
-    #[arg(long, value_enum, default_value_t, help_heading = "Search")]
+    #[arg(long, value_parser = one_of(PROPAGATIONS), default_value = PROPAGATIONS[0].1, help_heading = "Search")]
     propagation: Propagation,
     /// The decision heuristic
-    #[arg(long, value_enum, default_value_t, help_heading = "Search")]
+    #[arg(long, value_parser = one_of(DECISIONS), default_value = DECISIONS[0].1, help_heading = "Search")]
     decision: Decision,
     /// The conflict analysis
-    #[arg(long, value_enum, default_value_t, help_heading = "Search")]
+    #[arg(long, value_parser = one_of(LEARNINGS), default_value = LEARNINGS[0].1, help_heading = "Search")]
     learning: Learning,
     /// Turn off all simplification but constant folding
     #[arg(long, help_heading = "Search")]

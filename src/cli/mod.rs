@@ -1,6 +1,7 @@
 //! The `acdlp-smt` program.
 
 mod arguments;
+mod choices;
 
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read, Write};

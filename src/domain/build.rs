@@ -3,10 +3,11 @@
 use acdlp_smtlib::Int;
 
 use super::bounds::Summands;
+use super::row::{Side, summand};
 use super::template::normalize;
 use super::transformer::{Linear, Transformer};
 use super::{Channel, Expr, Form, HalfSpace, Join, Operand, Product, Role, Row, RowState, TransformerId, Words};
-use crate::trail::{Lit, Trail};
+use crate::trail::{Lit, Reason, Trail};
 
 impl Words {
     pub(crate) fn is_relational(&self) -> bool {
@@ -74,7 +75,7 @@ impl Words {
     pub(crate) fn assert(&mut self, trail: &mut Trail, half_space: HalfSpace) -> bool {
         let consistent = !self.bounds.entails(&half_space.complement());
         if consistent && !self.bounds.entails(&half_space) {
-            self.push_bound(trail, half_space, None, crate::trail::Reason::Decision);
+            self.push_bound(trail, half_space, None, Reason::Decision);
         }
         consistent
     }
@@ -120,11 +121,7 @@ impl Words {
 
     pub(super) fn add_form(&mut self, form: Form, first_result: Option<Row>) -> Row {
         let (lower, upper) = self.range_of_form(&form, |side| self.bounds.root(side));
-        let terms = form
-            .iter()
-            .rev()
-            .map(|(variable, factor)| (variable.side().negated_if(factor.is_negative()), factor.abs()));
-        let mut summands: Summands = terms.collect();
+        let mut summands: Summands = form.iter().rev().map(|(variable, factor)| summand(*variable, factor)).collect();
         let results = 1 + first_result.map_or(0, |first| form.iter().filter(|term| term.0 >= first).count());
         let row = self.template.add_form(form);
         self.cover_row(lower, upper, false);
@@ -142,14 +139,15 @@ impl Words {
         self.rows.push(RowState::default());
     }
 
-    pub(super) fn range_of_form<'a>(&self, form: &Form, upper: impl Fn(super::row::Side) -> &'a Int) -> (Int, Int) {
+    pub(super) fn range_of_form<'a>(&self, form: &Form, upper: impl Fn(Side) -> &'a Int) -> (Int, Int) {
         form.iter().fold((Int::ZERO, Int::ZERO), |(least, greatest), (variable, coefficient)| {
-            let (side, size) = (variable.side().negated_if(coefficient.is_negative()), coefficient.abs());
+            let (side, size) = summand(*variable, coefficient);
             (least - &size * upper(!side), greatest + &size * upper(side))
         })
     }
 }
 
 fn operand_over(row: Row, factor: Int, expr: &Expr) -> Operand {
-    Operand { side: row.side().negated_if(factor.is_negative()), factor: factor.abs(), offset: expr.constant.clone() }
+    let (side, factor) = summand(row, &factor);
+    Operand { side, factor, offset: expr.constant.clone() }
 }

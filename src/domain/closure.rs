@@ -7,7 +7,7 @@ use acdlp_smtlib::Int;
 use hashbrown::HashSet;
 
 use super::bounds::Summands;
-use super::row::{Side, add_forms};
+use super::row::{Side, add_forms, summand};
 use super::simplex::{Farkas, Simplex};
 use super::template::normalize;
 use super::transformer::{Fact, Linear, Transformer};
@@ -206,9 +206,4 @@ impl Words {
         earlier.push(total);
         Ok(Farkas { summands: earlier, limit: farkas.limit })
     }
-}
-
-/// `factor * row`, with a positive coefficient.
-fn summand(row: Row, factor: &Int) -> (Side, Int) {
-    (row.side().negated_if(factor.is_negative()), factor.abs())
 }

@@ -70,7 +70,7 @@ impl Words {
         self.ticks += transformer.cost();
         let mut deductions = Deductions { bounds: &self.bounds, found: &mut found };
         let subdomain = self.subdomain.completed(|| transformer.has_fixed_operands(&self.bounds));
-transformer.deduce(subdomain, |lit| trail.value(lit), &mut deductions);
+        transformer.deduce(subdomain, |lit| trail.value(lit), &mut deductions);
         // Without rounding, a linear equation has nothing to add to its own deductions.
         let settles =
             matches!(transformer, Transformer::Linear(linear) if linear.summands.iter().all(|term| term.1.is_one()));

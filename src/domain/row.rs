@@ -179,6 +179,11 @@ impl From<Row> for Expr {
     }
 }
 
+/// `factor * row`, with a positive coefficient.
+pub(super) fn summand(row: Row, factor: &Int) -> (Side, Int) {
+    (row.side().negated_if(factor.is_negative()), factor.abs())
+}
+
 /// `left + factor * right`.
 pub(super) fn add_forms(left: &[(Row, Int)], factor: &Int, right: &[(Row, Int)]) -> Form {
     let mut sum = Form::new();

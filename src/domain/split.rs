@@ -116,9 +116,11 @@ impl Words {
     }
 
     /// The range of an admitted row over words, if there is still room to split it. Other rows follow from those, and
-/// to guess them would only enumerate their far wider ranges.
+    /// to guess them would only enumerate their far wider ranges.
     fn open_range(&self, row: Row) -> Option<(Int, Int)> {
-if self.template.role(row) != Role::Word { return None; }
+        if self.template.role(row) != Role::Word {
+            return None;
+        }
         let (lower, upper) = self.range_of_form(self.template.form(row), |side| self.bounds.upper(side));
         let (lower, upper) =
             (lower.max(self.bounds.lower(row.side())), upper.min(self.bounds.upper(row.side()).clone()));

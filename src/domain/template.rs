@@ -72,8 +72,8 @@ impl Template {
         let row = Row::from_index(self.rows.len());
         self.by_form.insert(form.clone(), row);
         let is_over_words = form.iter().all(|&(variable, _)| self.role(variable) == Role::Word);
-let role = if is_over_words { Role::Word } else { Role::Auxiliary };
-self.rows.push(RowInfo { admitted: self.admits_form(&form), form, role });
+        let role = if is_over_words { Role::Word } else { Role::Auxiliary };
+        self.rows.push(RowInfo { admitted: self.admits_form(&form), form, role });
         row
     }
 
@@ -87,7 +87,9 @@ self.rows.push(RowInfo { admitted: self.admits_form(&form), form, role });
         self.form(row).len() == 1
     }
 
-    pub(super) fn role(&self, row: Row) -> Role { self.rows[row.index()].role }
+    pub(super) fn role(&self, row: Row) -> Role {
+        self.rows[row.index()].role
+    }
 
     /// Whether the domain closes, decides and learns over this row. Other rows only carry the formula's own atoms.
     #[inline]

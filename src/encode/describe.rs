@@ -3,12 +3,12 @@
 use std::fmt::Write;
 
 use acdlp_smtlib::{Int, Op, TermId, Terms};
-use hashbrown::HashMap;
 
 use super::Encoder;
+use super::names::TermLit;
 use super::numbers::Label;
 use crate::domain::{Form, HalfSpace, Row};
-use crate::engine::{ConflictGraph, Fact};
+use crate::engine::{ConflictGraph, MeetIrreducible};
 use crate::trail::Lit;
 
 /// Terms and definitions are spelt out to this depth and this many arguments, so that a label fits its node.
@@ -18,25 +18,14 @@ const MAX_ARGUMENTS: usize = 4;
 struct Namer<'a> {
     encoder: &'a Encoder,
     terms: &'a Terms,
-    /// The first term, and bit, that each literal stands for.
-    lits: HashMap<Lit, (TermId, u32)>,
+    /// By variable.
+    names: Vec<Option<TermLit>>,
 }
 
 impl Encoder {
     /// Adds one cluster for each recorded conflict. `first` numbers the first of them.
     pub(crate) fn write_conflict_graphs(&self, terms: &Terms, first: usize, out: &mut String) {
-        let mut lits = HashMap::new();
-        for &term in &self.bits.terms {
-            for (bit, lit) in (0..)
-                .zip(self.bits.get(terms, term))
-                .filter_map(|(bit, &signal)| Some((bit, self.circuit.known_lit(signal)?)))
-            {
-                if !lits.contains_key(&!lit) {
-                    lits.entry(lit).or_insert((term, bit));
-                }
-            }
-        }
-        let namer = Namer { encoder: self, terms, lits };
+        let namer = Namer { encoder: self, terms, names: self.names_by_var(terms) };
         for (number, graph) in (first..).zip(self.engine().conflict_graphs()) {
             namer.write_graph(number, graph, out).expect("writing to a string cannot fail");
         }
@@ -81,10 +70,10 @@ impl Namer<'_> {
         writeln!(out, "  }}")
     }
 
-    fn fact(&self, fact: &Fact) -> String {
+    fn fact(&self, fact: &MeetIrreducible) -> String {
         match fact {
-            Fact::Lit(lit) => self.lit(*lit),
-            Fact::HalfSpace(HalfSpace { side, bound }) => {
+            MeetIrreducible::Lit(lit) => self.lit(*lit),
+            MeetIrreducible::HalfSpace(HalfSpace { side, bound }) => {
                 let form = self.form(self.encoder.engine().words().form(side.row()), MAX_DEPTH);
                 if side.is_negated() { format!("{form} ≥ {}", -bound) } else { format!("{form} ≤ {bound}") }
             }
@@ -92,12 +81,13 @@ impl Namer<'_> {
     }
 
     fn lit(&self, lit: Lit) -> String {
-        let named = |lit: Lit, holds: bool| self.lits.get(&lit).map(|&(term, bit)| (term, bit, holds));
-        match named(lit, true).or_else(|| named(!lit, false)) {
-            Some((term, bit, holds)) if self.terms.width(term) > 0 => {
-                format!("{}[{bit}] = {}", self.term(term, MAX_DEPTH), u8::from(holds))
+        match self.names[lit.var().index()].map(|name| name.signed_like(lit)) {
+            Some(TermLit { term, bit, value }) if self.terms.width(term) > 0 => {
+                format!("{}[{bit}] = {}", self.term(term, MAX_DEPTH), u8::from(value))
             }
-            Some((term, _, holds)) => format!("{}{}", if holds { "" } else { "¬" }, self.term(term, MAX_DEPTH)),
+            Some(TermLit { term, value, .. }) => {
+                format!("{}{}", if value { "" } else { "¬" }, self.term(term, MAX_DEPTH))
+            }
             None => format!("{}gate {}", if lit.is_positive() { "" } else { "¬" }, lit.var().index()),
         }
     }
@@ -122,7 +112,7 @@ impl Namer<'_> {
         {
             Some(Label::Value(term)) => self.term(*term, depth),
             Some(Label::Carry(term)) => format!("carry({})", self.term(*term, depth)),
-Some(Label::Part(part, term)) => format!("{part}({})", self.term(*term, depth)),
+            Some(Label::Part(part, term)) => format!("{part}({})", self.term(*term, depth)),
             Some(Label::Sum(form)) => format!("({})", self.form(form, depth - 1)),
             Some(Label::Product(a, b)) => format!("{}·{}", self.variable(*a, depth - 1), self.variable(*b, depth - 1)),
             Some(Label::Indicator(lit)) => format!("[{}]", self.lit(*lit)),

@@ -4,6 +4,7 @@ mod bits;
 mod deduced;
 mod describe;
 mod effort;
+mod names;
 mod numbers;
 mod share;
 

@@ -1,19 +1,12 @@
 //! Lemmas: what one engine has found, stated on terms so that another can use it.
 
-use acdlp_smtlib::{Op, TermId, TermMap, Terms};
+use acdlp_smtlib::{Op, TermMap, Terms};
 use smallvec::SmallVec;
 
 use super::Encoder;
 use super::deduced::leading_bits;
+use super::names::TermLit;
 use crate::trail::Lit;
-
-/// A formula, or one bit of a word, with a value.
-#[derive(Clone, Copy, Debug)]
-struct TermLit {
-    term: TermId,
-    bit: u32,
-    value: bool,
-}
 
 /// A clause that follows from the assertions.
 #[derive(Clone, Debug)]
@@ -37,9 +30,7 @@ impl Encoder {
         let mut lemmas = Vec::new();
         if !clauses.is_empty() {
             let names = self.names_by_var(terms);
-            let name = |lit: &Lit| {
-                names[lit.var().index()].map(|name| TermLit { value: name.value == lit.is_positive(), ..name })
-            };
+            let name = |lit: &Lit| names[lit.var().index()].map(|name| name.signed_like(*lit));
             lemmas
                 .extend(clauses.iter().filter_map(|clause| clause.iter().map(name).collect::<Option<_>>().map(Lemma)));
         }
@@ -66,20 +57,5 @@ impl Encoder {
                 self.circuit.engine.add_lemma(&clause);
             }
         }
-    }
-
-    /// What each variable stands for. Formulas win over bits, since every configuration has them.
-    fn names_by_var(&self, terms: &Terms) -> Vec<Option<TermLit>> {
-        let mut names: Vec<Option<TermLit>> = vec![None; self.engine().var_count()];
-        for &term in &self.bits.terms {
-            for (bit, &signal) in (0..).zip(self.bits.get(terms, term)) {
-                let Some(lit) = self.circuit.known_lit(signal) else { continue };
-                let name = &mut names[lit.var().index()];
-                if name.is_none_or(|name| terms.width(name.term) > 0 && terms.width(term) == 0) {
-                    *name = Some(TermLit { term, bit, value: lit.is_positive() });
-                }
-            }
-        }
-        names
     }
 }

@@ -2,24 +2,16 @@
 
 use hashbrown::HashMap;
 
-use super::{Conflict, Engine};
-use crate::domain::HalfSpace;
+use super::{Conflict, Engine, MeetIrreducible};
 use crate::trail::{Lit, Reason};
 
 /// Keeps a graph small enough to draw. Nodes nearest the conflict are kept.
 const MAX_NODES: usize = 200;
 
-/// A meet irreducible, in a form that outlives the trail.
-#[derive(Clone, Debug)]
-pub(crate) enum Fact {
-    Lit(Lit),
-    HalfSpace(HalfSpace),
-}
-
 #[derive(Debug)]
 pub(crate) struct Node {
     lit: Lit,
-    pub(crate) fact: Fact,
+    pub(crate) fact: MeetIrreducible,
     pub(crate) level: u32,
     pub(crate) is_decision: bool,
     pub(crate) is_uip: bool,
@@ -35,7 +27,7 @@ pub(crate) struct ConflictGraph {
     /// The nodes that give ⊥.
     pub(crate) conflict: Vec<usize>,
     /// The disjuncts of the learnt transformer.
-    pub(crate) learnt: Vec<Fact>,
+    pub(crate) learnt: Vec<MeetIrreducible>,
     /// Whether the analysis of this conflict is still to come.
     awaits_learning: bool,
 }
@@ -96,8 +88,8 @@ impl Engine {
         graph
     }
 
-    fn fact(&self, lit: Lit) -> Fact {
+    fn fact(&self, lit: Lit) -> MeetIrreducible {
         let half_space = self.words.as_ref().and_then(|words| words.half_space(lit));
-        half_space.map_or(Fact::Lit(lit), Fact::HalfSpace)
+        half_space.map_or(MeetIrreducible::Lit(lit), MeetIrreducible::HalfSpace)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::limits::Monitor;
+use crate::trail::Var;
 
 const VARS: usize = 12;
 

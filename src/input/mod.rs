@@ -1,10 +1,13 @@
 //! Tells what kind of file the input is, by its content.
 
 mod encoding;
+mod line_ends;
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
+
+use self::line_ends::LineEnds;
 
 /// How far to look for the first line that says something.
 const HEAD_BYTES: usize = 1 << 16;
@@ -36,7 +39,7 @@ pub(crate) fn open_file(path: &Path) -> io::Result<File> {
 
 /// The kind of `input`, and all of its text as UTF-8. A conversation over a pipe is not held up.
 pub(crate) fn open<'a>(input: impl Read + 'a) -> io::Result<(Kind, impl Read + 'a)> {
-    let mut text = encoding::to_utf8(input)?;
+    let mut text = LineEnds::new(encoding::to_utf8(input)?);
     let mut head = Vec::new();
     encoding::read_until(&mut text, &mut head, |head| match head.trim_ascii_start() {
         [b'(' | b';', ..] => true,

@@ -28,7 +28,7 @@ impl Session {
     fn dispatch(&mut self, command: Command) -> Outcome {
         match command {
             Command::Declare | Command::SetInfo(..) | Command::Exit => {}
-            Command::Assert { formula, name, text } => self.assert(formula, name, text),
+            Command::Assert { formula, name, text, .. } => self.assert(formula, name, text),
             Command::Push(count) => (0..count).for_each(|_| self.push()),
             Command::Pop(count) => (0..count).for_each(|_| self.pop()),
             Command::Reset => self.reset(),

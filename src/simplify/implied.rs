@@ -7,6 +7,7 @@ use acdlp_smtlib::{Op, TermId, Terms};
 use hashbrown::{HashMap, HashSet};
 
 use super::conjuncts::Conjunct;
+use super::rewrite::Signed;
 use super::substitution::Substitution;
 
 /// Which candidates a formula implies, one bit each. The next round tries those that did not fit.
@@ -16,9 +17,6 @@ const CANDIDATES: usize = 256;
 
 /// Nodes that all disjunctions of a round may visit between them: some tens of milliseconds.
 const BUDGET: usize = 500_000;
-
-/// A formula that is not a negation, and whether it holds.
-type Signed = (TermId, bool);
 
 /// Formulas that follow from `conjuncts` and are part of them.
 pub(super) fn find(terms: &Terms, substitution: &Substitution, conjuncts: &[Conjunct]) -> Vec<Signed> {

@@ -194,9 +194,9 @@ impl Substitution {
                 }
                 _ if done == args && rewriter.is_normal(frame.term) => frame.term,
                 (op, _) => {
- limits.check_step(self.steps, &rewriter.terms, frame.term)?;
- lower(rewriter, op, done, limits)?
-}
+                    limits.check_step(self.steps, &rewriter.terms, frame.term)?;
+                    lower(rewriter, op, done, limits)?
+                }
             };
             let (term, base, replacement) = (frame.term, frame.base, Replacement { term: image, scope: frame.scope });
             self.frames.pop();

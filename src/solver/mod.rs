@@ -1,20 +1,19 @@
 //! The assertion stack, and one check from assertions to a checked model.
 
 mod pipeline;
+mod views;
 
+use std::mem;
 use std::time::Duration;
-use std::{io, mem};
 
 use acdlp_smtlib::{FunId, Sort, TermId, Terms, Value};
-use hashbrown::HashMap;
 
 use self::pipeline::Pipeline;
-use crate::deduced::Deduced;
 use crate::limits::{Limits, Monitor, UnknownReason};
 use crate::options::Options;
 use crate::simplify::Rewriter;
 use crate::statistics::Statistics;
-use crate::strategy::{self, Outcome};
+use crate::strategy::Outcome;
 use crate::valuation::Valuation;
 
 /// The reply to a check.
@@ -152,35 +151,12 @@ impl Solver {
         if let Evidence::Core(core) = &self.evidence { Some(core) } else { None }
     }
 
-    /// What deduction alone knows of `subjects`, given the assertions and `assumptions`.
-    pub fn deduce(&mut self, assumptions: &[TermId], subjects: &[TermId]) -> Result<Deduced, UnknownReason> {
-        let limits = Limits::start(&self.options, &self.monitor);
-        let subjects: Vec<TermId> = subjects.iter().copied().filter(|&s| self.terms().sort(s).is_scalar()).collect();
-        // Simplification would eliminate the very variables that are asked about.
-        let (formulas, images) = self.export(false, assumptions, &subjects, &limits)?;
-        let found = strategy::deduce(self.terms(), &formulas, &images, &limits)?;
-        Ok(rename_subjects(found, &subjects, &images))
-    }
-
     /// The work done so far.
     pub fn statistics(&self) -> Statistics {
         let mut statistics = self.pipeline.strategy.statistics();
         statistics.add(&self.past_work);
         statistics.answered_by = self.answered_by;
         statistics
-    }
-
-    /// The first [`Options::recorded_conflicts`] conflicts as Graphviz DOT.
-    pub fn conflict_graph(&self) -> String {
-        self.pipeline.strategy.conflict_graph(self.terms())
-    }
-
-    /// Writes the simplified assertions and `assumptions` in bit-level form, as DIMACS CNF.
-    pub fn write_cnf(&mut self, assumptions: &[TermId], out: &mut dyn io::Write) -> io::Result<()> {
-        let limits = Limits::start(&self.options, &self.monitor);
-        let exported = self.export(self.options.simplify, assumptions, &[], &limits);
-        let (formulas, _) = exported.map_err(|_| io::Error::other("a limit was reached before the encoding began"))?;
-        strategy::write_cnf(self.terms(), &formulas, &limits, out)
     }
 
     fn expect_formulas(&self, formulas: &[TermId]) {
@@ -211,35 +187,4 @@ impl Solver {
         }
         self.assertions[start..].iter().for_each(|&formula| self.pipeline.assert(&mut self.rewriter, formula));
     }
-
-    /// The assertions with `assumptions`, and `others`, over the engine's operators. Later checks are not affected.
-    fn export(
-        &mut self,
-        simplify: bool,
-        assumptions: &[TermId],
-        others: &[TermId],
-        limits: &Limits,
-    ) -> Result<(Vec<TermId>, Vec<TermId>), UnknownReason> {
-        let mut pipeline = Pipeline::new(&self.options);
-        let mut rewriter = Rewriter::new(mem::take(self.terms_mut()), simplify);
-        self.assertions.iter().chain(assumptions).for_each(|&formula| pipeline.assert(&mut rewriter, formula));
-        let exported = pipeline.export(&mut rewriter, others, limits);
-        self.rewriter.terms = rewriter.terms;
-        exported
-    }
-}
-
-/// Restates what was found about `images` in terms of the `subjects` that they stand for.
-fn rename_subjects(mut found: Deduced, subjects: &[TermId], images: &[TermId]) -> Deduced {
-    fn rename<T: Clone>(found: Vec<(TermId, T)>, subjects: &[TermId], images: &[TermId]) -> Vec<(TermId, T)> {
-        let found: HashMap<TermId, T> = found.into_iter().collect();
-        subjects.iter().zip(images).filter_map(|(&subject, image)| Some((subject, found.get(image)?.clone()))).collect()
-    }
-    found.booleans = rename(found.booleans, subjects, images);
-    found.words = rename(found.words, subjects, images);
-    let subject_of: HashMap<TermId, TermId> = images.iter().copied().zip(subjects.iter().copied()).rev().collect();
-    for (_, word, _) in found.relations.iter_mut().flat_map(|relation| &mut relation.summands) {
-        *word = subject_of.get(word).copied().unwrap_or(*word);
-    }
-    found
 }

@@ -16,7 +16,6 @@ const UNFOLDING_BUDGET: u64 = 5000;
 /// So many reads of an array get their congruence lemmas at once, pair by pair.
 const EAGER_CONGRUENCES: usize = 16;
 
-
 /// What stands for each simplified term.
 #[derive(Default)]
 pub(super) struct Abstraction {

@@ -99,7 +99,7 @@ impl<'a> Candidate<'a> {
     pub(super) fn relevant_terms(&mut self, terms: &Terms, formulas: &[TermId], lemmas: &Lemmas) -> Relevant {
         let (mut relevant, mut seen) = (Relevant::default(), TermSet::default());
         let comparisons = lemmas.comparisons().iter().filter(|&&literal| self.holds(terms, literal));
-let mut stack: Vec<TermId> = comparisons.chain(formulas).rev().copied().collect();
+        let mut stack: Vec<TermId> = comparisons.chain(formulas).rev().copied().collect();
         while let Some(term) = stack.pop() {
             if self.is_plain(terms, term) || !seen.insert(term) {
                 continue;

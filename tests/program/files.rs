@@ -20,6 +20,7 @@ fn every_way_of_saving_gives_the_same_replies() {
         for (way, bytes) in [
             ("byte-order mark", marked.clone().into_bytes()),
             ("CRLF", windows.clone().into_bytes()),
+            ("lone CR", clean.replace('\n', "\r").into_bytes()),
             ("PowerShell", utf16(&format!("\u{feff}{windows}"), u16::to_le_bytes)),
             ("UTF-16BE", utf16(&marked, u16::to_be_bytes)),
             ("unmarked UTF-16LE", utf16(clean, u16::to_le_bytes)),

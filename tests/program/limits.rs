@@ -113,6 +113,16 @@ fn a_memory_limit_ends_one_check_and_not_the_script() {
 }
 
 #[test]
+fn a_product_too_wide_to_interrupt_is_not_attempted() {
+    let words = "(define-const a (_ BitVec 16777216) ((_ repeat 2097152) #x5b)) (declare-const x (_ BitVec 16777216))";
+    // The first is folded by the simplifier, and the second is met only by the check of the model.
+    for formula in ["(bvult x (bvmul a a))", "(= x (bvmul a a))"] {
+        let script = format!("{words} (push 1) (assert {formula}) (check-sat) (get-info :reason-unknown) (pop 1)");
+        assert_eq!(replies(script + "(assert (= x a)) (check-sat)"), "unknown (:reason-unknown memout) sat");
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     for input in ["(check-sat) (check-sat)", "p cnf 1 0\n"] {
         let mut child = capped(&[]).spawn().unwrap();

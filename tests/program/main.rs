@@ -10,3 +10,4 @@ mod harness;
 mod limits;
 mod manual;
 mod repl;
+mod stalls;

@@ -9,6 +9,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use super::extension::{ALIASES, EXTENSIONS, Extension};
 use super::lexer::decode;
 use super::macros::MacroId;
+use crate::term::spread;
 use crate::{Op, Sort, TermId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -125,8 +126,6 @@ impl Symbols {
 
     #[inline]
     pub(super) fn intern(&mut self, text: &[u8]) -> Name {
-        // The table reads both ends of a hash.
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let hash = self.hasher.hash_one(text) as u32;
         let known = self.interned.find(spread(hash), |&(other, name)| other == hash && self.bytes(name) == text);
         if let Some(&(_, name)) = known {

@@ -20,6 +20,18 @@ pub(crate) struct Product {
 }
 
 impl Product {
+    /// The least and greatest product of factors in these ranges.
+    pub(crate) fn range((a_low, a_high): &(Int, Int), (b_low, b_high): &(Int, Int), is_square: bool) -> (Int, Int) {
+        if is_square {
+            let nearest_zero = Int::ZERO.max(a_low.clone()).min(a_high.clone());
+            return (&nearest_zero * &nearest_zero, (a_low * a_low).max(a_high * a_high));
+        }
+        let mut corners = [a_low * b_low, a_low * b_high, a_high * b_low, a_high * b_high];
+        corners.sort_unstable();
+        let [least, _, _, greatest] = corners;
+        (least, greatest)
+    }
+
     fn is_square(&self) -> bool {
         self.operands[0] == self.operands[1]
     }
@@ -37,15 +49,8 @@ impl Product {
 
     /// The least and greatest product.
     fn image(&self, limits: &Limits) -> (Int, Int) {
-        let (a, b) = ([-&limits[1], limits[0].clone()], [-&limits[3], limits[2].clone()]);
-        if self.is_square() {
-            let nearest_zero = Int::ZERO.max(a[0].clone()).min(a[1].clone());
-            return (&nearest_zero * &nearest_zero, (&a[0] * &a[0]).max(&a[1] * &a[1]));
-        }
-        let mut corners = [&a[0] * &b[0], &a[0] * &b[1], &a[1] * &b[0], &a[1] * &b[1]];
-        corners.sort_unstable();
-        let [least, _, _, greatest] = corners;
-        (least, greatest)
+        let range = |place: usize| (-&limits[place + 1], limits[place].clone());
+        Product::range(&range(0), &range(2), self.is_square())
     }
 
     fn refutes(&self, limits: &Limits) -> bool {

@@ -132,13 +132,19 @@ impl Gates {
     }
 
     /// A barrel shifter toward bit 0, which brings in `fill`.
-    pub(super) fn shift_down(&mut self, a: &[Signal], count: &[Signal], fill: Signal, effort: &mut Effort<'_>) -> Result<Bits, Stop> {
+    pub(super) fn shift_down(
+        &mut self,
+        a: &[Signal],
+        count: &[Signal],
+        fill: Signal,
+        effort: &mut Effort<'_>,
+    ) -> Result<Bits, Stop> {
         let stages = (a.len().next_power_of_two().ilog2() as usize).min(count.len());
         let mut shifted = a.to_vec();
         for (stage, &selector) in count[..stages].iter().enumerate() {
             let moved: Bits = (0..a.len()).map(|i| shifted.get(i + (1 << stage)).copied().unwrap_or(fill)).collect();
             shifted = self.select(selector, &moved, &shifted);
- effort.spend(a.len() as u64)?;
+            effort.spend(a.len() as u64)?;
         }
         let too_far = self.any(&count[stages..]);
         Ok(shifted.iter().map(|&bit| self.mux(too_far, fill, bit)).collect())

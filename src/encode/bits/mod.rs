@@ -3,6 +3,7 @@
 mod arithmetic;
 mod clausify;
 mod deferred;
+mod facts;
 mod gates;
 
 use acdlp_smtlib::{Op, TermId, TermMap, Terms};

@@ -17,8 +17,8 @@ const MAX_OPENED_VARIABLES: usize = 8;
 pub(crate) enum Label {
     Value(TermId),
     /// How often the term's value wraps around.
-Carry(TermId),
-/// Another part of the term's encoding, such as its quotient.
+    Carry(TermId),
+    /// Another part of the term's encoding, such as its quotient.
     Part(&'static str, TermId),
     Sum(Form),
     Product(Row, Row),
@@ -60,11 +60,11 @@ impl Integers<'_> {
 
     pub(super) fn variable(&mut self, range: (Int, Int), label: Label) -> Row {
         let role = match label {
-Label::Value(_) => Role::Word,
-Label::Carry(_) => Role::Carry,
-_ => Role::Auxiliary,
-};
-let row = self.engine.words_mut().new_variable(range, role);
+            Label::Value(_) => Role::Word,
+            Label::Carry(_) => Role::Carry,
+            _ => Role::Auxiliary,
+        };
+        let row = self.engine.words_mut().new_variable(range, role);
         self.tables.labels.insert(row, label);
         row
     }

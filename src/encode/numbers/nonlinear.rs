@@ -68,12 +68,8 @@ impl Integers<'_> {
         if let Some(&known) = self.tables.products.get(&(x, y)) {
             return known;
         }
-        let ((x_low, x_high), (y_low, y_high)) = (self.range(&x.into()), self.range(&y.into()));
-        let mut corners = [&x_low * &y_low, &x_low * &y_high, &x_high * &y_low, x_high * y_high];
-        corners.sort_unstable();
-        let [least, _, _, greatest] = corners;
-        let product =
-            self.variable((if x == y { least.max(Int::ZERO) } else { least }, greatest), Label::Product(x, y));
+        let range = Product::range(&self.range(&x.into()), &self.range(&y.into()), x == y);
+        let product = self.variable(range, Label::Product(x, y));
         self.tables.products.insert((x, y), product);
         self.relate([&x.into(), &y.into(), &product.into()], true);
         if self.engine.words().is_relational() {

@@ -56,7 +56,7 @@ impl Rewriter {
             return self.by("repeated operand: (x & y) & y = x & y, likewise |; (x ^ y) ^ y = x", result);
         }
         if let Some((x, k)) = self.with_literal(op, a).filter(|_| self.is_literal(b)) {
-            let both = self.fold(op, &[k, b]);
+            let both = self.terms.fold(op, &[k, b]);
             let result = self.app(op, &[x, both]);
             return self.by("two masks: (x op j) op k = x op (j op k)", result);
         }

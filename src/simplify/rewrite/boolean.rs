@@ -12,7 +12,7 @@ use super::Rewriter;
 const LOOKAHEAD: usize = 12;
 
 /// A formula that is not a negation, and whether it holds.
-pub(super) type Signed = (TermId, bool);
+pub(crate) type Signed = (TermId, bool);
 
 /// Some of what a formula implies.
 pub(super) type Premises = SmallVec<[Signed; LOOKAHEAD + 2]>;

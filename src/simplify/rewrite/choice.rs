@@ -71,7 +71,7 @@ impl Rewriter {
         let values = [1, 0].map(|bit| {
             let mut args: SmallVec<[TermId; 2]> = self.terms.args(word).into();
             *args.last_mut().expect("the selector is an argument") = self.terms.number(1, bit);
-            self.fold(self.terms.op(word), &args)
+            self.terms.fold(self.terms.op(word), &args)
         });
         (self.is_set(selector), values)
     }

@@ -105,7 +105,7 @@ impl Rewriter {
         if let Some((x, k)) = self.with_literal(Op::Eq, condition)
             && let Some((_, j)) = self.with_literal(Op::BvAdd, a).filter(|&(y, _)| y == x)
         {
-            let sum = self.fold(Op::BvAdd, &[k, j]);
+            let sum = self.terms.fold(Op::BvAdd, &[k, j]);
             let result = self.ite(condition, sum, b);
             return self.by("known summand: ite(x = k, x + j, b) = ite(x = k, k + j, b)", result);
         }

@@ -24,11 +24,11 @@ mod sum;
 #[cfg(test)]
 mod tests;
 
-use acdlp_smtlib::{BitVec, Int, Op, Sort, TermId, TermMap, Terms, Value, apply_op};
+use acdlp_smtlib::{BitVec, Int, Op, Sort, TermId, TermMap, Terms};
 use hashbrown::HashMap;
-use smallvec::SmallVec;
 
 use self::array::Tables;
+pub(super) use self::boolean::Signed;
 use self::counter::Case;
 use self::facts::{Facts, FactsTable};
 pub(crate) use self::interval::Interval;
@@ -96,7 +96,7 @@ impl Rewriter {
             return self.not(args[0]);
         }
         if args.iter().all(|&arg| self.is_literal(arg)) && !matches!(op, Op::Apply(_) | Op::ConstArray(_)) {
-            return self.fold(op, args);
+            return self.terms.fold(op, args);
         }
         if !self.enabled {
             return self.keep(op, args);
@@ -231,12 +231,6 @@ impl Rewriter {
         let term = self.terms.app(op, args);
         self.normal.insert(term);
         term
-    }
-
-    fn fold(&mut self, op: Op, args: &[TermId]) -> TermId {
-        let values: SmallVec<[Value; 3]> = args.iter().filter_map(|&arg| self.terms.as_value(arg)).collect();
-        let value = apply_op(&self.terms, op, &values.iter().collect::<SmallVec<[&Value; 3]>>());
-        self.terms.literal(value).expect("operators on literals give literals")
     }
 
     /// The result of a rule, given as `name: formula`. The tests make sure that every rule is reached.

@@ -41,7 +41,7 @@ impl Rewriter {
     fn join(&mut self, high: TermId, low: TermId) -> Option<TermId> {
         let width = self.width(low);
         if self.is_literal(high) {
-            return self.is_literal(low).then(|| self.fold(Op::Concat, &[high, low]));
+            return self.is_literal(low).then(|| self.terms.fold(Op::Concat, &[high, low]));
         }
         if let Op::Extract(top, bottom) = self.terms.op(high)
             && bottom >= width

@@ -23,8 +23,10 @@ impl Rewriter {
         {
             return Some(result);
         }
-        if self.width(term) > MAX_EXPANDED_WIDTH { return None; }
-let mut expansion = Expansion::new(&self.terms, self.width(term), SUM_MONOMIALS);
+        if self.width(term) > MAX_EXPANDED_WIDTH {
+            return None;
+        }
+        let mut expansion = Expansion::new(&self.terms, self.width(term), SUM_MONOMIALS);
         let polynomial = expansion.expand(&[(term, 1)]);
         let (cost, opened, cancelled) = (polynomial.cost(), expansion.opened, expansion.cancelled);
         if cost <= 1 || (cancelled && cost < opened) {
@@ -47,7 +49,7 @@ let mut expansion = Expansion::new(&self.terms, self.width(term), SUM_MONOMIALS)
             return self.by("neutral operand: x + 0 = x * 1 = x", a);
         }
         if let Some((x, k)) = self.with_literal(op, a).filter(|_| self.is_literal(b)) {
-            let both = self.fold(op, &[k, b]);
+            let both = self.terms.fold(op, &[k, b]);
             let result = self.app(op, &[x, both]);
             return self.by("two literals: (x op j) op k = x op (j op k)", result);
         }

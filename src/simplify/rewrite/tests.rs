@@ -81,7 +81,7 @@ fn build<'a>(
         "rotate_left" => Op::RotateLeft(3),
         "rotate_right" => Op::RotateRight(3),
         "const" => Op::ConstArray(terms.array_sort(sort, sort)),
-        _ => Op::from_name(head).unwrap(),
+        _ => *Op::PLAIN.iter().find(|op| op.name() == head).unwrap(),
     };
     terms.try_app(op, &args).ok().map(Some)
 }
@@ -127,7 +127,8 @@ fn check(shape: &str, width: u32, enabled: bool) -> Vec<&'static str> {
 /// Every rule that the source files state.
 fn stated_rules() -> BTreeSet<String> {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/simplify/rewrite")).unwrap();
-    let sources = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap());
+    let sources = files.map(|file| file.unwrap().path()).filter(|path| path.is_file());
+    let sources = sources.map(|path| std::fs::read_to_string(path).unwrap());
     let rules = |source: String| -> Vec<String> {
         source.split(concat!(".by", "(")).skip(1).map(|call| call.split('"').nth(1).unwrap().to_owned()).collect()
     };

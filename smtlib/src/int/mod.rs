@@ -1,9 +1,12 @@
 //! Exact integers that stay inline while they fit in 128 bits.
 
+mod operators;
+#[cfg(test)]
+mod tests;
+
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
-use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Mul, Neg, Shl, Shr, Sub, SubAssign};
 use std::sync::Arc;
 
 use num_bigint::{BigInt, Sign};
@@ -231,129 +234,6 @@ impl Int {
     }
 }
 
-/// A checked 128-bit product is slow, and most factors fit in 64 bits.
-#[inline]
-fn small_product(a: i128, b: i128) -> Option<i128> {
-    match (i64::try_from(a), i64::try_from(b)) {
-        (Ok(a), Ok(b)) => Some(i128::from(a) * i128::from(b)),
-        _ => a.checked_mul(b),
-    }
-}
-
-macro_rules! binary_operator {
-    ($trait:ident, $method:ident, $small:expr) => {
-        impl $trait<&Int> for &Int {
-            type Output = Int;
-            #[inline(always)]
-            fn $method(self, other: &Int) -> Int {
-                if let (Small(a), Small(b)) = (&self.0, &other.0)
-                    && let Some(value) = $small(*a, *b)
-                {
-                    return Int(Small(value));
-                }
-                self.slowly(other, |a, b| a.$method(b))
-            }
-        }
-        binary_operator!(@forward $trait, $method, Int, Int, |a, b| (&a).$method(&b));
-        binary_operator!(@forward $trait, $method, Int, &Int, |a, b| (&a).$method(b));
-        binary_operator!(@forward $trait, $method, &Int, Int, |a, b| a.$method(&b));
-        binary_operator!(@forward $trait, $method, Int, i32, |a, b| (&a).$method(&Int::from(b)));
-        binary_operator!(@forward $trait, $method, &Int, i32, |a, b| a.$method(&Int::from(b)));
-    };
-    (@forward $trait:ident, $method:ident, $left:ty, $right:ty, |$a:ident, $b:ident| $body:expr) => {
-        impl $trait<$right> for $left {
-            type Output = Int;
-            #[inline(always)]
-            fn $method(self, $b: $right) -> Int {
-                let $a = self;
-                $body
-            }
-        }
-    };
-}
-
-binary_operator!(Add, add, i128::checked_add);
-binary_operator!(Sub, sub, i128::checked_sub);
-binary_operator!(Mul, mul, small_product);
-binary_operator!(BitAnd, bitand, |a: i128, b: i128| Some(a & b));
-binary_operator!(BitOr, bitor, |a: i128, b: i128| Some(a | b));
-binary_operator!(BitXor, bitxor, |a: i128, b: i128| Some(a ^ b));
-
-impl<T> AddAssign<T> for Int
-where
-    for<'a> &'a Int: Add<T, Output = Int>,
-{
-    #[inline]
-    fn add_assign(&mut self, other: T) {
-        *self = &*self + other;
-    }
-}
-
-impl<T> SubAssign<T> for Int
-where
-    for<'a> &'a Int: Sub<T, Output = Int>,
-{
-    #[inline]
-    fn sub_assign(&mut self, other: T) {
-        *self = &*self - other;
-    }
-}
-
-impl Neg for &Int {
-    type Output = Int;
-    #[inline]
-    fn neg(self) -> Int {
-        Int::ZERO - self
-    }
-}
-
-impl Neg for Int {
-    type Output = Int;
-    #[inline]
-    fn neg(self) -> Int {
-        -&self
-    }
-}
-
-impl Shl<u32> for &Int {
-    type Output = Int;
-    #[inline]
-    fn shl(self, count: u32) -> Int {
-        match self.0 {
-            Small(value) if count < 127 && self.bit_length() + count < 127 => Int(Small(value << count)),
-            _ => Int::from_big(&*self.big() << count),
-        }
-    }
-}
-
-impl Shr<u32> for &Int {
-    type Output = Int;
-    #[inline]
-    fn shr(self, count: u32) -> Int {
-        match &self.0 {
-            Small(value) => Int(Small(value >> count.min(127))),
-            Big(value) => Int::from_big(&**value >> count),
-        }
-    }
-}
-
-impl Ord for Int {
-    #[inline(always)]
-    fn cmp(&self, other: &Int) -> Ordering {
-        match (&self.0, &other.0) {
-            (Small(a), Small(b)) => a.cmp(b),
-            _ => self.compare_slowly(other),
-        }
-    }
-}
-
-impl PartialOrd for Int {
-    #[inline(always)]
-    fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
 macro_rules! from_machine_integer {
     ($($type:ty),*) => {$(
         impl From<$type> for Int {
@@ -391,38 +271,5 @@ impl fmt::Display for Int {
 impl fmt::Debug for Int {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_inline_form_agrees_with_big_integers_at_its_edges() {
-        let magnitudes = [0u32, 1, 2, 63, 64, 126, 127, 128, 200].map(|exponent| BigInt::from(1) << exponent);
-        let edges: Vec<BigInt> = magnitudes.iter().flat_map(|m| [m - 1, m.clone(), m + 1, -m, 1 - m, -m - 1]).collect();
-        for a in &edges {
-            let x = Int::from_big(a.clone());
-            for count in [0u32, 1, 64, 126, 127, 128, 130] {
-                assert_eq!(&x << count, Int::from_big(a << count));
-                assert_eq!(&x >> count, Int::from_big(a >> count));
-                assert_eq!(x.low_bits(count), Int::from_big(a.mod_floor(&(BigInt::from(1) << count))));
-                assert_eq!(x.bit(count), a.bit(count.into()));
-            }
-            for b in &edges {
-                let y = Int::from_big(b.clone());
-                assert_eq!(&x + &y, Int::from_big(a + b));
-                assert_eq!(&x - &y, Int::from_big(a - b));
-                assert_eq!(&x * &y, Int::from_big(a * b));
-                assert_eq!(&x ^ &y, Int::from_big(a ^ b));
-                assert_eq!(x.gcd(&y), Int::from_big(a.gcd(b)));
-                assert_eq!(x.cmp(&y), a.cmp(b));
-                if !y.is_zero() {
-                    assert_eq!(x.div_floor(&y), Int::from_big(a.div_floor(b)));
-                    assert_eq!(x.mod_floor(&y), Int::from_big(a.mod_floor(b)));
-                }
-            }
-        }
     }
 }

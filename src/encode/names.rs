@@ -1,0 +1,38 @@
+//! The way back from the engine's variables to terms.
+
+use acdlp_smtlib::{TermId, Terms};
+
+use super::Encoder;
+use crate::trail::Lit;
+
+/// A formula, or one bit of a word, with a value.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TermLit {
+    pub(super) term: TermId,
+    pub(super) bit: u32,
+    pub(super) value: bool,
+}
+
+impl TermLit {
+    /// The name of `lit`, given that this names its variable.
+    pub(super) fn signed_like(self, lit: Lit) -> TermLit {
+        TermLit { value: self.value == lit.is_positive(), ..self }
+    }
+}
+
+impl Encoder {
+    /// What each variable stands for. Formulas win over bits, since every configuration has them.
+    pub(super) fn names_by_var(&self, terms: &Terms) -> Vec<Option<TermLit>> {
+        let mut names: Vec<Option<TermLit>> = vec![None; self.engine().var_count()];
+        for &term in &self.bits.terms {
+            for (bit, &signal) in (0..).zip(self.bits.get(terms, term)) {
+                let Some(lit) = self.circuit.known_lit(signal) else { continue };
+                let name = &mut names[lit.var().index()];
+                if name.is_none_or(|name| terms.width(name.term) > 0 && terms.width(term) == 0) {
+                    *name = Some(TermLit { term, bit, value: lit.is_positive() });
+                }
+            }
+        }
+        names
+    }
+}

@@ -1,0 +1,91 @@
+//! Adds variables, clauses, half-spaces and assumptions to the engine.
+
+use super::Engine;
+use super::clauses::Header;
+use crate::domain::{HalfSpace, Words};
+use crate::trail::{Lit, Reason, Var};
+
+impl Engine {
+    /// Sets the literals that the following searches take as true.
+    pub(crate) fn assume(&mut self, assumptions: Vec<Lit>) {
+        self.backjump(0);
+        self.restore_eliminated(&assumptions);
+        self.assumptions = assumptions;
+    }
+
+    /// A variable that the search must assign. Any seed but 0 draws its first phase.
+    pub(crate) fn new_var(&mut self) -> Var {
+        let var = self.trail.new_var();
+        self.cover_new_vars();
+        self.order.require(var);
+        if self.options.seed != 0 {
+            self.phases.save(&[var.lit(self.rng.bool())]);
+        }
+        var
+    }
+
+    /// Marks the condition of an `ite`, which ordered decisions take first.
+    pub(crate) fn mark_condition(&mut self, lit: Lit) {
+        self.order.mark_condition(lit.var());
+    }
+
+    /// The literal for a half-space. If it is `required`, the search must assign it.
+    pub(crate) fn half_space_lit(&mut self, half_space: HalfSpace, required: bool) -> Lit {
+        self.backjump(0);
+        let words = self.words.as_mut().expect("a word-level domain");
+        let lit = words.atom(&mut self.trail, half_space);
+        self.cover_new_vars();
+        if required {
+            self.order.require(lit.var());
+        } else {
+            self.order.allow(lit.var());
+        }
+        lit
+    }
+
+    /// States a half-space for good.
+    pub(crate) fn assert_half_space(&mut self, half_space: HalfSpace) {
+        self.backjump(0);
+        self.refuted |= !self.words.as_mut().expect("a word-level domain").assert(&mut self.trail, half_space);
+        self.cover_new_vars();
+    }
+
+    pub(crate) fn add_clause(&mut self, lits: &[Lit]) {
+        self.backjump(0);
+        self.restore_eliminated(lits);
+        self.inprocessing.note_added(lits);
+        self.add_at_root(lits, Header::default());
+    }
+
+    /// Adds a clause that follows from the assertions, unless it has nothing to add.
+    pub(crate) fn add_lemma(&mut self, lits: &[Lit]) {
+        if !lits.iter().any(|&lit| self.root_value(lit) == Some(true) || self.is_eliminated(lit.var())) {
+            self.backjump(0);
+            self.add_at_root(lits, Header { learnt: true, glue: lits.len() as u32, used: 2, ..Header::default() });
+        }
+    }
+
+    /// Adds a clause without its false and repeated literals.
+    pub(super) fn add_at_root(&mut self, lits: &[Lit], header: Header) {
+        let mut clause = std::mem::take(&mut self.clause_buffer);
+        clause.clear();
+        clause.extend(lits.iter().filter(|&&lit| !self.trail.is_false(lit)));
+        clause.sort_unstable();
+        clause.dedup();
+        let satisfied = clause.iter().any(|&lit| self.trail.is_true(lit));
+        if !satisfied && !clause.windows(2).any(|pair| pair[0] == !pair[1]) {
+            match clause[..] {
+                [] => self.refuted = true,
+                [unit] => self.trail.assign(unit, Reason::Decision),
+                _ => _ = self.clauses.attach(&clause, header),
+            }
+        }
+        self.clause_buffer = clause;
+    }
+
+    /// The word-level domain at the root, to add rows and transformers.
+    pub(crate) fn words_mut(&mut self) -> &mut Words {
+        self.backjump(0);
+        self.words.as_mut().expect("a word-level domain")
+    }
+}

@@ -1,0 +1,11 @@
+; --domain equalities --propagation backward --decision activity --learning uip --seed 50 --no-simplify
+(declare-fun x0 () (_ BitVec 2))
+(declare-fun x1 () (Array (_ BitVec 2) Bool))
+(declare-fun x2 () (Array (_ BitVec 2) Bool))
+(assert (let ((?t0 ((as const (Array (_ BitVec 2) (Array (_ BitVec 2) Bool))) x2))) (let ((?t1 (ite (select x1 x0) ?t0 ?t0))) (let ((?t2 (= #b00000 #b10001))) (let ((?t3 ((as const (Array Bool (Array (_ BitVec 2) (Array (_ BitVec 2) Bool)))) ?t1))) (let ((?t4 (= ?t3 (store ?t3 ?t2 ?t0)))) (let ((?t5 ((_ sign_extend 0) #b1))) (not (= (store (store (select ?t1 #b11) x0 ?t2) x0 ?t4) (store ((as const (Array (_ BitVec 2) Bool)) ?t4) (concat ?t5 ((_ rotate_right 1) ?t5)) (bvsgt (bvnot x0) ((_ extract 1 0) #b11111))))))))))))
+(assert (let ((?t0 ((as const (Array (_ BitVec 2) (Array (_ BitVec 2) Bool))) x2))) (let ((?t1 ((_ sign_extend 0) #b1))) (not (bvuge (ite (= (ite (select x1 x0) ?t0 ?t0) ?t0) ((_ extract 2 0) #b00001) ((_ sign_extend 2) ?t1)) (concat ((_ sign_extend 0) ?t1) (bvneg #b11)))))))
+(assert (let ((?t0 ((as const (Array (_ BitVec 2) (Array (_ BitVec 2) Bool))) x2))) (let ((?t1 (ite (select x1 x0) ?t0 ?t0))) (let ((?t2 (bvneg #b01))) (let ((?t3 ((as const (Array Bool (Array (_ BitVec 2) (Array (_ BitVec 2) Bool)))) ?t1))) (let ((?t4 (store ?t3 (= #b00000 #b10001) ?t0))) (not (= (store (store ((as const (Array Bool (Array (_ BitVec 2) (Array (_ BitVec 2) Bool)))) ?t0) (= ?t1 ?t0) (store ?t0 #b10 x2)) (bvugt ?t2 ?t2) ((as const (Array (_ BitVec 2) (Array (_ BitVec 2) Bool))) ((as const (Array (_ BitVec 2) Bool)) (= ?t3 ?t4)))) ?t4))))))))
+(assert (let ((?t0 ((_ sign_extend 0) #b1))) (bvuaddo (bvashr (concat #b1 #b1) #b00) (concat ?t0 ((_ rotate_right 1) ?t0)))))
+(assert (let ((?t0 (bvshl #b01 #b01))) (distinct ?t0 (bvadd ?t0 #b10))))
+(assert (let ((?t0 (bvshl #b01 #b01))) (distinct ?t0 (bvadd ?t0 #b10))))
+(check-sat)

@@ -1,0 +1,12 @@
+; --domain polyhedra --propagation multi-way --decision random --learning uip --seed 81
+(declare-fun x0 () (_ BitVec 1))
+(declare-fun x1 () (Array Bool (_ BitVec 1)))
+(declare-fun x2 () (Array Bool (_ BitVec 1)))
+(declare-fun x3 () (Array (_ BitVec 1) (Array Bool (_ BitVec 1))))
+(declare-fun x4 () (_ BitVec 1))
+(assert (let ((?t0 (bvadd x0 #b1))) (let ((?t1 ((as const (Array Bool (Array (_ BitVec 1) (Array Bool (_ BitVec 1))))) (store x3 ?t0 (store x2 true #b1))))) (let ((?t2 (= ?t1 ?t1))) (or ?t2 (= (= ?t2 ?t2) (= x0 ?t0)))))))
+(assert (let ((?t0 (bvuge (bvadd #b1 x0) (bvsub x4 #b0)))) (let ((?t1 (bvadd x0 #b1))) (let ((?t2 (store x3 ?t1 (store x2 true #b1)))) (let ((?t3 ((as const (Array Bool (Array (_ BitVec 1) (Array Bool (_ BitVec 1))))) ?t2))) (let ((?t4 (store ?t3 ?t0 ?t2))) (let ((?t5 (= ?t3 ?t3))) (ite ?t0 (= ?t4 ?t4) (= (store ?t3 (= (= ?t5 ?t5) (= x0 ?t1)) ?t2) ?t3)))))))))
+(assert (let ((?t0 (store x2 true #b1))) (let ((?t1 (store x3 (bvadd x0 #b1) ?t0))) (let ((?t2 (bvsub x4 #b0))) (let ((?t3 (bvuge (bvadd #b1 x0) ?t2))) (let ((?t4 (store ((as const (Array Bool (Array (_ BitVec 1) (Array Bool (_ BitVec 1))))) ?t1) ?t3 ?t1))) (let ((?t5 (= x3 (store (store ?t1 #b0 x2) (select ?t0 ?t3) (store x1 (= ?t4 ?t4) ?t2))))) (ite ?t5 (= ?t2 (bvshl x4 #b1)) ?t5))))))))
+(assert (let ((?t0 (bvadd x0 #b1))) (let ((?t1 (store x2 true #b1))) (let ((?t2 (store x3 ?t0 ?t1))) (let ((?t3 (bvadd #b1 x0))) (let ((?t4 (bvsub x4 #b0))) (let ((?t5 (bvuge ?t3 ?t4))) (let ((?t6 (store ((as const (Array Bool (Array (_ BitVec 1) (Array Bool (_ BitVec 1))))) ?t2) ?t5 ?t2))) (let ((?t7 (select ?t1 ?t5))) (let ((?t8 (bvshl x4 #b1))) (let ((?t9 (= ?t6 ?t6))) (let ((?t10 (and (= ?t7 ?t8) ?t9))) (let ((?t11 (store ?t6 ?t10 x3))) (let ((?t12 (store (store ?t2 #b0 x2) ?t7 (store x1 ?t9 ?t4)))) (let ((?t13 (= x3 ?t12))) (let ((?t14 (ite ?t13 (= ?t4 ?t8) ?t13))) (let ((?t15 (store ?t6 ?t10 ?t2))) (let ((?t16 (= ?t8 #b1))) (let ((?t17 (store ?t15 ?t16 (store x3 ?t4 ?t1)))) (let ((?t18 (store ?t11 (= ?t17 ?t15 ?t17 ?t17) ?t12))) (let ((?t19 (store ?t1 ?t14 #b0))) (let ((?t20 (select ?t19 (= x1 x1)))) (let ((?t21 (store x1 (= x0 ?t0) ?t20))) (let ((?t22 ((as const (Array (_ BitVec 1) (Array Bool (_ BitVec 1)))) ?t21))) (let ((?t23 (store ?t12 ?t20 ?t19))) (distinct ?t11 (ite ?t14 ?t17 ?t18) (store ?t18 (= ?t20 #b1) ?t22) (store ((as const (Array Bool (Array (_ BitVec 1) (Array Bool (_ BitVec 1))))) (store ?t22 ?t3 ?t21)) ?t16 (ite (bvsle ?t20 ?t20) ?t23 (store ?t23 #b0 x2)))))))))))))))))))))))))))))
+(check-sat)
+
