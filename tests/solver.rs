@@ -43,6 +43,26 @@ fn equal_polynomials_are_one_term() {
 }
 
 #[test]
+fn a_tower_of_products_is_not_multiplied_out() {
+    let mut solver = Solver::new(Options::default());
+    let terms = solver.terms_mut();
+    let [x, y] = ["x", "y"].map(|name| terms.declare_const(name, Sort::bit_vec(4)));
+    let [one, three] = [1, 3].map(|number| terms.number(4, number));
+    let factors = [terms.app(Op::BvAdd, &[x, y]), terms.app(Op::BvSub, &[x, y]), terms.app(Op::BvAdd, &[x, three])];
+    let (mut older, mut tower) = (y, terms.app(Op::BvMul, &factors));
+    for _ in 0..3 {
+        let sum = terms.app(Op::BvAdd, &[tower, older]);
+        (older, tower) = (tower, terms.app(Op::BvMul, &[tower, tower, sum]));
+    }
+    let next = terms.app(Op::BvAdd, &[tower, one]);
+    let even = terms.app(Op::BvMul, &[tower, next]);
+    let formula = terms.app(Op::Eq, &[even, three]);
+    solver.assert(formula);
+    assert_eq!(solver.check(&[]), Answer::Unsat);
+    assert!(solver.terms().count() < 1000, "{} terms", solver.terms().count());
+}
+
+#[test]
 fn bounds_that_meet_give_a_value() {
     let bounds = "(assert (bvsge x #x00000000)) (assert (bvslt (bvadd x #x00000005) #x00000006))";
     assert_needs_no_engine(&format!("{bounds} (assert (bvult x #x70000000)) (assert (bvult y (bvmul x y)))"), "unsat");

@@ -10,6 +10,9 @@ use super::rewrite::{Interval, Rewriter};
 use super::term_set::TermSet;
 use crate::limits::{Limits, UnknownReason};
 
+/// One term can set off many rules, so their work has its own looks at the limits: about one a millisecond.
+const POLL_WORK: u64 = 2048;
+
 /// A scope of the assertion stack. Numbers are never reused, so of two open scopes the inner is the greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub(crate) struct Scope(u32);
@@ -195,7 +198,12 @@ impl Substitution {
                 _ if done == args && rewriter.is_normal(frame.term) => frame.term,
                 (op, _) => {
                     limits.check_step(self.steps, &rewriter.terms, frame.term)?;
-                    lower(rewriter, op, done, limits)?
+                    let work = rewriter.work();
+                    let image = lower(rewriter, op, done, limits)?;
+                    if work / POLL_WORK != rewriter.work() / POLL_WORK {
+                        limits.check()?;
+                    }
+                    image
                 }
             };
             let (term, base, replacement) = (frame.term, frame.base, Replacement { term: image, scope: frame.scope });

@@ -82,11 +82,12 @@ impl Case {
 
     /// The case as a script, with its options in a comment.
     pub fn script(&self) -> String {
-        let Options { domain, propagation, decision, learning, simplify, seed, .. } = self.options;
+        let Options { domain, propagation, decision, learning, simplify, seed, threads, .. } = self.options;
         let options = format!("--domain {domain:?} --propagation {propagation:?} --decision {decision:?}");
         let options = options.replace("MultiWay", "multi-way").replace("LongestRange", "longest-range");
         let flag = if simplify { "" } else { " --no-simplify" };
-        let mut text = format!("; {options} --learning {learning:?} --seed {seed}{flag}\n").to_lowercase();
+        let mut text =
+            format!("; {options} --learning {learning:?} --seed {seed} --threads {threads}{flag}\n").to_lowercase();
         text += &self.declarations(&self.formulas());
         for step in &self.steps {
             text += &match step {

@@ -1,7 +1,7 @@
 //! Runs a case, and checks every answer, model and core.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use acdlp_smt::smtlib::{Evaluator, Op, TermId};
 use acdlp_smt::{Answer, Solver, UnknownReason};
@@ -21,6 +21,8 @@ pub struct Tally {
     pub timeouts: u64,
     /// The `unsat` answers that the peer confirmed.
     pub confirmed: u64,
+    /// The furthest that a check ran past its time limit. It depends on the machine, so it is only reported.
+    pub overrun: Duration,
 }
 
 pub struct Judge {
@@ -72,7 +74,10 @@ impl Judge {
             solver.check(assumptions);
             solver.set_timeout(case.options.timeout);
         }
+        let start = Instant::now();
         let answer = solver.check(assumptions);
+        let overrun = start.elapsed().saturating_sub(case.options.timeout.unwrap_or(Duration::MAX));
+        self.tally.overrun = self.tally.overrun.max(overrun);
         let formulas = [assertions, solver.unsat_assumptions().unwrap_or(assumptions)].concat();
         match answer {
             Answer::Sat => {

@@ -8,6 +8,7 @@ mod search;
 mod shrink;
 
 use std::env;
+use std::time::Duration;
 
 use acdlp_smt::Domain;
 
@@ -19,6 +20,8 @@ use self::shrink::shrink;
 /// A long run reports its progress this often.
 const REPORT_INTERVAL: u64 = 10_000;
 
+/// The manual promises that a time limit holds within this.
+const OVERRUN: Duration = Duration::from_millis(500);
 /// A run goes on after a fault, as the next may have another cause, but not after this many.
 const MAX_FAULTS: u32 = 25;
 
@@ -52,6 +55,9 @@ fn run(size: Size, cases: u64) -> Tally {
             faults += 1;
             assert!(faults < MAX_FAULTS, "too many faults to go on");
         }
+        if judge.tally.overrun > OVERRUN {
+            println!("SEED={seed} overran its time limit by {:?}", std::mem::take(&mut judge.tally.overrun));
+        }
     }
     println!("{cases} cases: {:?}", judge.tally);
     assert_eq!(faults, 0, "each fault is printed above as a script");
@@ -67,5 +73,11 @@ fn small_cases_agree_with_brute_force() {
 #[test]
 fn wide_cases_keep_their_planted_models() {
     let tally = run(Size::Wide, 400);
+    assert!(tally.sat + tally.unsat > 0);
+}
+
+#[test]
+fn long_cases_keep_their_planted_models() {
+    let tally = run(Size::Long, 40);
     assert!(tally.sat + tally.unsat > 0);
 }

@@ -38,6 +38,8 @@ use super::term_set::TermSet;
 /// Rules call each other no deeper than this, which keeps the stack small whatever the input.
 const MAX_DEPTH: u32 = 64;
 
+/// The rules that one term sets off may do this much work, about a tenth of a second. What is left stays as it is.
+const MAX_WORK_PER_TERM: u64 = 200_000;
 /// Steps that rules which walk a whole term may take before any is earned: small queries never run short.
 const INITIAL_FUEL: u64 = 100_000;
 
@@ -58,6 +60,9 @@ pub(crate) struct Rewriter {
     tables: Tables,
     depth: u32,
     fuel: u64,
+    /// The terms given to rules and the operators that polynomials opened: in all, and before the term at hand.
+    work: u64,
+    earlier_work: u64,
     #[cfg(test)]
     fired: Vec<&'static str>,
 }
@@ -76,6 +81,8 @@ impl Rewriter {
             tables: Tables::default(),
             depth: 0,
             fuel: INITIAL_FUEL,
+            work: 0,
+            earlier_work: 0,
             #[cfg(test)]
             fired: Vec::new(),
         }
@@ -83,6 +90,11 @@ impl Rewriter {
 
     pub(crate) fn is_enabled(&self) -> bool {
         self.enabled
+    }
+
+    /// A count that grows with the time spent in rules.
+    pub(crate) fn work(&self) -> u64 {
+        self.work
     }
 
     /// Whether building `term` again from its arguments would be wasted work.
@@ -183,8 +195,13 @@ impl Rewriter {
         }
         // A rule that leads back to this term finds it here, and stops.
         self.results.insert(term, term);
+        if self.depth == 0 {
+            self.earlier_work = self.work;
+        }
+        self.work += 1;
         self.depth += 1;
-        let rewritten = if self.depth < MAX_DEPTH { self.apply_rules(term, op, args) } else { None };
+        let has_room = self.depth < MAX_DEPTH && self.work - self.earlier_work < MAX_WORK_PER_TERM;
+        let rewritten = if has_room { self.apply_rules(term, op, args) } else { None };
         self.depth -= 1;
         let result = rewritten.filter(|&result| result != term).unwrap_or_else(|| self.accept(term));
         self.results.insert(term, result);

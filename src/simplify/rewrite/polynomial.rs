@@ -52,8 +52,10 @@ pub(super) struct Expansion<'a> {
     terms: &'a Terms,
     width: u32,
     max_monomials: usize,
-    /// How many operators were opened.
-    pub(super) opened: usize,
+    /// How often an operator was opened, in vain or again too.
+    pub(super) steps: usize,
+    /// The operators that the polynomial stands for. A shared one may be here many times.
+    opened: SmallVec<[TermId; 8]>,
     /// Whether some subterm dropped out, so that the polynomial may lack variables that the terms have.
     pub(super) cancelled: bool,
 }
@@ -61,12 +63,19 @@ pub(super) struct Expansion<'a> {
 impl<'a> Expansion<'a> {
     /// Once a polynomial has `max_monomials`, the subterms that remain are taken as factors.
     pub(super) fn new(terms: &'a Terms, width: u32, max_monomials: usize) -> Expansion<'a> {
-        Expansion { terms, width, max_monomials, opened: 0, cancelled: false }
+        Expansion { terms, width, max_monomials, steps: 0, opened: SmallVec::new(), cancelled: false }
     }
 
     /// The sum of these terms, each times its coefficient.
     pub(super) fn expand(&mut self, roots: &[(TermId, i32)]) -> Polynomial {
         self.expand_within(roots, MAX_DEGREE)
+    }
+
+    /// How many operators the polynomial stands for.
+    pub(super) fn replaced(&mut self) -> usize {
+        self.opened.sort_unstable();
+        self.opened.dedup();
+        self.opened.len()
     }
 
     /// Opens the latest term first. All its uses have then been counted, so it is opened once, or cancels whole.
@@ -77,11 +86,12 @@ impl<'a> Expansion<'a> {
         while let Some((term, coefficient)) = pending.terms.pop() {
             let coefficient = coefficient.low_bits(self.width);
             let has_room = summands.len() + pending.terms.len() < self.max_monomials
-                && self.opened < self.max_monomials * STEPS_PER_MONOMIAL;
+                && self.steps < self.max_monomials * STEPS_PER_MONOMIAL;
             if coefficient.is_zero() {
                 self.cancelled = true;
             } else if has_room && self.open_linear(term, &coefficient, &mut pending) {
-                self.opened += 1;
+                self.steps += 1;
+                self.opened.push(term);
             } else if let Some(product) = has_room.then(|| self.open_product(term, degree)).flatten() {
                 summands.extend(product.into_iter().map(|(factors, k)| (factors, k * &coefficient)));
             } else {
@@ -115,7 +125,19 @@ impl<'a> Expansion<'a> {
 
     fn open_product(&mut self, term: TermId, degree: usize) -> Option<Vec<(Monomial, Int)>> {
         let (Op::BvMul, &[a, b], 2..) = (self.terms.op(term), self.terms.args(term), degree) else { return None };
-        self.opened += 1;
+        let before = (self.opened.len(), self.cancelled);
+        self.steps += 1;
+        self.opened.push(term);
+        let product = self.multiply(a, b, degree);
+        // A product that stays whole replaces nothing, and nothing drops out of it.
+        if product.is_none() {
+            self.opened.truncate(before.0);
+            self.cancelled = before.1;
+        }
+        product
+    }
+
+    fn multiply(&mut self, a: TermId, b: TermId, degree: usize) -> Option<Vec<(Monomial, Int)>> {
         let [a, b] = [a, b].map(|factor| self.expand_within(&[(factor, 1)], degree - 1).summands);
         if a.len() * b.len() > self.max_monomials {
             return None;

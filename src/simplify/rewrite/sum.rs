@@ -28,7 +28,8 @@ impl Rewriter {
         }
         let mut expansion = Expansion::new(&self.terms, self.width(term), SUM_MONOMIALS);
         let polynomial = expansion.expand(&[(term, 1)]);
-        let (cost, opened, cancelled) = (polynomial.cost(), expansion.opened, expansion.cancelled);
+        let (cost, opened, cancelled) = (polynomial.cost(), expansion.replaced(), expansion.cancelled);
+        self.work += expansion.steps as u64;
         if cost <= 1 || (cancelled && cost < opened) {
             let result = self.build(&polynomial);
             if result != term {
@@ -84,8 +85,9 @@ impl Rewriter {
         let size = if self.fuel > 0 { EQUATION_MONOMIALS } else { SUM_MONOMIALS };
         let mut expansion = Expansion::new(&self.terms, self.width(a), size);
         let mut difference = expansion.expand(&[(a, 1), (b, -1)]);
-        let (opened, cancelled) = (expansion.opened, expansion.cancelled);
-        self.fuel = self.fuel.saturating_sub(opened as u64);
+        let (opened, cancelled, steps) = (expansion.replaced(), expansion.cancelled, expansion.steps as u64);
+        self.fuel = self.fuel.saturating_sub(steps);
+        self.work += steps;
         let (constant, summands) = difference.split_constant();
         let twos = summands.iter().filter_map(|(_, k)| k.trailing_zeros()).min().unwrap_or(difference.width);
         if summands.is_empty() || constant.trailing_zeros().is_some_and(|fewer| fewer < twos) {

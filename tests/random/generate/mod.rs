@@ -22,6 +22,8 @@ pub enum Size {
     Small,
     /// Any number of words, of up to 256 bits.
     Wide,
+    /// Such words, in hundreds of commands that build on one another.
+    Long,
 }
 
 /// The kinds of term that a case is mostly made of.
@@ -56,8 +58,8 @@ pub fn generate(seed: u64, size: Size) -> Case {
         pick(&mut rng, &[Anything, Anything, Linear, Linear, Linear, Polynomial, Slices, Guards, Theories, Theories]);
     let width = match size {
         Size::Small => rng.u32(1..=if style == Theories { 2 } else { 5 }),
-        Size::Wide if rng.u8(..8) == 0 => rng.u32(1..=256),
-        Size::Wide => pick(&mut rng, &WIDTHS),
+        _ if rng.u8(..8) == 0 => rng.u32(1..=256),
+        _ => pick(&mut rng, &WIDTHS),
     };
     let options = options(&mut rng, size);
     let (symbols, steps, planted) = (Vec::new(), Vec::new(), Assignment::default());
@@ -87,6 +89,7 @@ fn options(rng: &mut Rng, size: Size) -> Options {
         options.learning = pick(rng, &[Learning::Uip, Learning::Uip, Learning::Dpll]);
     }
     options.simplify = rng.bool();
+    options.threads = if rng.u8(..20) == 0 { rng.usize(2..=4) } else { 1 };
     options.check_reasons = true;
     options.seed = rng.u64(..100);
     options
@@ -182,7 +185,7 @@ impl Generator {
     /// Adds a symbol, unless it would make a small case too large.
     fn admit(&mut self, function: FunId) -> bool {
         self.case.symbols.push(function);
-        let fits = self.size == Size::Wide || assignments(&self.case, &self.case.symbols) <= SMALL_SPACE;
+        let fits = self.size != Size::Small || assignments(&self.case, &self.case.symbols) <= SMALL_SPACE;
         self.case.symbols.truncate(self.case.symbols.len() - usize::from(!fits));
         fits
     }
@@ -209,8 +212,12 @@ impl Generator {
     fn commands(&mut self) {
         let (mut depth, incremental) = (0, self.one_in(3));
         // Formulas that are not bent to hold at the planted assignment soon contradict one another.
-        let wild = pick(&mut self.rng, &[2, 4, 250]);
+        let wild = if self.size == Size::Long { 250 } else { pick(&mut self.rng, &[2, 4, 250]) };
         for _ in 0..self.rng.u8(1..if incremental { 16 } else { 8 }) {
+            for _ in 0..if self.size == Size::Long { self.rng.u8(..60) } else { 0 } {
+                let definition = self.definition();
+                self.case.steps.extend(definition.map(Step::Assert));
+            }
             let step = match self.rng.u8(..if incremental { 12 } else { 6 }) {
                 0 | 1 => Step::Assert(self.definition().unwrap_or_else(|| self.formula(wild))),
                 2..=5 => Step::Assert(self.formula(wild)),
