@@ -7,7 +7,7 @@ use acdlp_smtlib::BitVec;
 use crate::front::ast::{Function, FunctionId, Program, Storage, Symbol, Variable};
 use crate::front::types::{Kind, Type, VarId};
 use crate::ir::Source;
-use crate::lower::is_modelled;
+use crate::lower::{Model, model};
 use crate::options::{DataModel, Options};
 use crate::source::{Diagnostic, one_line};
 
@@ -99,12 +99,10 @@ fn type_name(ty: &Type, model: DataModel) -> String {
         (Kind::Bool, _) => "_Bool".to_owned(),
         (Kind::Integer { .. }, 1) => format!("{sign} char"),
         (Kind::Integer { .. }, 2) => format!("{sign} short"),
-        (Kind::Integer { .. }, 4) => {
-            format!("{sign} int").replace("unsigned int", "unsigned").replace("signed int", "int")
-        }
+        (Kind::Integer { .. }, 4) => if ty.is_signed() { "int" } else { "unsigned" }.to_owned(),
         (Kind::Integer { .. }, 8) => format!("{sign} long long"),
         (Kind::Integer { .. }, _) => format!("{sign} __int128"),
-        (Kind::Float(_), size) => if size == 4 { "float" } else { "double" }.to_owned(),
+        (Kind::Float(..), size) => if size == 4 { "float" } else { "double" }.to_owned(),
         (Kind::Record(_), size) => format!("struct {{ char bytes[{size}]; }}"),
         _ => "void *".to_owned(),
     }
@@ -127,18 +125,17 @@ fn stub(program: &Program, id: FunctionId, feeds: &[Feed]) -> Option<String> {
     let Function { name, signature, no_return, .. } = &program[id];
     let parameter = signature.parameters.iter().flatten().next().filter(|_| !program[id].library);
     let test = parameter.map_or("int".to_owned(), |ty| type_name(ty, program.model));
-    let body = match &**name {
-        "assert" | "__CPROVER_assert" | "__CPROVER_precondition" | "__VERIFIER_assert" | "__ESBMC_assert" => {
+    let body = match model(name) {
+        Some(Model::Assert) => {
             format!("void {name}({test} holds) {{ if (!holds) c2smt_stop(\"assertion failed\", 1); }}")
         }
-        "__CPROVER_assume" | "__VERIFIER_assume" | "__ESBMC_assume" => {
+        _ if name.starts_with("__builtin_") => return None,
+        Some(Model::Assume) => {
             format!("void {name}({test} holds) {{ if (!holds) c2smt_stop(\"assumption not met\", 0); }}")
         }
-        "reach_error" | "__VERIFIER_error" => format!("void {name}(void) {{ c2smt_stop(\"{name}() is called\", 1); }}"),
-        _ if is_modelled(name) && (name.starts_with("__CPROVER_") || name.starts_with("__VERIFIER_")) => {
-            format!("void {name}() {{}}")
-        }
-        _ if is_modelled(name) => return None,
+        Some(Model::Error) => format!("void {name}(void) {{ c2smt_stop(\"{name}() is called\", 1); }}"),
+        Some(_) if name.starts_with("__CPROVER_") || name.starts_with("__VERIFIER_") => format!("void {name}() {{}}"),
+        Some(kind) if !matches!(kind, Model::Ranged(..)) => return None,
         _ if *no_return => format!("void {name}() {{ c2smt_stop(\"the path ends\", 0); }}"),
         _ if signature.result.is_void() => format!("void {name}() {{}}"),
         _ => {

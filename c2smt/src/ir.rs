@@ -38,6 +38,8 @@ pub enum Expr {
     Register(Register, u32),
     Function(FunctionId),
     Load(Rc<Access>, Shape),
+    /// The address, after the checks of an access of this many bytes.
+    Touch(Rc<Access>, u64),
     /// Changes a scalar of the first shape into one of the second.
     Convert(Rc<Expr>, Shape, Shape),
     /// The bits from `low` on.
@@ -115,7 +117,7 @@ impl Label {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lifetime {
     Automatic,
-    /// From `alloca`: until its function returns.
+    /// From `alloca`, or in a function's outermost block: until its function returns.
     Frame,
     Static,
     ReadOnly,
@@ -127,8 +129,18 @@ pub struct Allocation {
     pub name: Rc<str>,
     pub ty: Option<Type>,
     pub lifetime: Lifetime,
+    pub align: u64,
     /// The `extern` variable that it is, if the program does not define it.
     pub undefined: Option<VarId>,
+}
+
+impl Allocation {
+    /// What `malloc` promises on x86 Linux, under both data models.
+    const UNTYPED_ALIGN: u64 = 16;
+
+    pub fn untyped(name: impl Into<Rc<str>>, lifetime: Lifetime) -> Self {
+        Self { name: name.into(), ty: None, lifetime, align: Self::UNTYPED_ALIGN, undefined: None }
+    }
 }
 
 /// Why a value is arbitrary.
@@ -178,10 +190,10 @@ pub enum Action {
     Show(Rc<Label>),
     /// Only makes the checks of a value that is not used.
     Evaluate(Expr),
-    /// Only makes the checks of an access of this many bytes.
-    Touch(Access, u64),
     /// Puts the address of a new object, of this size, in the register.
     Allocate(Register, Expr, Rc<Allocation>),
+    /// Raises the alignment of the new object that the pointer leads to.
+    Align(Expr, Expr),
     /// Makes the whole object zero, or else arbitrary.
     Reset {
         object: Register,
@@ -214,10 +226,15 @@ pub struct Instruction {
 /// The instructions up to a backward jump, its edge, from the target of that jump.
 pub struct Loop {
     pub edge: Pc,
-    /// The tests that can leave it.
-    pub exits: Vec<Pc>,
     /// Whether it changes nothing, so that going round it twice means going round for ever.
     pub is_idle: bool,
+}
+
+/// A conditional jump.
+pub struct Branch {
+    pub pc: Pc,
+    /// The later of the two places that it leads to.
+    pub furthest: Pc,
 }
 
 pub struct Function {
@@ -234,6 +251,17 @@ pub struct Function {
     pub code: Vec<Instruction>,
     /// In order of their edges.
     pub loops: Vec<Loop>,
+    /// In order.
+    pub branches: Vec<Branch>,
+}
+
+impl Function {
+    /// The tests that can leave the loop from `head` to `edge`.
+    pub fn exits(&self, head: Pc, edge: Pc) -> impl Iterator<Item = Pc> {
+        let inside = &self.branches[self.branches.partition_point(|branch| branch.pc < head)..];
+        let inside = inside.iter().take_while(move |branch| branch.pc <= edge);
+        inside.filter(move |branch| branch.furthest > edge).map(|branch| branch.pc)
+    }
 }
 
 pub struct Code {

@@ -9,6 +9,7 @@
 
 #![warn(missing_docs)]
 
+mod encoding;
 mod formula;
 mod front;
 mod harness;
@@ -59,6 +60,19 @@ pub fn translate(options: &Options) -> Result<Translation, Diagnostic> {
 }
 
 /// Decides whether a property of a program can fail. `progress` is told each bound before it is tried.
+///
+/// ```no_run
+/// use c2smt::{Options, Solving, Verdict};
+///
+/// let mut options = Options::new(["examples/search.c"]);
+/// options.checks.bounds = true;
+/// match c2smt::verify(&options, &Solving::default(), |_| {})?.verdict {
+///     Verdict::Safe => println!("safe"),
+///     Verdict::Unsafe(found) => println!("{}", found.property),
+///     _ => println!("undecided"),
+/// }
+/// # Ok::<(), c2smt::Diagnostic>(())
+/// ```
 ///
 /// # Errors
 ///

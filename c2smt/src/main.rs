@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use c2smt::{Checks, DataModel, Diagnostic, Options, Report, Solving, Verdict};
+use c2smt::{DataModel, Diagnostic, Options, Report, Solving, Verdict};
 use clap::{CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
 
@@ -112,13 +112,11 @@ impl Arguments {
         options.function.clone_from(&self.function);
         options.unwind = self.unwind;
         options.unwinding_assertions = !self.no_unwinding_assertions;
-        options.checks = Checks {
-            bounds: self.bounds_check,
-            pointer: self.pointer_check,
-            div_by_zero: self.div_by_zero_check,
-            signed_overflow: self.signed_overflow_check,
-            undefined_shift: self.undefined_shift_check,
-        };
+        options.checks.bounds = self.bounds_check;
+        options.checks.pointer = self.pointer_check;
+        options.checks.div_by_zero = self.div_by_zero_check;
+        options.checks.signed_overflow = self.signed_overflow_check;
+        options.checks.undefined_shift = self.undefined_shift_check;
         options
     }
 }
@@ -172,7 +170,7 @@ fn print_report(arguments: &Arguments, report: &Report) -> ExitCode {
     let mut status = match report.verdict {
         Verdict::Safe => 0,
         Verdict::Unsafe(_) => UNSAFE,
-        Verdict::Undecided { .. } => UNDECIDED,
+        _ => UNDECIDED,
     };
     if let Err(message) = write_harness(arguments, report) {
         complain(format_args!("error: {message}"));

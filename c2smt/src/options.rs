@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 /// The sizes of C's types. Both models are little-endian, with a signed 8-bit `char` and a 32-bit `int`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum DataModel {
     /// 64-bit `long` and pointers, as on x86-64 Linux.
     #[default]
@@ -12,8 +13,9 @@ pub enum DataModel {
     Ilp32,
 }
 
-/// Properties to check besides the program's own assertions.
+/// Properties to check besides the program's own assertions. All are off by default.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Checks {
     /// Array indices stay within the array.
     pub bounds: bool,
@@ -43,7 +45,7 @@ pub struct Options {
     pub function: String,
     /// The bound on loops and recursion. `None` lets c2smt choose.
     pub unwind: Option<u32>,
-    /// Whether a path that the bound cuts short counts against safety.
+    /// Whether a path that the bound cuts short makes the script satisfiable. [`verify`](crate::verify) ignores it.
     pub unwinding_assertions: bool,
     /// The built-in properties to check.
     pub checks: Checks,

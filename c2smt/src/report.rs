@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::source::{Diagnostic, one_line};
 
-/// What [`verify`](crate::verify) found.
+/// What [`verify`](crate::verify) found. It displays as `c2smt --verify` prints it, and serialises as `--json` does.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
@@ -22,12 +22,14 @@ pub struct Report {
 /// Whether a property can fail.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Verdict {
     /// Every path was covered, and none fails.
     Safe,
     /// Some path fails.
     Unsafe(Counterexample),
     /// No failure was found, but some paths were not covered.
+    #[non_exhaustive]
     Undecided {
         /// The loop that was cut, or the limit that was met.
         reason: Diagnostic,
@@ -86,8 +88,8 @@ fn write_steps(out: &mut fmt::Formatter, heading: &str, steps: &[Step]) -> fmt::
     };
     let width = steps.iter().map(|step| place(step).chars().count()).max().unwrap_or(0);
     steps.iter().try_for_each(|step| match &step.value {
-        Some(value) => write!(out, "\n  {:width$}  {} = {value}", place(step), step.name),
-        None => write!(out, "\n  {:width$}  call {}", place(step), step.name),
+        Some(value) => write!(out, "\n  {:width$}  {} = {}", place(step), one_line(&step.name), one_line(value)),
+        None => write!(out, "\n  {:width$}  call {}", place(step), one_line(&step.name)),
     })
 }
 

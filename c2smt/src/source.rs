@@ -1,10 +1,13 @@
 //! Places in C source files, and the messages that point at them.
 
+use std::cell::OnceCell;
 use std::fmt;
 use std::path::Path;
 
 use hashbrown::HashMap;
 use serde::Serialize;
+
+use crate::encoding;
 
 /// Longer source lines are shortened in messages: generated code puts whole functions on one.
 const SNIPPET_CHARS: usize = 160;
@@ -18,23 +21,39 @@ pub(crate) struct Location {
     pub line: u32,
 }
 
-/// The names of all files that the preprocessor's line markers mention.
+struct File {
+    name: String,
+    is_system: bool,
+    /// Read when the first message needs one.
+    lines: OnceCell<Vec<String>>,
+}
+
+/// The files that the preprocessor's line markers mention.
 #[derive(Default)]
 pub(crate) struct Files {
-    names: Vec<String>,
+    files: Vec<File>,
     ids: HashMap<String, FileId>,
 }
 
 impl Files {
     pub fn intern(&mut self, name: &str) -> FileId {
         *self.ids.entry_ref(name).or_insert_with(|| {
-            self.names.push(name.to_owned());
-            FileId(self.names.len() as u32 - 1)
+            self.files.push(File { name: name.to_owned(), is_system: false, lines: OnceCell::new() });
+            FileId(self.files.len() as u32 - 1)
         })
     }
 
     pub fn name(&self, file: FileId) -> &str {
-        &self.names[file.0 as usize]
+        &self.files[file.0 as usize].name
+    }
+
+    pub fn mark_system(&mut self, file: FileId) {
+        self.files[file.0 as usize].is_system = true;
+    }
+
+    /// Whether it is a header of the system, and so declares functions of its libraries.
+    pub fn is_system(&self, file: FileId) -> bool {
+        self.files[file.0 as usize].is_system
     }
 
     /// `file:line`.
@@ -44,33 +63,25 @@ impl Files {
 
     /// A message about `at`, with the source line if the file can still be read.
     pub fn diagnostic(&self, at: Location, message: impl Into<String>) -> Diagnostic {
-        let file = self.name(at.file);
-        let source = source_line(Path::new(file), at.line);
-        Diagnostic { message: message.into(), file: Some(file.to_owned()), line: Some(at.line), source }
+        let File { name, lines, .. } = &self.files[at.file.0 as usize];
+        let lines = lines.get_or_init(|| snippets(Path::new(name)));
+        let source = lines.get((at.line as usize).wrapping_sub(1)).cloned();
+        Diagnostic { message: message.into(), file: Some(name.clone()), line: Some(at.line), source }
     }
 }
 
-fn source_line(path: &Path, line: u32) -> Option<String> {
+/// The lines of a file, each shortened to fit in a message.
+fn snippets(path: &Path) -> Vec<String> {
     // A `#line` directive can name anything, even a device that never ends.
-    let bytes = path.is_file().then(|| std::fs::read(path).ok())??;
-    let text = decode_utf16(&bytes).unwrap_or_else(|| String::from_utf8_lossy(&bytes).into_owned());
-    let line = text.lines().nth((line as usize).checked_sub(1)?)?.trim_start_matches('\u{feff}').trim();
-    let mut snippet: String = line.chars().take(SNIPPET_CHARS).collect();
-    if snippet.len() < line.len() {
-        snippet.push_str("...");
-    }
-    Some(snippet.replace('\t', " "))
-}
-
-/// The text of a file that starts with a UTF-16 byte-order mark.
-pub(crate) fn decode_utf16(bytes: &[u8]) -> Option<String> {
-    let unit = match bytes {
-        [0xff, 0xfe, ..] => u16::from_le_bytes,
-        [0xfe, 0xff, ..] => u16::from_be_bytes,
-        _ => return None,
+    let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten().unwrap_or_default();
+    let snippet = |line: &str| {
+        let mut snippet: String = line.trim().chars().take(SNIPPET_CHARS).collect();
+        if snippet.len() < line.trim().len() {
+            snippet.push_str("...");
+        }
+        snippet.replace('\t', " ")
     };
-    let units: Vec<u16> = bytes[2..].chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
-    Some(String::from_utf16_lossy(&units))
+    String::from_utf8_lossy(&encoding::normalized(&bytes)).lines().map(snippet).collect()
 }
 
 /// `text` with control characters escaped, so that it stays on one line of a comment or a terminal.

@@ -34,8 +34,7 @@ pub(crate) fn translate(job: &Job, options: &Options) -> Result<Translation, Dia
     if let Some(site) = unrolling.open_sites(Kind::Refusal).next() {
         return Err(files.diagnostic(site.at, &*site.message));
     }
-    let mut warnings: Vec<_> =
-        unrolling.warnings.iter().map(|warning| files.diagnostic(warning.at, &warning.message)).collect();
+    let mut warnings = unrolling.warnings(files);
     if options.unwind.is_none() {
         let message = "no small constant bounds this, so it is cut off; choose a bound with --unwind";
         warnings.extend(unrolling.open_sites(Kind::Cut).map(|site| files.diagnostic(site.at, message)));

@@ -124,6 +124,14 @@ fn remove<T: Clone>(link: &mut Link<T>, level: u32, first: u64, keys: &Range<u64
             }
         }
     }
+    // An empty node that stayed would be walked by every later comparison.
+    let is_empty = match &**node {
+        Node::Leaf(values) => values.iter().all(Option::is_none),
+        Node::Branch(children) => children.iter().all(Option::is_none),
+    };
+    if is_empty {
+        *link = None;
+    }
 }
 
 fn differences<T: PartialEq>(a: &Link<T>, b: &Link<T>, level: u32, first: u64, keys: &mut Vec<u64>) {

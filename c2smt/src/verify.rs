@@ -75,8 +75,7 @@ pub(crate) fn verify(
             }
             Err(stop) => return Err(stop.diagnostic(files)),
         };
-        report.warnings =
-            unrolling.warnings.iter().map(|warning| files.diagnostic(warning.at, &warning.message)).collect();
+        report.warnings = unrolling.warnings(files);
         match verifier.search(&formula, &unrolling, Kind::Violation)? {
             Finding::Failure(model, site, failure) => {
                 let found = trace::counterexample(job.program, options, &unrolling, model, site, failure);

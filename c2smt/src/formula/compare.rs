@@ -4,6 +4,9 @@ use acdlp_smtlib::{Op, TermId};
 
 use super::{Formula, Span};
 
+/// Two levels of `ite` hold a result that is negative, zero or positive, such as that of `strcmp`.
+const MAX_BRANCH_DEPTH: u32 = 2;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Relation {
     Equal,
@@ -95,6 +98,13 @@ impl Formula {
                 }
             }
         }
+        for (word, constant) in [(a, b), (b, a)] {
+            let Some(fixed) = self.span(constant).filter(|_| self.is_constant(constant)) else { continue };
+            let decide = |span| if word == a { relation.decide(span, fixed) } else { relation.decide(fixed, span) };
+            if let Some(condition) = self.by_branches(word, &decide, MAX_BRANCH_DEPTH) {
+                return Some(condition);
+            }
+        }
         if relation != Relation::Equal {
             return None;
         }
@@ -114,6 +124,16 @@ impl Formula {
             None => self.exact_product(b).filter(|&(_, other)| other == size)?.0,
         };
         Some(self.equal(x, y))
+    }
+
+    /// A test of `term` in terms of its `ite`s' conditions alone, if the span of each branch decides it.
+    fn by_branches(&mut self, term: TermId, decide: &impl Fn(Span) -> Option<bool>, depth: u32) -> Option<TermId> {
+        if let Some(truth) = decide(self.span(term)?) {
+            return Some(truth.into());
+        }
+        let ([condition, a, b], depth) = (self.as_ite(term)?, depth.checked_sub(1)?);
+        let (a, b) = (self.by_branches(a, decide, depth)?, self.by_branches(b, decide, depth)?);
+        Some(self.ite(condition, a, b))
     }
 
     /// `term` as a word times a positive constant, if the product never wraps.

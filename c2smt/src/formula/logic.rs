@@ -50,19 +50,8 @@ impl Formula {
     /// `term`, given that `condition` is `value`.
     pub fn cofactor(&self, term: TermId, condition: TermId, value: bool) -> TermId {
         match self.as_ite(term) {
-            Some([own, a, b]) if own == condition => {
-                if value {
-                    a
-                } else {
-                    b
-                }
-            }
-            Some([own, a, b]) if self.are_opposite(own, condition) => {
-                if value {
-                    b
-                } else {
-                    a
-                }
+            Some([own, a, b]) if own == condition || self.are_opposite(own, condition) => {
+                if (own == condition) == value { a } else { b }
             }
             _ if term == condition => value.into(),
             _ => term,

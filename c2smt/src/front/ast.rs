@@ -15,9 +15,14 @@ pub const ARGUMENT_SLOT: u64 = 8;
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, PartialOrd, Ord)]
 pub struct FunctionId(pub u32);
 
-/// A block of one function. The body itself is block 0.
+/// A block of one function.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub struct BlockId(pub u32);
+
+impl BlockId {
+    /// The outermost block.
+    pub const BODY: Self = Self(0);
+}
 
 /// A jump target in one function: a label, a case, or the place that `break` or `continue` goes to.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -29,6 +34,7 @@ pub enum Symbol {
     Function(FunctionId),
 }
 
+#[derive(Default)]
 pub struct Program {
     pub model: DataModel,
     pub files: Files,
@@ -36,6 +42,14 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// The names with external linkage.
     pub externals: HashMap<String, Symbol>,
+    /// What `asm("name")` calls a symbol.
+    pub assembler_names: Vec<(String, Symbol)>,
+    /// The functions that have a body, in the order in which they first got one.
+    pub definitions: Vec<FunctionId>,
+    /// In the order in which they run.
+    pub constructors: Vec<FunctionId>,
+    /// In the reverse of that order.
+    pub destructors: Vec<FunctionId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,6 +68,8 @@ pub struct Variable {
     pub ty: Type,
     pub at: Location,
     pub storage: Storage,
+    /// The alignment that its declaration asks for.
+    pub align: Option<u64>,
     pub address_taken: bool,
     /// Whether some expression names it.
     pub used: bool,
@@ -61,15 +77,18 @@ pub struct Variable {
     pub initializer: Option<Vec<Initial>>,
 }
 
+#[derive(Clone)]
 pub struct Function {
     pub name: Rc<str>,
     pub signature: Rc<Signature>,
     pub at: Location,
-    pub body: Option<Body>,
+    pub body: Option<Rc<Body>>,
     /// Declared by the built-in library, and not defined by the program.
     pub library: bool,
-    /// Whether another definition may replace this one.
+    /// Whether another definition may replace this one. Without a body, whether it may be missing altogether.
     pub weak: bool,
+    /// Whether an assembler name makes it one with a function that is defined.
+    pub is_renamed: bool,
     pub no_return: bool,
     /// Whether some expression names it.
     pub used: bool,
@@ -261,7 +280,7 @@ impl Expr {
 
 impl Program {
     pub fn new(model: DataModel) -> Self {
-        Self { model, files: Files::default(), variables: Vec::new(), functions: Vec::new(), externals: HashMap::new() }
+        Self { model, ..Self::default() }
     }
 
     pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {

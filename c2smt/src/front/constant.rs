@@ -1,7 +1,7 @@
 //! Evaluates the constant expressions that types, cases and static initialisers need.
 
 use super::ast::{Arithmetic, Comparison, Expr, ExprKind};
-use super::types::{Kind, sign_extend, truncate};
+use super::types::{Family, Kind, sign_extend, truncate};
 use crate::options::DataModel;
 
 /// The value of an integer constant expression, or of an address computed from null as in `offsetof`.
@@ -14,7 +14,13 @@ pub fn integer_value(expr: &Expr, model: DataModel) -> Option<i128> {
         ExprKind::Integer(bits) => *bits as i128,
         ExprKind::Cast(operand) if operand.ty.is_float() => {
             let real = float_value(operand, model)?;
-            if expr.ty.is_bool() { (real != 0.0).into() } else { real as i128 }
+            if expr.ty.is_bool() {
+                return Some((real != 0.0).into());
+            }
+            // Out of range, the result is undefined, and GCC's depends on whether it folds the conversion.
+            let end = 2_f64.powi(model.bits(&expr.ty).min(127) as i32 - i32::from(expr.ty.is_signed()));
+            let first = if expr.ty.is_signed() { -end } else { 0.0 };
+            (first..end).contains(&real.trunc()).then_some(real as i128)?
         }
         ExprKind::Cast(operand) if expr.ty.is_bool() => (value(operand)? != 0).into(),
         ExprKind::Cast(operand) => value(operand)?,
@@ -78,7 +84,7 @@ fn address(place: &Expr, model: DataModel) -> Option<i128> {
 
 /// The value of a constant expression of type `float` or `double`.
 fn float_value(expr: &Expr, model: DataModel) -> Option<f64> {
-    let Kind::Float(bytes @ (4 | 8)) = expr.ty.kind else { return None };
+    let Kind::Float(bytes @ (4 | 8), Family::Standard | Family::Interchange) = expr.ty.kind else { return None };
     let value = match &expr.kind {
         ExprKind::Float(value) => (*value)?,
         ExprKind::Cast(operand) if operand.ty.is_float() => float_value(operand, model)?,

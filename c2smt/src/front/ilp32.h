@@ -5,6 +5,7 @@
 #undef __amd64__
 #undef __amd64
 #define __i386__ 1
+#define __i386 1
 #endif
 #undef __LP64__
 #undef _LP64
@@ -71,3 +72,27 @@
 #define __UINT64_MAX__ 0xffffffffffffffffULL
 #undef __UINTMAX_MAX__
 #define __UINTMAX_MAX__ 0xffffffffffffffffULL
+#undef __INT64_C
+#define __INT64_C(c) c ## LL
+#undef __INTMAX_C
+#define __INTMAX_C(c) c ## LL
+#undef __UINT64_C
+#define __UINT64_C(c) c ## ULL
+#undef __UINTMAX_C
+#define __UINTMAX_C(c) c ## ULL
+#undef __INT_LEAST64_MAX__
+#define __INT_LEAST64_MAX__ __INT64_MAX__
+#undef __INT_FAST64_MAX__
+#define __INT_FAST64_MAX__ __INT64_MAX__
+#undef __UINT_LEAST64_MAX__
+#define __UINT_LEAST64_MAX__ __UINT64_MAX__
+#undef __UINT_FAST64_MAX__
+#define __UINT_FAST64_MAX__ __UINT64_MAX__
+#undef __INT_FAST16_MAX__
+#define __INT_FAST16_MAX__ __INT32_MAX__
+#undef __INT_FAST32_MAX__
+#define __INT_FAST32_MAX__ __INT32_MAX__
+#undef __UINT_FAST16_MAX__
+#define __UINT_FAST16_MAX__ __UINT32_MAX__
+#undef __UINT_FAST32_MAX__
+#define __UINT_FAST32_MAX__ __UINT32_MAX__

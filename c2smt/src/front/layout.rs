@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use hashbrown::HashMap;
+
 use super::types::{BitField, Field, Layout, Type};
 use crate::options::DataModel;
 
@@ -35,7 +37,7 @@ impl Packing {
 
 /// The layout of `members`, in which those of variable or unknown length take no room. `None` if it is too large.
 pub fn lay_out(members: &[Member], packing: Packing, model: DataModel) -> Option<Layout> {
-    let mut fields = Vec::new();
+    let (mut fields, mut names) = (Vec::new(), HashMap::new());
     let mut align = packing.aligned.unwrap_or(1);
     let mut end_bit = 0_u64;
     for member in members {
@@ -61,8 +63,10 @@ pub fn lay_out(members: &[Member], packing: Packing, model: DataModel) -> Option
             align = align.max(member_align);
             let bits = member.width.map(|width| BitField { shift: (bit % 8) as u32, width });
             let (name, ty) = (member.name.clone(), member.ty.clone());
-            fields.push(Rc::new(Field { name, ty, offset: bit / 8, bits, variable_offset: None }));
+            let inner = ty.layout().filter(|_| name.is_none()).into_iter().flat_map(|layout| layout.names.keys());
+            names.extend(name.iter().chain(inner).map(|name| (name.clone(), fields.len())));
+            fields.push(Rc::new(Field { name, ty, offset: bit / 8, align: member_align, bits, variable_offset: None }));
         }
     }
-    Some(Layout { fields, size: end_bit.div_ceil(8).next_multiple_of(align), align, variable_size: None })
+    Some(Layout { fields, names, size: end_bit.div_ceil(8).next_multiple_of(align), align, variable_size: None })
 }

@@ -1,6 +1,6 @@
 //! Splits preprocessed C into tokens, following line markers and `#pragma pack`.
 
-use super::literal;
+use super::directives::{Marker, Pragmas};
 use crate::source::{Fault, Files, Location, fault};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -61,18 +61,17 @@ struct Lexer<'a, 'f> {
     rest: &'a str,
     at: Location,
     files: &'f mut Files,
-    pack: Option<u8>,
-    saved_packs: Vec<Option<u8>>,
+    pragmas: Pragmas<'a>,
 }
 
 /// The tokens of `text`, ending with one of kind `End`.
 pub fn tokenize<'a>(name: &str, text: &'a str, files: &mut Files) -> Result<Vec<Token<'a>>, Fault> {
     let at = Location { file: files.intern(name), line: 1 };
-    let mut lexer = Lexer { rest: text, at, files, pack: None, saved_packs: Vec::new() };
+    let mut lexer = Lexer { rest: text, at, files, pragmas: Pragmas::default() };
     let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 4);
     while lexer.skip_to_token()? {
         let (kind, text) = lexer.token()?;
-        tokens.push(Token { kind, text, at: lexer.at, pack: lexer.pack });
+        tokens.push(Token { kind, text, at: lexer.at, pack: lexer.pragmas.pack });
     }
     let at = tokens.last().map_or(at, |token| token.at);
     tokens.push(Token { kind: TokenKind::End, text: "", at, pack: None });
@@ -119,40 +118,24 @@ impl<'a> Lexer<'a, '_> {
         }
     }
 
-    fn directive(&mut self, line: &str) -> Result<(), Fault> {
-        if let Some(pragma) = line.strip_prefix("pragma") {
-            return self.pragma(pragma.trim());
+    fn directive(&mut self, line: &'a str) -> Result<(), Fault> {
+        if let Some(pragma) = line.strip_prefix("pragma").map(str::trim) {
+            let is_known = self.pragmas.follow(pragma);
+            return if is_known { Ok(()) } else { fault(self.at, format!("`#pragma {pragma}` is not supported")) };
         }
-        let marker = line.strip_prefix("line").unwrap_or(line).trim_start();
-        let (number, rest) = marker.split_at(marker.find(|c: char| !c.is_ascii_digit()).unwrap_or(marker.len()));
-        let Ok(number) = number.parse::<u32>() else {
+        let Some(marker) = Marker::parse(line) else {
             let is_harmless = line.is_empty() || line.starts_with("ident");
             return if is_harmless { Ok(()) } else { fault(self.at, "stray `#` in the program") };
         };
-        if let (Some(open), Some(close)) = (rest.find('"'), rest.rfind('"'))
-            && open < close
-        {
-            let name = literal::text(&rest[open..=close]);
-            self.at.file = self.files.intern(&name);
+        if let Some(name) = &marker.file {
+            self.at.file = self.files.intern(name);
+        }
+        // The flag alone also marks what a system header's macro expands to in the program's own file.
+        if marker.enters && marker.is_system {
+            self.files.mark_system(self.at.file);
         }
         // The newline that ends the marker is still to be counted.
-        self.at.line = number.wrapping_sub(1);
-        Ok(())
-    }
-
-    fn pragma(&mut self, pragma: &str) -> Result<(), Fault> {
-        if pragma.starts_with("scalar_storage_order") || pragma.starts_with("redefine_extname") {
-            return fault(self.at, format!("`#pragma {pragma}` is not supported"));
-        }
-        let Some(arguments) = pragma.strip_prefix("pack") else { return Ok(()) };
-        for argument in arguments.trim().trim_matches(['(', ')']).split(',').map(str::trim) {
-            match argument {
-                "push" => self.saved_packs.push(self.pack),
-                "pop" => self.pack = self.saved_packs.pop().flatten(),
-                "" | "0" => self.pack = None,
-                _ => self.pack = argument.parse().ok().filter(|pack: &u8| pack.is_power_of_two()).or(self.pack),
-            }
-        }
+        self.at.line = marker.line.wrapping_sub(1);
         Ok(())
     }
 

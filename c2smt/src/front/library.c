@@ -1,4 +1,4 @@
-/* Models of the C library, in C. This file is not preprocessed. lower/library.rs has those that C cannot express. */
+/* Models of the C library, in C. This file is not preprocessed. lower/catalogue.rs lists those that C cannot express. */
 
 typedef __CPROVER_size_t size_t;
 
@@ -17,6 +17,7 @@ void __CPROVER_assume(_Bool);
 void __CPROVER_assert(_Bool, const char *);
 void *__c2smt_zeroed(size_t);
 size_t __c2smt_object_size(const void *);
+void __c2smt_align(void *, size_t);
 
 _Bool __VERIFIER_nondet_bool();
 char __VERIFIER_nondet_char();
@@ -34,6 +35,18 @@ float __VERIFIER_nondet_float();
 double __VERIFIER_nondet_double();
 void *__VERIFIER_nondet_pointer();
 
+/* Where C promises only a sign, or only a value other than zero, the rest of the result is arbitrary. */
+
+static int truth(int holds) {
+  unsigned short magnitude;
+  return holds ? magnitude + 1 : 0;
+}
+
+static int order(int sign) {
+  unsigned char magnitude;
+  return sign < 0 ? -1 - magnitude : sign > 0 ? magnitude + 1 : 0;
+}
+
 /* Allocation */
 
 void *calloc(size_t count, size_t size) {
@@ -42,6 +55,7 @@ void *calloc(size_t count, size_t size) {
 }
 
 void *realloc(void *old, size_t size) {
+  if (old && !size) return free(old), (void *)0;
   void *new = malloc(size);
   if (old) {
     size_t kept = __c2smt_object_size(old);
@@ -56,12 +70,18 @@ void *reallocarray(void *old, size_t count, size_t size) {
   return __builtin_mul_overflow(count, size, &total) ? 0 : realloc(old, total);
 }
 
-void *aligned_alloc(size_t alignment, size_t size) { return malloc(size); }
-void *valloc(size_t size) { return malloc(size); }
+void *aligned_alloc(size_t alignment, size_t size) {
+  void *new = malloc(size);
+  __c2smt_align(new, alignment);
+  return new;
+}
+
+void *memalign(size_t alignment, size_t size) { return aligned_alloc(alignment, size); }
+void *valloc(size_t size) { return aligned_alloc(4096, size); }
 
 int posix_memalign(void **result, size_t alignment, size_t size) {
   if (alignment < sizeof(void *) || alignment & (alignment - 1)) return 22;
-  *result = malloc(size);
+  *result = aligned_alloc(alignment, size);
   return 0;
 }
 
@@ -72,13 +92,14 @@ void explicit_bzero(void *to, size_t n) { memset(to, 0, n); }
 void bcopy(const void *from, void *to, size_t n) { memmove(to, from, n); }
 void *mempcpy(void *to, const void *from, size_t n) { return memcpy(to, from, n) + n; }
 
-int memcmp(const void *left, const void *right, size_t n) {
+static int compare_bytes(const void *left, const void *right, size_t n) {
   const unsigned char *a = left, *b = right;
   for (size_t i = 0; i < n; i++)
     if (a[i] != b[i]) return a[i] < b[i] ? -1 : 1;
   return 0;
 }
 
+int memcmp(const void *a, const void *b, size_t n) { return order(compare_bytes(a, b, n)); }
 int bcmp(const void *a, const void *b, size_t n) { return memcmp(a, b, n); }
 
 void *memchr(const void *start, int c, size_t n) {
@@ -131,7 +152,7 @@ char *strncat(char *to, const char *from, size_t n) {
   return to;
 }
 
-int strncmp(const char *left, const char *right, size_t n) {
+static int compare_text(const char *left, const char *right, size_t n) {
   for (size_t i = 0; i < n; i++) {
     unsigned char a = left[i], b = right[i];
     if (a != b) return a < b ? -1 : 1;
@@ -140,6 +161,7 @@ int strncmp(const char *left, const char *right, size_t n) {
   return 0;
 }
 
+int strncmp(const char *a, const char *b, size_t n) { return order(compare_text(a, b, n)); }
 int strcmp(const char *a, const char *b) { return strncmp(a, b, -1); }
 
 char *strchr(const char *s, int c) {
@@ -158,7 +180,7 @@ char *strrchr(const char *s, int c) {
 
 char *strstr(const char *text, const char *part) {
   for (size_t n = strlen(part);; text++) {
-    if (!strncmp(text, part, n)) return (char *)text;
+    if (!compare_text(text, part, n)) return (char *)text;
     if (!*text) return 0;
   }
 }
@@ -201,21 +223,29 @@ char *strdup(const char *s) { return strndup(s, -1); }
 
 /* Characters, in the "C" locale */
 
-int isdigit(int c) { return c >= '0' && c <= '9'; }
-int islower(int c) { return c >= 'a' && c <= 'z'; }
-int isupper(int c) { return c >= 'A' && c <= 'Z'; }
-int isalpha(int c) { return islower(c) | isupper(c); }
-int isalnum(int c) { return isalpha(c) | isdigit(c); }
-int isxdigit(int c) { return isdigit(c) | ((c | 32) >= 'a' && (c | 32) <= 'f'); }
-int isblank(int c) { return c == ' ' || c == '\t'; }
-int isspace(int c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
-int iscntrl(int c) { return (c >= 0 && c < ' ') || c == 127; }
-int isprint(int c) { return c >= ' ' && c < 127; }
-int isgraph(int c) { return c > ' ' && c < 127; }
-int ispunct(int c) { return isgraph(c) & !isalnum(c); }
-int isascii(int c) { return c >= 0 && c < 128; }
-int tolower(int c) { return isupper(c) ? c + 32 : c; }
-int toupper(int c) { return islower(c) ? c - 32 : c; }
+static int within(int c, int first, int last) { return c >= first && c <= last; }
+static int is_space(int c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+
+/* 0 to 9 for a digit, 10 to 35 for a letter, and otherwise 36. */
+static int digit_value(int c) {
+  return c >= '0' && c <= '9' ? c - '0' : (c | 32) >= 'a' && (c | 32) <= 'z' ? (c | 32) - 'a' + 10 : 36;
+}
+
+int isdigit(int c) { return truth(within(c, '0', '9')); }
+int islower(int c) { return truth(within(c, 'a', 'z')); }
+int isupper(int c) { return truth(within(c, 'A', 'Z')); }
+int isalpha(int c) { return truth(within(c | 32, 'a', 'z')); }
+int isalnum(int c) { return truth(digit_value(c) < 36); }
+int isxdigit(int c) { return truth(digit_value(c) < 16); }
+int isblank(int c) { return truth(c == ' ' || c == '\t'); }
+int isspace(int c) { return truth(is_space(c)); }
+int iscntrl(int c) { return truth(within(c, 0, 31) | (c == 127)); }
+int isprint(int c) { return truth(within(c, ' ', '~')); }
+int isgraph(int c) { return truth(within(c, '!', '~')); }
+int ispunct(int c) { return truth(within(c, '!', '~') & (digit_value(c) == 36)); }
+int isascii(int c) { return truth(within(c, 0, 127)); }
+int tolower(int c) { return within(c, 'A', 'Z') ? c + 32 : c; }
+int toupper(int c) { return within(c, 'a', 'z') ? c - 32 : c; }
 
 /* The table that glibc's macros index in a .i file, with its bits in little-endian order. */
 const unsigned short **__ctype_b_loc(void) {
@@ -230,7 +260,7 @@ const unsigned short **__ctype_b_loc(void) {
   return &middle;
 }
 
-int strncasecmp(const char *left, const char *right, size_t n) {
+static int compare_letters(const char *left, const char *right, size_t n) {
   for (size_t i = 0; i < n; i++) {
     int a = tolower((unsigned char)left[i]), b = tolower((unsigned char)right[i]);
     if (a != b) return a < b ? -1 : 1;
@@ -239,6 +269,7 @@ int strncasecmp(const char *left, const char *right, size_t n) {
   return 0;
 }
 
+int strncasecmp(const char *a, const char *b, size_t n) { return order(compare_letters(a, b, n)); }
 int strcasecmp(const char *a, const char *b) { return strncasecmp(a, b, -1); }
 
 /* Numbers */
@@ -256,15 +287,16 @@ long long llabs(long long x) { return x < 0 ? -x : x; }
 static unsigned long long __c2smt_number(const char *start, char **end, int base, unsigned long long most,
                                          int is_signed) {
   const char *s = start, *after = start;
-  while (isspace(*s)) s++;
+  if (base < 0 || base == 1 || base > 36) return *__errno_location() = 22, 0;
+  while (is_space(*s)) s++;
   int negative = *s == '-', overflow = 0;
   if (negative || *s == '+') s++;
-  if ((base == 0 || base == 16) && s[0] == '0' && (s[1] | 32) == 'x' && isxdigit(s[2])) s += 2, base = 16;
+  if ((base == 0 || base == 16) && s[0] == '0' && (s[1] | 32) == 'x' && digit_value(s[2]) < 16) s += 2, base = 16;
   if (base == 0) base = *s == '0' ? 8 : 10;
   most += is_signed && negative;
   unsigned long long value = 0;
   for (;; after = ++s) {
-    int digit = isdigit(*s) ? *s - '0' : isalpha(*s) ? (*s | 32) - 'a' + 10 : base;
+    int digit = digit_value(*s);
     if (digit >= base) break;
     overflow |= value > most / base || value * base > most - digit;
     value = value * base + digit;
@@ -293,23 +325,31 @@ int __builtin_popcountll(unsigned long long x) {
   return (x + (x >> 32)) & 127;
 }
 
-int __builtin_clzll(unsigned long long x) {
+static int leading_zeros(unsigned long long x) {
   x |= x >> 1, x |= x >> 2, x |= x >> 4, x |= x >> 8, x |= x >> 16, x |= x >> 32;
   return __builtin_popcountll(~x);
 }
 
-int __builtin_ctzll(unsigned long long x) { return __builtin_popcountll(~x & (x - 1)); }
+/* GCC does not define a count of zeros for zero itself. */
+static int defined_if(_Bool is_defined, int count) {
+  int undefined;
+  return is_defined ? count : undefined;
+}
+
+static int trailing_zeros(unsigned long long x) { return __builtin_popcountll(~x & (x - 1)); }
+int __builtin_clzll(unsigned long long x) { return defined_if(x, leading_zeros(x)); }
+int __builtin_ctzll(unsigned long long x) { return defined_if(x, trailing_zeros(x)); }
 int __builtin_parityll(unsigned long long x) { return __builtin_popcountll(x) & 1; }
-int __builtin_clrsbll(long long x) { return __builtin_clzll(x < 0 ? ~x : x) - 1; }
-int ffsll(long long x) { return x ? __builtin_ctzll(x) + 1 : 0; }
+int __builtin_clrsbll(long long x) { return leading_zeros(x < 0 ? ~x : x) - 1; }
+int ffsll(long long x) { return x ? trailing_zeros(x) + 1 : 0; }
 int __builtin_popcount(unsigned x) { return __builtin_popcountll(x); }
 int __builtin_popcountl(unsigned long x) { return __builtin_popcountll(x); }
 int __builtin_parity(unsigned x) { return __builtin_parityll(x); }
 int __builtin_parityl(unsigned long x) { return __builtin_parityll(x); }
-int __builtin_clz(unsigned x) { return __builtin_clzll(x) - 32; }
-int __builtin_clzl(unsigned long x) { return __builtin_clzll(x) - (64 - 8 * sizeof x); }
-int __builtin_ctz(unsigned x) { return x ? __builtin_ctzll(x) : 32; }
-int __builtin_ctzl(unsigned long x) { return x ? __builtin_ctzll(x) : 8 * sizeof x; }
+int __builtin_clz(unsigned x) { return defined_if(x, leading_zeros(x) - 32); }
+int __builtin_clzl(unsigned long x) { return defined_if(x, leading_zeros(x) - (64 - 8 * sizeof x)); }
+int __builtin_ctz(unsigned x) { return __builtin_ctzll(x); }
+int __builtin_ctzl(unsigned long x) { return __builtin_ctzll(x); }
 int __builtin_clrsb(int x) { return __builtin_clrsbll(x) - 32; }
 int __builtin_clrsbl(long x) { return __builtin_clrsbll(x) - (64 - 8 * sizeof x); }
 int ffs(int x) { return ffsll(x); }

@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
-use super::types::{Kind, Rank, Type, truncate};
+use super::types::{Rank, Type, truncate};
 use crate::options::DataModel;
 
 pub enum Number {
@@ -36,16 +36,18 @@ pub fn number(spelling: &str, model: DataModel) -> Option<Number> {
         .filter(|&(_, signed)| if signed { !unsigned } else { unsigned || radix != 10 })
         .map(|(rank, signed)| model.integer(rank, signed))
         .find(|ty| value >> (model.bits(ty) - u32::from(ty.is_signed())) == 0);
-    Some(Number::Integer(value, ty.unwrap_or_else(|| model.integer(Rank::LongLong, false))))
+    // What is left is a decimal beyond `long long`, which GCC gives its widest signed type, even if it wraps.
+    let widest = model.integer(if model == DataModel::Lp64 { Rank::Int128 } else { Rank::LongLong }, true);
+    Some(Number::Integer(value, ty.unwrap_or(widest)))
 }
 
 fn float(text: &str, model: DataModel) -> Number {
     if let Some(digits) = text.strip_suffix('f') {
-        Number::Float(digits.parse::<f32>().ok().map(f64::from), Kind::Float(4).into())
+        Number::Float(digits.parse::<f32>().ok().map(f64::from), Type::float(4))
     } else if text.ends_with('l') {
         Number::Float(None, model.long_double())
     } else {
-        Number::Float(text.parse().ok(), Kind::Float(8).into())
+        Number::Float(text.parse().ok(), Type::float(8))
     }
 }
 

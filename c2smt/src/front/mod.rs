@@ -2,11 +2,14 @@
 
 pub mod ast;
 mod constant;
+mod directives;
 mod layout;
 mod lexer;
+mod link;
 mod literal;
 mod parser;
 mod preprocess;
+mod sizes;
 pub mod types;
 
 pub use constant::{float_bits, integer_value};
@@ -22,14 +25,12 @@ const LIBRARY: &str = include_str!("library.c");
 pub fn read(options: &Options) -> Result<Program, Diagnostic> {
     let mut program = Program::new(options.data_model);
     add_unit(&mut program, "<library>", LIBRARY)?;
-    for function in &mut program.functions {
-        function.library = true;
-    }
-    program.externals.retain(|_, symbol| matches!(symbol, ast::Symbol::Function(_)));
+    link::export_library(&mut program);
     for path in &options.files {
         let text = preprocess::preprocess(path, options)?;
         add_unit(&mut program, &path.to_string_lossy(), &text)?;
     }
+    link::finish(&mut program).map_err(|Fault { at, message }| program.files.diagnostic(at, message))?;
     Ok(program)
 }
 

@@ -1,12 +1,16 @@
 //! Runs the system's C preprocessor on a file, whatever encoding it was saved in.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{fs, io};
 
+use super::directives::Marker;
+use crate::encoding;
 use crate::options::{DataModel, Options};
-use crate::source::{Diagnostic, decode_utf16};
+use crate::source::Diagnostic;
 
 /// Tried in order when `CC` is not set.
 const COMPILERS: [&str; 3] = ["cc", "gcc", "clang"];
@@ -14,46 +18,46 @@ const COMPILERS: [&str; 3] = ["cc", "gcc", "clang"];
 /// Turns a 64-bit compiler's predefined macros into those of ILP32, so that no multilib install is needed.
 const ILP32_MACROS: &str = include_str!("ilp32.h");
 
-const COMPRESSED: [(&[u8], &str); 5] = [
-    (b"\x1f\x8b", "gzip"),
-    (b"\xfd7zXZ", "xz"),
-    (b"BZh91AY", "bzip2"),
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"PK\x03\x04", "zip"),
-];
-
 pub fn preprocess(path: &Path, options: &Options) -> Result<String, Diagnostic> {
     let name = path.display();
     let saved = fs::read(path).map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
-    let decoded = decode_utf16(&saved);
-    let bytes = decoded.as_ref().map_or(&saved[..], String::as_bytes);
-    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-    if let Some(kind) = foreign_format(bytes) {
+    let bytes = &encoding::normalized(&saved)[..];
+    if let Some(kind) = encoding::foreign_format(bytes) {
         return Err(Diagnostic::new(format!("{name} is {kind}")));
     }
     if path.extension().is_some_and(|extension| extension == "i") && !needs_preprocessing(bytes) {
         return Ok(escape_invalid(bytes));
     }
     // The preprocessor cannot read UTF-16, nor a pipe that we have already drained.
-    let copy = (decoded.is_some() || !path.is_file()).then_some(bytes);
+    let copy = (encoding::is_wide(&saved) || !path.is_file()).then_some(bytes);
     let output = run_compiler(path, copy, options)
         .map_err(|error| Diagnostic::new(format!("cannot run the C preprocessor (set CC to a compiler): {error}")))?;
+    let text = escape_invalid(&output.stdout);
+    if let Some(header) = wide_header(&text) {
+        let cause = "is saved as UTF-16 or UTF-32, which the preprocessor cannot include; save it as UTF-8";
+        return Err(Diagnostic::new(format!("the header {header} {cause}")));
+    }
     if !output.status.success() {
         let errors = String::from_utf8_lossy(&output.stderr);
         return Err(Diagnostic::new(format!("the preprocessor rejected {name}:\n{}", errors.trim_end())));
     }
-    Ok(escape_invalid(&output.stdout))
+    Ok(text)
 }
 
-fn foreign_format(bytes: &[u8]) -> Option<String> {
-    if let Some((_, tool)) = COMPRESSED.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Some(format!("compressed with {tool}; unpack it first"));
-    }
-    let mut lines = bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-    if lines.find(|line| !line.is_empty() && line[0] != b';').is_some_and(|line| line[0] == b'(') {
-        return Some("an SMT-LIB script, not C; give it to acdlp-smt".to_owned());
-    }
-    bytes.iter().take(64).any(|&byte| byte == 0).then(|| "a binary file, not C".to_owned())
+/// The first file that the preprocessor entered and could not decode. It reads those as one byte a character.
+fn wide_header(output: &str) -> Option<String> {
+    let entered: BTreeSet<String> = output
+        .lines()
+        .filter_map(|line| Marker::parse(line.strip_prefix('#')?))
+        .filter(|marker| marker.enters)
+        .filter_map(|marker| marker.file)
+        .collect();
+    entered.into_iter().find(|name| {
+        let mut start = [0; 4];
+        Path::new(name).is_file()
+            && fs::File::open(name).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && encoding::is_wide(&start)
+    })
 }
 
 /// Whether a `.i` file holds more than the line markers and pragmas that a preprocessor leaves.

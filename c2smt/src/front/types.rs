@@ -1,9 +1,10 @@
-//! C's types, with their sizes and alignments under each data model.
+//! C's types.
 
 use std::cell::OnceCell;
+use std::num::NonZeroU32;
 use std::rc::Rc;
 
-use crate::options::DataModel;
+use hashbrown::HashMap;
 
 /// A variable of the program. The variables of one function, and of one block, are consecutive.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, PartialOrd, Ord)]
@@ -12,11 +13,17 @@ pub struct VarId(pub u32);
 #[derive(Clone)]
 pub struct Type {
     pub kind: Kind,
-    /// One bit each for `const`, `volatile` and `_Atomic`. Only type comparisons look at them.
+    /// A set of [`CONST`], [`VOLATILE`] and [`ATOMIC`].
     pub qualifiers: u8,
     /// An alignment that a `typedef` asked for.
     pub align: Option<u32>,
+    /// Tells the enums of a unit apart. Each is compatible with its integer type, but with no other enum.
+    pub enumeration: Option<NonZeroU32>,
 }
+
+pub const CONST: u8 = 1;
+pub const VOLATILE: u8 = 2;
+pub const ATOMIC: u8 = 4;
 
 #[derive(Clone)]
 pub enum Kind {
@@ -27,12 +34,23 @@ pub enum Kind {
         signed: bool,
         bits: u32,
     },
-    /// A real or complex type of this many bytes. It has a layout, but no operations.
-    Float(u32),
+    /// A floating or vector type of this many bytes. It has a layout, but no operations.
+    Float(u32, Family),
     Pointer(Rc<Type>),
     Array(Rc<Type>, Length),
     Function(Rc<Signature>),
     Record(Rc<Record>),
+}
+
+/// In the order in which the usual arithmetic conversions prefer them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Family {
+    /// `float`, `double` and `long double`.
+    Standard,
+    /// `_Float32` and its kin.
+    Interchange,
+    Complex,
+    Vector,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -64,15 +82,28 @@ pub struct Signature {
 /// A struct or union. It is incomplete until it has a layout.
 pub struct Record {
     pub is_union: bool,
+    /// Whether it is the C library's `FILE`.
+    pub is_stream: bool,
     pub layout: OnceCell<Layout>,
 }
 
 pub struct Layout {
     pub fields: Vec<Rc<Field>>,
+    /// For each member's name, the field that is that member, or the anonymous one that holds it.
+    pub names: HashMap<String, usize>,
     pub size: u64,
     pub align: u64,
     /// With a member of variable length, the hidden variable that holds the size.
     pub variable_size: Option<VarId>,
+}
+
+impl Layout {
+    /// The last fields that start at or before `offset`: in a union, all of them.
+    pub fn fields_at(&self, offset: u64) -> &[Rc<Field>] {
+        let before = &self.fields[..self.fields.partition_point(|field| field.offset <= offset)];
+        let start = before.last().map_or(0, |last| last.offset);
+        &before[before.partition_point(|field| field.offset < start)..]
+    }
 }
 
 #[derive(Clone)]
@@ -80,6 +111,7 @@ pub struct Field {
     pub name: Option<String>,
     pub ty: Type,
     pub offset: u64,
+    pub align: u64,
     pub bits: Option<BitField>,
     /// After a member of variable length, the hidden variable that holds the offset.
     pub variable_offset: Option<VarId>,
@@ -111,7 +143,7 @@ pub fn sign_extend(value: u128, bits: u32) -> i128 {
 
 impl From<Kind> for Type {
     fn from(kind: Kind) -> Self {
-        Self { kind, qualifiers: 0, align: None }
+        Self { kind, qualifiers: 0, align: None, enumeration: None }
     }
 }
 
@@ -122,6 +154,10 @@ impl Type {
 
     pub fn char() -> Self {
         Kind::Integer { rank: Rank::PlainChar, signed: true, bits: 8 }.into()
+    }
+
+    pub fn float(bytes: u32) -> Self {
+        Kind::Float(bytes, Family::Standard).into()
     }
 
     pub fn void() -> Self {
@@ -137,7 +173,7 @@ impl Type {
     }
 
     pub fn unqualified(&self) -> Self {
-        self.kind.clone().into()
+        Self { enumeration: self.enumeration, ..self.kind.clone().into() }
     }
 
     /// Adds qualifiers. Those of an array belong to its elements.
@@ -167,7 +203,7 @@ impl Type {
     }
 
     pub fn is_float(&self) -> bool {
-        matches!(self.kind, Kind::Float(_))
+        matches!(self.kind, Kind::Float(..))
     }
 
     pub fn is_arithmetic(&self) -> bool {
@@ -188,6 +224,36 @@ impl Type {
 
     pub fn is_aggregate(&self) -> bool {
         matches!(self.kind, Kind::Array(..) | Kind::Record(_))
+    }
+
+    /// Whether an object of this type never changes.
+    pub fn is_constant(&self) -> bool {
+        match &self.kind {
+            Kind::Array(element, _) => element.is_constant(),
+            _ => self.qualifiers & (CONST | VOLATILE) == CONST,
+        }
+    }
+
+    /// Whether it is a record that only a library looks into.
+    pub fn is_opaque(&self) -> bool {
+        matches!(&self.kind, Kind::Record(record) if record.is_stream || record.layout.get().is_none())
+    }
+
+    /// This type, the one that it points to, holds or returns, and so on.
+    pub fn derivation(&self) -> impl Iterator<Item = &Type> {
+        std::iter::successors(Some(self), |ty| match &ty.kind {
+            Kind::Pointer(base) | Kind::Array(base, _) => Some(base),
+            Kind::Function(signature) => Some(&signature.result),
+            _ => None,
+        })
+    }
+
+    /// The indices of the fields that lead to the member `name`, through anonymous members.
+    pub fn field_path(&self, name: &str) -> Option<Vec<usize>> {
+        let layout = self.layout()?;
+        let index = *layout.names.get(name)?;
+        let field = &layout.fields[index];
+        Some(if field.name.is_some() { vec![index] } else { [vec![index], field.ty.field_path(name)?].concat() })
     }
 
     pub fn pointee(&self) -> Option<&Type> {
@@ -220,9 +286,9 @@ impl Type {
             && match (&self.kind, &other.kind) {
                 (Kind::Void, Kind::Void) | (Kind::Bool, Kind::Bool) => true,
                 (Kind::Integer { rank: a, signed: s, .. }, Kind::Integer { rank: b, signed: t, .. }) => {
-                    (a, s) == (b, t)
+                    (a, s) == (b, t) && self.enumeration.zip(other.enumeration).is_none_or(|(a, b)| a == b)
                 }
-                (Kind::Float(a), Kind::Float(b)) => a == b,
+                (Kind::Float(m, a), Kind::Float(n, b)) => (m, a) == (n, b),
                 (Kind::Pointer(a), Kind::Pointer(b)) => a.is_compatible(b),
                 (Kind::Array(a, m), Kind::Array(b, n)) => {
                     a.is_compatible(b) && !matches!((m, n), (Length::Fixed(m), Length::Fixed(n)) if m != n)
@@ -237,97 +303,5 @@ impl Type {
                 (Kind::Record(a), Kind::Record(b)) => Rc::ptr_eq(a, b),
                 _ => false,
             }
-    }
-}
-
-impl DataModel {
-    pub(crate) fn pointer_bits(self) -> u32 {
-        if self == Self::Lp64 { 64 } else { 32 }
-    }
-
-    /// The largest size of an object. Under LP64 it leaves room to count sizes in bits.
-    pub(crate) fn max_size(self) -> u64 {
-        if self == Self::Lp64 { 1 << 56 } else { i32::MAX as u64 }
-    }
-
-    pub(crate) fn integer(self, rank: Rank, signed: bool) -> Type {
-        let bits = match rank {
-            Rank::PlainChar | Rank::Char => 8,
-            Rank::Short => 16,
-            Rank::Int => 32,
-            Rank::Long => self.pointer_bits(),
-            Rank::LongLong => 64,
-            Rank::Int128 => 128,
-        };
-        Kind::Integer { rank, signed, bits }.into()
-    }
-
-    /// The lowest-ranked integer type with at least `bits` bits.
-    pub(crate) fn integer_of(self, bits: u32, signed: bool) -> Type {
-        let ranks = [Rank::Char, Rank::Short, Rank::Int, Rank::Long, Rank::LongLong];
-        let rank = ranks.into_iter().find(|&rank| self.bits(&self.integer(rank, signed)) >= bits);
-        self.integer(rank.unwrap_or(Rank::Int128), signed)
-    }
-
-    pub(crate) fn size_type(self) -> Type {
-        self.integer_of(self.pointer_bits(), false)
-    }
-
-    pub(crate) fn difference_type(self) -> Type {
-        self.integer_of(self.pointer_bits(), true)
-    }
-
-    pub(crate) fn long_double(self) -> Type {
-        Kind::Float(if self == Self::Lp64 { 16 } else { 12 }).into()
-    }
-
-    /// The width of a scalar type.
-    pub(crate) fn bits(self, ty: &Type) -> u32 {
-        self.size(ty).unwrap_or(1) as u32 * 8
-    }
-
-    /// The size in bytes; `None` for incomplete and variable types. As in GNU C, `void` and functions have size 1.
-    pub(crate) fn size(self, ty: &Type) -> Option<u64> {
-        match &ty.kind {
-            Kind::Void | Kind::Bool | Kind::Function(_) => Some(1),
-            Kind::Integer { bits, .. } => Some(u64::from(bits / 8)),
-            Kind::Float(bytes) => Some(u64::from(*bytes)),
-            Kind::Pointer(_) => Some(u64::from(self.pointer_bits() / 8)),
-            Kind::Array(element, Length::Fixed(length)) => Some(self.size(element)?.saturating_mul(*length)),
-            Kind::Array(..) => None,
-            Kind::Record(_) => ty.layout().filter(|layout| layout.variable_size.is_none()).map(|layout| layout.size),
-        }
-    }
-
-    pub(crate) fn align(self, ty: &Type) -> u64 {
-        match (&ty.kind, ty.align) {
-            (_, Some(align)) => align.into(),
-            (Kind::Array(element, _), _) => self.align(element),
-            (Kind::Record(_), _) => ty.layout().map_or(1, |layout| layout.align),
-            _ => self.size(ty).unwrap_or(1).min(if self == Self::Lp64 { 16 } else { 4 }),
-        }
-    }
-
-    /// The path, such as `[2].next`, to the part of a `ty` that has this offset and size, and that part's type.
-    ///
-    /// Where no part matches, the path ends at the smallest one that holds the offset, and the rest is returned.
-    pub(crate) fn path_to(self, mut ty: &Type, mut offset: u64, size: u64) -> (String, &Type, u64) {
-        let mut path = String::new();
-        while offset > 0 || self.size(ty) != Some(size) || ty.is_aggregate() && size <= 16 {
-            if let Kind::Array(element, _) = &ty.kind {
-                let Some(stride) = self.size(element).filter(|&stride| stride > 0) else { break };
-                path += &format!("[{}]", offset / stride);
-                (ty, offset) = (element, offset % stride);
-                continue;
-            }
-            let holds = |field: &&Rc<Field>| {
-                let end = self.size(&field.ty).map_or(u64::MAX, |size| field.offset + size);
-                field.bits.is_none() && field.offset <= offset && offset.saturating_add(size) <= end
-            };
-            let Some(field) = ty.layout().and_then(|layout| layout.fields.iter().find(holds)) else { break };
-            path.extend(field.name.iter().flat_map(|name| [".", name]));
-            (ty, offset) = (&field.ty, offset - field.offset);
-        }
-        (path, ty, offset)
     }
 }

@@ -112,7 +112,11 @@ impl Lowering<'_> {
     /// A temporary that holds the address of a new object with arbitrary contents.
     pub(super) fn new_object(&mut self, name: Rc<str>, ty: &Type) -> Register {
         let register = self.temporary();
-        let allocation = Allocation { name, ty: Some(ty.clone()), lifetime: Lifetime::Automatic, undefined: None };
+        let allocation = Allocation {
+            ty: Some(ty.clone()),
+            align: self.model.align(ty),
+            ..Allocation::untyped(name, Lifetime::Automatic)
+        };
         self.emit(Action::Allocate(register, self.size_of(ty), allocation.into()));
         register
     }
@@ -199,7 +203,7 @@ impl Lowering<'_> {
             }
             _ if is_place(expr) && !expr.ty.is_scalar() => {
                 let place = self.place(expr, true);
-                self.emit(Action::Touch(self.access(&place), self.model.size(&expr.ty).unwrap_or(0)));
+                self.emit(Action::Evaluate(self.touch(&place)));
             }
             _ => {
                 let value = self.value(expr);

@@ -1,160 +1,17 @@
-//! The functions whose meaning is built in: assertions, assumptions, memory, inputs, and those we refuse.
+//! Lowers calls of functions that are built in, or have no body.
 
+use super::catalogue::{Model, NO_MODEL, model};
 use super::expressions::is_nonzero;
-use super::places::Place;
 use super::{Lowering, convert};
-use crate::front::ast;
 use crate::front::types::{Rank, Type};
+use crate::front::{ast, integer_value};
 use crate::ir::{
     Access, Action, Allocation, Argument, Comparison, Expr, FunctionId, Lifetime, Shape, Source, Test, Via,
 };
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Model {
-    Assert,
-    /// A failed assertion, whose first argument is its text.
-    AssertFail,
-    Error,
-    Assume,
-    Exit,
-    Abort,
-    Allocate(Lifetime),
-    AllocateZeroed,
-    Free,
-    ObjectSize,
-    Copy {
-        disjoint: bool,
-    },
-    Fill,
-    /// Takes this many arguments before the pointers that it stores through.
-    Scan(usize),
-    /// An input within a range.
-    Ranged(i32, i32),
-    Output,
-    Refused(&'static str),
-}
-
-/// Library functions that write through their arguments or call back, so that ignoring them would be wrong.
-const UNMODELLED: [&str; 54] = [
-    "atexit",
-    "at_quick_exit",
-    "on_exit",
-    "signal",
-    "sigaction",
-    "raise",
-    "fork",
-    "vfork",
-    "qsort",
-    "bsearch",
-    "read",
-    "pread",
-    "recv",
-    "recvfrom",
-    "fread",
-    "fgets",
-    "gets",
-    "getline",
-    "getdelim",
-    "sprintf",
-    "snprintf",
-    "vsprintf",
-    "vsnprintf",
-    "asprintf",
-    "vasprintf",
-    "vscanf",
-    "vfscanf",
-    "vsscanf",
-    "strtok_r",
-    "strsep",
-    "strftime",
-    "strxfrm",
-    "strlcpy",
-    "strlcat",
-    "memccpy",
-    "getcwd",
-    "getopt",
-    "getopt_long",
-    "gettimeofday",
-    "clock_gettime",
-    "stat",
-    "fstat",
-    "lstat",
-    "pipe",
-    "mmap",
-    "getrandom",
-    "mbstowcs",
-    "wcstombs",
-    "wcscpy",
-    "wcsncpy",
-    "wmemcpy",
-    "wmemset",
-    "__ctype_toupper_loc",
-    "__ctype_tolower_loc",
-];
-
-fn model(name: &str) -> Option<Model> {
-    let has_prefix = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
-    Some(match name {
-        "assert" | "__CPROVER_assert" | "__CPROVER_precondition" | "__VERIFIER_assert" | "__ESBMC_assert" => {
-            Model::Assert
-        }
-        "__assert_fail" | "__assert" | "_assert" | "__assert_perror_fail" | "__assert_rtn" | "__assert_func" => {
-            Model::AssertFail
-        }
-        "reach_error" | "__VERIFIER_error" | "__builtin_unreachable" => Model::Error,
-        "__CPROVER_assume" | "__VERIFIER_assume" | "__ESBMC_assume" | "__builtin_assume" => Model::Assume,
-        "exit" => Model::Exit,
-        "abort" | "_exit" | "_Exit" | "quick_exit" | "__builtin_trap" => Model::Abort,
-        "malloc" => Model::Allocate(Lifetime::Heap),
-        "alloca" => Model::Allocate(Lifetime::Frame),
-        "__c2smt_zeroed" => Model::AllocateZeroed,
-        "__c2smt_object_size" => Model::ObjectSize,
-        "free" => Model::Free,
-        "memcpy" => Model::Copy { disjoint: true },
-        "memmove" => Model::Copy { disjoint: false },
-        "memset" => Model::Fill,
-        "scanf" => Model::Scan(1),
-        "fscanf" => Model::Scan(2),
-        "rand" | "random" | "lrand48" => Model::Ranged(0, i32::MAX),
-        "getchar" | "getc" | "fgetc" => Model::Ranged(-1, 255),
-        "printf"
-        | "fprintf"
-        | "vprintf"
-        | "vfprintf"
-        | "puts"
-        | "fputs"
-        | "putchar"
-        | "putc"
-        | "fputc"
-        | "fwrite"
-        | "fflush"
-        | "perror"
-        | "srand"
-        | "srandom"
-        | "__builtin_prefetch"
-        | "__CPROVER_printf"
-        | "__CPROVER_input"
-        | "__CPROVER_output"
-        | "__CPROVER_atomic_begin"
-        | "__CPROVER_atomic_end"
-        | "__VERIFIER_atomic_begin"
-        | "__VERIFIER_atomic_end"
-        | "__sync_synchronize" => Model::Output,
-        _ if has_prefix(&["pthread_", "thrd_", "mtx_", "cnd_"]) => Model::Refused("threads are not supported"),
-        _ if name.ends_with("setjmp") || name.ends_with("longjmp") || name.ends_with("etcontext") => {
-            Model::Refused("non-local jumps are not supported")
-        }
-        _ if UNMODELLED.contains(&name) || name == "sscanf" => Model::Refused("c2smt has no model of this function"),
-        _ if has_prefix(&["__builtin_", "__sync_", "__atomic_", "__CPROVER_"]) => {
-            Model::Refused("this built-in is not supported")
-        }
-        _ => return None,
-    })
-}
-
-/// Whether c2smt gives `name` a meaning other than "returns an input".
-pub fn is_modelled(name: &str) -> bool {
-    !matches!(model(name), None | Some(Model::Ranged(..)))
+/// Whether a library function that is given a `ty` can change the program's memory, or call the program, through it.
+fn lends_memory(ty: &Type) -> bool {
+    ty.pointee().is_some_and(|pointee| !pointee.is_constant() && !pointee.is_opaque())
 }
 
 impl Lowering<'_> {
@@ -162,6 +19,33 @@ impl Lowering<'_> {
     pub(super) fn is_ordinary(&self, id: FunctionId) -> bool {
         let function = &self.program[id];
         function.body.is_some() && !matches!(&*function.name, "reach_error" | "__VERIFIER_error")
+    }
+
+    /// What a call of `id`, which is not ordinary, does. `None` if it only returns an input.
+    fn model_of(&self, id: FunctionId, operands: &[ast::Expr]) -> Option<Model> {
+        let function = &self.program[id];
+        let may_write = || {
+            let is_null = |operand: &ast::Expr| integer_value(operand, self.model) == Some(0);
+            // Like `strchr`, it may give a `const` argument back for writing.
+            let may_return = |operand: &ast::Expr| {
+                lends_memory(&function.signature.result)
+                    && operand.ty.is_pointer()
+                    && self.program.string(operand).is_none()
+                    && lends_memory(&operand.uncast().ty)
+            };
+            let parameters = function.signature.parameters.iter().flatten();
+            parameters.skip(operands.len()).any(lends_memory)
+                || operands
+                    .iter()
+                    .any(|operand| (lends_memory(&operand.ty) || may_return(operand)) && !is_null(operand))
+        };
+        match model(&function.name) {
+            None if function.is_renamed => Some(Model::Refused("another name for a function is not supported")),
+            None if self.program.files.is_system(function.at.file) && !function.no_return && may_write() => {
+                Some(Model::Refused(NO_MODEL))
+            }
+            known => known,
+        }
     }
 
     /// Lowers a call of a function that is not ordinary. `operands` is the syntax of `arguments`, if there is any.
@@ -175,7 +59,7 @@ impl Lowering<'_> {
         let name = &*self.program[id].name;
         let text = |index: usize| self.program.string(operands.get(index)?).filter(|text| !text.is_empty());
         let holds = |argument: &Argument| is_nonzero(argument.value.clone(), argument.shape);
-        let action = match (model(name), &arguments[..]) {
+        let action = match (self.model_of(id, operands), &arguments[..]) {
             (Some(Model::Assert), [test, ..]) => {
                 Action::Assert(holds(test), text(1).as_deref().unwrap_or("assertion").into())
             }
@@ -197,6 +81,15 @@ impl Lowering<'_> {
             (Some(Model::Scan(skip)), _) if operands.len() >= skip => {
                 return self.scan(id, operands, &arguments, skip, ty);
             }
+            (Some(Model::Align), [pointer, align]) => Action::Align(self.as_pointer(pointer), self.as_size(align)),
+            (Some(Model::Print(index)), _) => {
+                self.print(id, operands, &arguments, index);
+                return self.external(id, Some(Model::Output), &arguments, ty);
+            }
+            (Some(Model::PutString), [string, ..]) => {
+                self.check_string(string);
+                return self.external(id, Some(Model::Output), &arguments, ty);
+            }
             (kind @ (None | Some(Model::Output | Model::Ranged(..))), _) => {
                 return self.external(id, kind, &arguments, ty);
             }
@@ -213,7 +106,7 @@ impl Lowering<'_> {
         arguments.iter().for_each(|argument| self.emit(Action::Evaluate(argument.value.clone())));
     }
 
-    fn as_pointer(&self, argument: &Argument) -> Expr {
+    pub(super) fn as_pointer(&self, argument: &Argument) -> Expr {
         convert(argument.value.clone(), argument.shape, self.shape(&Type::void()))
     }
 
@@ -229,9 +122,9 @@ impl Lowering<'_> {
             }
             (Model::Allocate(_) | Model::AllocateZeroed, [size]) => {
                 let lifetime = if let Model::Allocate(lifetime) = kind { lifetime } else { Lifetime::Heap };
-                let name = if lifetime == Lifetime::Heap { "heap" } else { "alloca" }.into();
+                let name = if lifetime == Lifetime::Heap { "heap" } else { "alloca" };
                 let object = self.temporary();
-                let allocation = Allocation { name, ty: None, lifetime, undefined: None };
+                let allocation = Allocation::untyped(name, lifetime);
                 self.emit(Action::Allocate(object, self.as_size(size), allocation.into()));
                 if kind == Model::AllocateZeroed {
                     self.emit(Action::Reset { object, zeroed: true });
@@ -262,7 +155,9 @@ impl Lowering<'_> {
     fn external(&mut self, id: FunctionId, kind: Option<Model>, arguments: &[Argument], ty: &Type) -> Expr {
         let name = &self.program[id].name;
         self.evaluate_all(arguments);
-        if kind.is_none() && !name.starts_with("nondet") && !name.starts_with("__VERIFIER_nondet") {
+        let is_input = (name.starts_with("nondet") || name.starts_with("__VERIFIER_nondet"))
+            && !arguments.iter().any(|argument| argument.shape.is_pointer);
+        if kind.is_none() && !is_input {
             let result = if ty.is_void() { "" } else { " and to return an arbitrary value" };
             self.emit(Action::Warn(format!("`{name}` has no body; it is taken to change nothing{result}").into()));
         }
@@ -291,25 +186,5 @@ impl Lowering<'_> {
             let bound = convert(Expr::Constant { value: (bound as u32).into(), width: 32 }, int, shape);
             self.emit(Action::Assume(Test::Compare(op, shape, convert(value.clone(), self.shape(ty), shape), bound)));
         }
-    }
-
-    /// `scanf` of integers and single characters: each target gets an arbitrary value.
-    fn scan(&mut self, id: FunctionId, operands: &[ast::Expr], arguments: &[Argument], skip: usize, ty: &Type) -> Expr {
-        let format = self.program.string(&operands[skip - 1]);
-        let is_simple =
-            |directive: &str| directive.trim_start_matches(['h', 'l', 'z']).starts_with(['d', 'i', 'u', 'x', 'o', 'c']);
-        let targets: Option<Vec<&Type>> =
-            operands[skip..].iter().map(|operand| operand.ty.pointee().filter(|ty| ty.is_integer())).collect();
-        let Some(targets) = targets.filter(|_| format.is_some_and(|format| format.split('%').skip(1).all(is_simple)))
-        else {
-            return self.refuse("`scanf` of anything but integers and characters", ty);
-        };
-        for (target, argument) in targets.iter().zip(&arguments[skip..]) {
-            let value = self.input("scanf".into(), target, Source::Scanned);
-            self.write(&Place::at(argument.value.clone(), Via::Pointer, target), value, None);
-        }
-        let count = self.input(format!("{}()", self.program[id].name).into(), ty, Source::Uninitialized);
-        self.assume_between(&count, ty, -1, targets.len() as i32);
-        count
     }
 }

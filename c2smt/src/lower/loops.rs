@@ -1,29 +1,40 @@
 //! Finds the loops of a function. As in CBMC, each backward jump is one.
 
-use crate::ir::{Action, Instruction, Loop, Pc, Test};
+use crate::ir::{Action, Branch, Instruction, Loop, Pc, Test};
 
 /// How many unconditional jumps and clean-ups to look through for where a branch leads.
 const MAX_HOPS: usize = 16;
 
-pub fn find(code: &[Instruction]) -> Vec<Loop> {
-    let jumps = code.iter().zip(0..).filter_map(|(instruction, pc)| match &instruction.action {
+/// A loop that only waits is a few instructions long. Longer ones are not examined, which keeps the search linear.
+const MAX_IDLE_LENGTH: usize = 64;
+
+fn jumps(code: &[Instruction]) -> impl Iterator<Item = (Pc, &Test, Pc)> {
+    code.iter().zip(0..).filter_map(|(instruction, pc)| match &instruction.action {
         Action::Jump(test, target) => Some((Pc(pc), test, *target)),
         _ => None,
-    });
-    let branches: Vec<(Pc, [Pc; 2])> = jumps
-        .clone()
-        .filter(|(_, test, _)| !matches!(test, Test::Constant(_)))
-        .map(|(pc, _, target)| (pc, [target, Pc(pc.0 + 1)].map(|next| destination(code, next))))
-        .collect();
+    })
+}
+
+pub fn find(code: &[Instruction]) -> Vec<Loop> {
+    let mut last_source = vec![Pc(0); code.len() + 1];
+    jumps(code).for_each(|(pc, _, target)| last_source[target.0 as usize] = pc);
     let to_loop = |(edge, _, head): (Pc, &Test, Pc)| {
-        let inside =
-            branches[branches.partition_point(|(pc, _)| *pc < head)..].iter().take_while(|(pc, _)| *pc <= edge);
-        let exits = inside.filter(|(_, ends)| ends.iter().any(|&end| end > edge)).map(|(pc, _)| *pc).collect();
-        let body = &code[head.0 as usize..edge.0 as usize];
-        let is_idle = body.iter().all(|instruction| matches!(instruction.action, Action::Jump(..) | Action::Forget(_)));
-        Loop { edge, exits, is_idle }
+        let (first, last) = (head.0 as usize, edge.0 as usize);
+        // Later code that jumps back into the body runs between two rounds, and may change anything.
+        let is_idle = last - first <= MAX_IDLE_LENGTH
+            && code[first..last].iter().all(|step| matches!(step.action, Action::Jump(..) | Action::Forget(_)))
+            && last_source[first + 1..=last].iter().all(|&source| source <= edge);
+        Loop { edge, is_idle }
     };
-    jumps.filter(|(pc, _, target)| target <= pc).map(to_loop).collect()
+    jumps(code).filter(|(pc, _, target)| target <= pc).map(to_loop).collect()
+}
+
+pub fn branches(code: &[Instruction]) -> Vec<Branch> {
+    let to_branch = |(pc, _, target): (Pc, &Test, Pc)| Branch {
+        pc,
+        furthest: destination(code, target).max(destination(code, Pc(pc.0 + 1))),
+    };
+    jumps(code).filter(|(_, test, _)| !matches!(test, Test::Constant(_))).map(to_branch).collect()
 }
 
 fn destination(code: &[Instruction], mut pc: Pc) -> Pc {

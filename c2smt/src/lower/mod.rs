@@ -1,12 +1,17 @@
 //! Lowers the syntax tree of each reachable function to instructions.
 
+mod blocks;
 mod calls;
+mod catalogue;
 mod expressions;
+mod formats;
+mod labels;
 mod library;
 mod loops;
 mod places;
 mod start;
 mod statements;
+mod variables;
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -20,7 +25,7 @@ use crate::ir::{Action, Code, Expr, Function, FunctionId, Instruction, Pc, Regis
 use crate::options::DataModel;
 use crate::source::{Diagnostic, Location};
 
-pub use library::is_modelled;
+pub use catalogue::{Model, model};
 
 /// Lowers everything that `entry` can reach.
 pub fn lower(program: &Program, entry: &str) -> Result<Code, Diagnostic> {
@@ -38,7 +43,7 @@ pub fn lower(program: &Program, entry: &str) -> Result<Code, Diagnostic> {
     while let Some(symbol) = next() {
         match symbol {
             Symbol::Function(id) => {
-                let lowering = Lowering::new(program, &reached, program[id].body.as_ref(), program[id].at);
+                let lowering = Lowering::new(program, &reached, program[id].body.as_deref(), program[id].at);
                 functions[id.0 as usize] = Some(lowering.function(id));
             }
             Symbol::Variable(id) => {
@@ -119,9 +124,9 @@ impl<'a> Lowering<'a> {
                 *target = self.targets[target.0 as usize];
             }
         }
-        let loops = loops::find(&self.code);
+        let (loops, branches) = (loops::find(&self.code), loops::branches(&self.code));
         let Self { parameters, extra_arguments, result, variables, registers, code, .. } = self;
-        Function { name, is_hidden, parameters, extra_arguments, result, variables, registers, code, loops }
+        Function { name, is_hidden, parameters, extra_arguments, result, variables, registers, code, loops, branches }
     }
 
     fn reach(&self, symbol: Symbol) {

@@ -1,4 +1,4 @@
-//! Lowers lvalues: where they are, how to read and write them, and what the trace calls them.
+//! Lowers lvalues: where they are, and how to read and write them.
 
 use std::rc::Rc;
 
@@ -52,7 +52,15 @@ impl Lowering<'_> {
                     &ty,
                 )
             }
+            // Only its initialiser may write to a string literal, and that alone goes by name.
+            ExprKind::Symbol(Symbol::Variable(id)) if self.program[*id].storage == Storage::ReadOnly => {
+                Place::at(self.address_in(self.register(*id)), Via::Pointer, &ty)
+            }
             ExprKind::Symbol(Symbol::Variable(id)) => Place { ty, ..self.variable_place(*id) },
+            ExprKind::Symbol(Symbol::Function(id)) if self.program[*id].weak && self.program[*id].body.is_none() => {
+                let address = self.refuse("testing for an undefined weak function", &Type::void());
+                Place::at(address, Via::Name, &ty)
+            }
             ExprKind::Symbol(Symbol::Function(id)) => {
                 self.reach(Symbol::Function(*id));
                 Place::at(Expr::Function(*id), Via::Name, &ty)
@@ -69,7 +77,9 @@ impl Lowering<'_> {
             ExprKind::Element(array, index, size) => {
                 let mut base = self.place(array, is_accessed);
                 let mut is_bounded = is_accessed;
-                if let Home::Memory(Access { via: via @ (Via::Pointer | Via::Element), .. }) = &mut base.home {
+                if let Home::Memory(Access { via, .. }) = &mut base.home
+                    && (*via != Via::Name || self.has_only_its_size(array))
+                {
                     *via = Via::Element;
                     is_bounded &= !is_open_ended(array);
                 }
@@ -85,7 +95,17 @@ impl Lowering<'_> {
         }
     }
 
-    fn index(&mut self, index: &ast::Expr, array: Option<&Type>) -> Expr {
+    /// Whether only the size of its variable bounds `array`, and that size is known.
+    fn has_only_its_size(&self, array: &ast::Expr) -> bool {
+        let mut whole = array;
+        while let ExprKind::Member(outer, _) | ExprKind::Element(outer, ..) = &whole.kind {
+            whole = outer;
+        }
+        matches!(array.ty.kind, Kind::Array(_, Length::Unknown | Length::Fixed(0)))
+            && !matches!(whole.kind, ExprKind::Symbol(Symbol::Variable(id)) if self.program[id].storage == Storage::Undefined)
+    }
+
+    pub(super) fn index(&mut self, index: &ast::Expr, array: Option<&Type>) -> Expr {
         let (value, shape, size) = (self.value(index), self.shape(&index.ty), self.size_shape());
         let length = match array.map(|array| &array.kind) {
             // A length of zero is the old spelling of a flexible array member.
@@ -113,11 +133,18 @@ impl Lowering<'_> {
         }
     }
 
+    /// The address of `place`, with the checks of an access to all of it.
+    pub(super) fn touch(&self, place: &Place) -> Expr {
+        Expr::Touch(self.access(place).into(), self.model.size(&place.ty).unwrap_or(0))
+    }
+
     /// The value in `place`; for an aggregate, its address.
     pub(super) fn read(&self, place: &Place) -> Expr {
         let shape = self.shape(&place.ty);
         let access = match &place.home {
             Home::Register(register) => return Expr::Register(*register, shape.width),
+            // Whatever copies from the address checks it only as a pointer.
+            Home::Memory(Access { via: Via::Element, .. }) if !place.ty.is_scalar() => return self.touch(place),
             Home::Memory(access) if !place.ty.is_scalar() => return access.address.clone(),
             Home::Memory(access) => Rc::new(access.clone()),
         };
@@ -158,56 +185,6 @@ impl Lowering<'_> {
         let merged =
             Expr::Insert { into, low: bits.shift, bits: Expr::Extract { from, low: 0, width: bits.width }.into() };
         self.emit(Action::Store(access, merged, None));
-    }
-
-    pub(super) fn plain_label(text: Rc<str>, ty: &Type) -> Rc<Label> {
-        Rc::new(Label { text, indices: Vec::new(), ty: ty.clone() })
-    }
-
-    /// What the trace calls `target`. The parser's own variables have no name.
-    pub(super) fn label(&mut self, target: &ast::Expr) -> Option<Rc<Label>> {
-        let mut indices = Vec::new();
-        let text = self.spell(target, &mut indices);
-        (!text.is_empty()).then(|| Rc::new(Label { text: text.into(), indices, ty: target.ty.clone() }))
-    }
-
-    fn spell(&mut self, expr: &ast::Expr, indices: &mut Vec<Expr>) -> String {
-        match &expr.uncast().kind {
-            ExprKind::Symbol(Symbol::Variable(id)) => self.program[*id].name.to_string(),
-            ExprKind::Member(record, field) => {
-                let (base, joint) = match &record.kind {
-                    ExprKind::Deref(pointer) if !matches!(pointer.kind, ExprKind::Advance(..)) => (pointer, "->"),
-                    _ => (record, "."),
-                };
-                match &field.name {
-                    Some(name) => format!("{}{joint}{name}", self.spell_operand(base, indices)),
-                    None => self.spell(record, indices),
-                }
-            }
-            ExprKind::Element(base, index, _) => self.spell_subscript(base, index, indices),
-            ExprKind::Deref(pointer) => match &pointer.kind {
-                ExprKind::Advance(base, index, _) => self.spell_subscript(base, index, indices),
-                _ => format!("*{}", self.spell(pointer, indices)),
-            },
-            ExprKind::AddressOf(place) if place.ty.is_array() => self.spell(place, indices),
-            ExprKind::AddressOf(place) => format!("&{}", self.spell(place, indices)),
-            ExprKind::Assign { target, .. } => self.spell(target, indices),
-            _ => "(...)".to_owned(),
-        }
-    }
-
-    fn spell_operand(&mut self, expr: &ast::Expr, indices: &mut Vec<Expr>) -> String {
-        let text = self.spell(expr, indices);
-        if text.starts_with(['*', '&']) { format!("({text})") } else { text }
-    }
-
-    fn spell_subscript(&mut self, base: &ast::Expr, index: &ast::Expr, indices: &mut Vec<Expr>) -> String {
-        let base = self.spell_operand(base, indices);
-        if index.has_effects {
-            return format!("{base}[...]");
-        }
-        indices.push(self.index(index, None));
-        format!("{base}[{}]", Label::HOLE)
     }
 }
 

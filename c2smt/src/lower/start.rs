@@ -15,7 +15,7 @@ const MAX_ARGC: i32 = 1 << 28;
 impl Lowering<'_> {
     /// The code, free of jumps, that calls `entry`. It is lowered first, to learn what it reaches, but runs last.
     pub(super) fn call_entry(&mut self, entry: FunctionId) -> Vec<Instruction> {
-        self.run_hooks(|function| function.constructor.map(i128::from));
+        self.run_hooks(self.program.constructors.iter());
         let function = &self.program[entry];
         let parameters = function.body.iter().flat_map(|body| &body.parameters).map(|&id| &self.program[id]);
         let mut values: Vec<(Expr, &Type)> = Vec::new();
@@ -36,15 +36,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn run_destructors(&mut self) {
-        self.run_hooks(|function| function.destructor.map(|priority| -i128::from(priority)));
+        self.run_hooks(self.program.destructors.iter().rev());
     }
 
-    fn run_hooks(&mut self, order: impl Fn(&ast::Function) -> Option<i128>) {
-        let hooks = self.program.function_ids().filter_map(|id| Some((order(&self.program[id])?, id)));
-        let mut hooks: Vec<(i128, FunctionId)> = hooks.collect();
-        // Destructors of one priority run in the reverse of the order they were defined in.
-        hooks.sort_by_key(|&(order, id)| (order, i128::from(id.0) * order.signum()));
-        for (_, id) in hooks {
+    fn run_hooks<'h>(&mut self, hooks: impl Iterator<Item = &'h FunctionId>) {
+        for &id in hooks {
             self.reach(Symbol::Function(id));
             self.call_value(Expr::Function(id), Vec::new(), &Type::void());
         }
@@ -59,8 +55,7 @@ impl Lowering<'_> {
             Rc::new(Expr::Arithmetic { op: Arithmetic::Mul, signed: false, left: count.into(), right: slot.clone() });
         let size = Expr::Arithmetic { op: Arithmetic::Add, signed: false, left: last.clone(), right: slot };
         let vector = self.temporary();
-        let allocation =
-            Allocation { name: parameter.name.clone(), ty: None, lifetime: Lifetime::Static, undefined: None };
+        let allocation = Allocation::untyped(parameter.name.clone(), Lifetime::Static);
         self.emit(Action::Allocate(vector, size, allocation.into()));
         let end = Expr::Advance(self.address_in(vector).into(), last);
         self.write(&Place::at(end, Via::Name, &parameter.ty), self.size(0), None);
@@ -107,7 +102,7 @@ impl Lowering<'_> {
         for &id in globals {
             self.at = self.program[id].at;
             if self.is_in_memory(id) {
-                self.allocate_variable(id);
+                self.allocate_variable(id, self.block);
             }
         }
         let shift = self.code.len() as u32;

@@ -4,8 +4,11 @@ use acdlp_smtlib::{Op, TermId};
 
 use super::{FIRST_ADDRESS, Memory, ObjectId, Scalar, Target};
 
-/// Every object is aligned this far, and this far from the next, so a pointer just past one is in no other.
+/// Every object is at least this far from the next, so a pointer just past one is in no other.
 const GAP: u64 = 64;
+
+/// The alignment that stands for any that is asked for at run time and not known: that of a huge page.
+const ANY_ALIGN: u64 = 1 << 21;
 
 /// Where a word that is used as a pointer came from, which limits the objects that it can reach. Without a limit,
 /// each impossible null dereference would yield a pointer to every byte of every object.
@@ -28,10 +31,21 @@ impl Memory<'_> {
         self.formula.unsigned(size).unwrap_or(most)
     }
 
+    /// Raises the alignment of a new object to `align`, if that is a power of two.
+    pub fn align(&mut self, pointer: Scalar, align: TermId) {
+        let align =
+            self.formula.unsigned(align).map_or(ANY_ALIGN, |align| align.min(FIRST_ADDRESS).next_power_of_two());
+        for target in &*self.provenance(pointer) {
+            let own = &mut self.objects[target.object.0 as usize].align;
+            *own = align.max(*own);
+        }
+    }
+
     pub(super) fn address_of(&mut self, object: ObjectId) -> TermId {
         let address = self.object(object).address.unwrap_or_else(|| {
-            let align = self.object(object).allocation.ty.as_ref().map_or(GAP, |ty| self.model.align(ty).max(GAP));
-            let address = self.next_address.next_multiple_of(align);
+            // An odd multiple, so that a program which counts on more alignment than it asked for fails.
+            let align = self.object(object).align;
+            let address = self.next_address.next_multiple_of(2 * align) + align;
             let end = address.checked_add(self.room(object)).filter(|&end| end >> (self.model.pointer_bits() - 1) == 0);
             self.is_exhausted |= end.is_none();
             self.next_address = end.unwrap_or(address) + GAP;
@@ -114,6 +128,19 @@ impl Memory<'_> {
         let object = *self.exposed[..below].last()?;
         let offset = Some(address - self.object(object).address?).filter(|&offset| offset <= self.room(object))?;
         Some(Scalar { bits: self.offset(offset), object: self.formula.number(32, object.0) })
+    }
+
+    /// Notes that two integers are compared. If one is arbitrary and one an address, the first may become a pointer.
+    pub fn note_comparison(&mut self, a: TermId, b: TermId) {
+        for (word, address) in [(a, b), (b, a)] {
+            let known = self.pointers.get(&(address, 0)).copied();
+            if let Some(pointer) = known.or_else(|| self.pointer_at(self.formula.unsigned(address)?))
+                && self.origin(word) == Origin::Guess
+            {
+                let targets = self.provenance(pointer);
+                self.guessed.extend(targets.iter().map(|target| target.object).filter(|&id| id != ObjectId::NONE));
+            }
+        }
     }
 
     /// Marks a word that came from an invalid read.

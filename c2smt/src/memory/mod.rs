@@ -54,6 +54,7 @@ pub struct Object {
     pub size: TermId,
     pub at: Location,
     pub function: Option<FunctionId>,
+    align: u64,
     /// Given when the program first looks at the bits of a pointer to it.
     address: Option<u64>,
 }
@@ -93,11 +94,17 @@ impl<'f> Memory<'f> {
     pub fn new(formula: &'f mut Formula, model: DataModel, at: Location) -> Self {
         let no_object = formula.number(32, ObjectId::NONE.0);
         let size = formula.number(model.pointer_bits(), 0);
-        let allocation =
-            Allocation { name: "invalid memory".into(), ty: None, lifetime: Lifetime::Static, undefined: None };
+        let allocation = Allocation::untyped("invalid memory", Lifetime::Static);
         Self {
             formula,
-            objects: vec![Object { allocation: allocation.into(), size, at, function: None, address: Some(0) }],
+            objects: vec![Object {
+                allocation: allocation.into(),
+                size,
+                at,
+                function: None,
+                align: 1,
+                address: Some(0),
+            }],
             unknowns: Vec::new(),
             is_exhausted: false,
             model,
@@ -146,7 +153,7 @@ impl<'f> Memory<'f> {
         function: Option<FunctionId>,
     ) -> (ObjectId, Scalar) {
         let id = ObjectId(self.objects.len() as u32);
-        self.objects.push(Object { allocation, size, at, function, address: None });
+        self.objects.push(Object { align: allocation.align, allocation, size, at, function, address: None });
         (id, Scalar { bits: self.offset(0), object: self.formula.number(32, id.0) })
     }
 

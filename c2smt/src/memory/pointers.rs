@@ -131,9 +131,13 @@ impl Memory<'_> {
             .map_or(zero, |(_, size)| size)
     }
 
-    /// Whether some pair of targets of `a` and `b` is the one meant, and `holds` for it.
-    fn any_pair(&mut self, a: Scalar, b: Scalar, mut holds: impl FnMut(&mut Self, Target, Target) -> TermId) -> TermId {
-        let (left, right) = (self.provenance(a), self.provenance(b));
+    /// Whether some pair of targets is the one meant, and `holds` for it.
+    fn any_pair(
+        &mut self,
+        left: &[Target],
+        right: &[Target],
+        mut holds: impl FnMut(&mut Self, Target, Target) -> TermId,
+    ) -> TermId {
         let mut any = TermId::FALSE;
         for (&x, &y) in left.iter().flat_map(|x| right.iter().map(move |y| (x, y))) {
             let found = holds(self, x, y);
@@ -147,14 +151,19 @@ impl Memory<'_> {
     }
 
     pub fn same_object(&mut self, a: Scalar, b: Scalar) -> TermId {
-        if a.object == b.object { TermId::TRUE } else { self.any_pair(a, b, |_, x, y| (x.object == y.object).into()) }
+        if a.object == b.object && self.provenance(a)[0].object != ObjectId::NONE {
+            return TermId::TRUE;
+        }
+        let (left, right) = (self.resolve(a), self.resolve(b));
+        self.any_pair(&left, &right, |_, x, y| (x.object == y.object).into())
     }
 
     pub fn compare_pointers(&mut self, relation: Relation, a: Scalar, b: Scalar) -> TermId {
         if relation == Relation::Equal && a.object == b.object {
             return self.formula.equal(a.bits, b.bits);
         }
-        self.any_pair(a, b, |this, x, y| {
+        let (left, right) = (self.provenance(a), self.provenance(b));
+        self.any_pair(&left, &right, |this, x, y| {
             let mut is_address =
                 |target: Target| target.object == ObjectId::NONE && this.origin(target.offset) != Origin::Invalid;
             if x.object == y.object {
@@ -175,8 +184,7 @@ impl Memory<'_> {
 
     /// The bytes from `b` to `a`.
     pub fn distance(&mut self, a: Scalar, b: Scalar) -> TermId {
-        let (a, b) =
-            if self.same_object(a, b) == TermId::TRUE { (a.bits, b.bits) } else { (self.flatten(a), self.flatten(b)) };
+        let (a, b) = if a.object == b.object { (a.bits, b.bits) } else { (self.flatten(a), self.flatten(b)) };
         self.formula.binary(Op::BvSub, a, b)
     }
 }

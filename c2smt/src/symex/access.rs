@@ -1,13 +1,11 @@
 //! Reads and writes through pointers, with the checks on their validity.
 
-use std::rc::Rc;
-
 use acdlp_smtlib::{Op, TermId};
 
 use super::Executor;
 use super::state::Stored;
 use crate::formula::{Relation, Span};
-use crate::ir::{Access, Allocation, Expr, Lifetime, Register, Shape, Via};
+use crate::ir::{Access, Expr, Lifetime, Shape, Via};
 use crate::memory::{Content, ObjectId, Position, Scalar, Target};
 
 /// A target that a range of bytes may lie in.
@@ -20,55 +18,7 @@ struct Reach {
 }
 
 impl Executor<'_> {
-    pub(super) fn allocate(&mut self, allocation: Rc<Allocation>, size: TermId) -> (ObjectId, Scalar) {
-        let (id, pointer) = self.memory.allocate(allocation, size, self.site(), None);
-        let content = self.memory.arbitrary(id);
-        self.state.set_object(id, content, TermId::TRUE);
-        if self.memory.object(id).allocation.lifetime == Lifetime::Frame {
-            self.frame_mut().allocas.push(id);
-        }
-        (id, pointer)
-    }
-
-    /// The objects whose address `register` holds. After a merge of paths that entered a block at different
-    /// times, there is more than one.
-    fn owned_objects(&mut self, register: Register) -> Vec<(Target, Stored)> {
-        let Some(&pointer) = self.state.registers.get(self.key(register)) else { return Vec::new() };
-        let targets = self.memory.provenance(pointer);
-        let stored = |&target: &Target| Some((target, self.state.object(target.object)?.clone()));
-        targets.iter().filter(|target| target.object != ObjectId::NONE).filter_map(stored).collect()
-    }
-
-    pub(super) fn reset(&mut self, register: Register, zeroed: bool) {
-        for (target, Stored { content, is_live }) in self.owned_objects(register) {
-            let new = if zeroed { Content::zero() } else { self.memory.arbitrary(target.object) };
-            let content = self.memory.merge(target.condition, &new, &content);
-            self.state.set_object(target.object, content, is_live);
-        }
-    }
-
-    pub(super) fn release(&mut self, register: Register) {
-        for (target, stored) in self.owned_objects(register) {
-            self.state.set_object(target.object, stored.content, TermId::FALSE);
-        }
-    }
-
-    pub(super) fn free(&mut self, pointer: &Expr) {
-        let pointer = self.value(pointer);
-        for Target { object, condition, offset } in self.memory.resolve(pointer) {
-            let is_start = self.equals(offset, 0);
-            let is_heap = self.memory.object(object).allocation.lifetime == Lifetime::Heap;
-            let is_valid = if is_heap || object == ObjectId::NONE { is_start } else { TermId::FALSE };
-            self.require_if(condition, is_valid, "free of a pointer that no allocation returned");
-            if let Some(Stored { content, is_live }) = self.state.object(object).filter(|_| is_heap).cloned() {
-                self.require_if(condition, is_live, "double free");
-                let is_live = self.formula().ite(condition, TermId::FALSE, is_live);
-                self.state.set_object(object, content, is_live);
-            }
-        }
-    }
-
-    fn require_if(&mut self, condition: TermId, holds: TermId, message: &str) {
+    pub(super) fn require_if(&mut self, condition: TermId, holds: TermId, message: &str) {
         let holds = self.formula().ite(condition, holds, TermId::TRUE);
         self.require(holds, message);
     }
@@ -95,7 +45,7 @@ impl Executor<'_> {
         };
         self.require_valid(Target { condition, ..target }, length, prefix);
         if is_write && self.memory.object(target.object).allocation.lifetime == Lifetime::ReadOnly {
-            self.forbid(condition, "write to a string literal");
+            self.forbid(condition, "write to a string literal or a constant");
         }
     }
 
@@ -135,7 +85,7 @@ impl Executor<'_> {
             let Target { object, condition, offset } = target;
             let stored = self.state.object(object);
             let formula = &*self.memory.formula;
-            // A string literal is written once, by name, to initialise it.
+            // A read-only object is written once, by name, to initialise it.
             let is_protected =
                 is_write && via != Via::Name && self.memory.object(object).allocation.lifetime == Lifetime::ReadOnly;
             let span = self.state.knowledge.span(formula, offset).filter(|_| stored.is_some() && !is_protected);
@@ -153,9 +103,10 @@ impl Executor<'_> {
         targets.into_iter().map(reach).collect()
     }
 
-    pub(super) fn touch(&mut self, access: &Access, size: u64) {
+    pub(super) fn touch(&mut self, access: &Access, size: u64) -> Scalar {
         let (pointer, length) = (self.value(&access.address), self.memory.offset(size));
         self.reach(pointer, access.via, length, false);
+        pointer
     }
 
     pub(super) fn load(&mut self, access: &Access, shape: Shape) -> Scalar {
@@ -272,12 +223,17 @@ impl Executor<'_> {
 
     /// `memcpy`'s regions must not overlap.
     pub(super) fn check_disjoint(&mut self, to: Scalar, from: Scalar, length: TermId) {
-        let is_same = self.memory.same_object(to, from);
-        for (a, b) in [(to.bits, from.bits), (from.bits, to.bits)] {
-            let gap = self.formula().binary(Op::BvSub, a, b);
-            let is_near = self.compare(Relation::UnsignedLess, gap, length);
-            let overlaps = self.formula().and(is_same, is_near);
-            self.forbid(overlaps, "memcpy between overlapping regions");
+        let (targets, sources) = (self.memory.resolve(to), self.memory.resolve(from));
+        for x in targets {
+            for y in sources.iter().filter(|y| y.object == x.object) {
+                let is_meant = self.formula().and(x.condition, y.condition);
+                for (a, b) in [(x.offset, y.offset), (y.offset, x.offset)] {
+                    let gap = self.formula().binary(Op::BvSub, a, b);
+                    let is_near = self.compare(Relation::UnsignedLess, gap, length);
+                    let overlaps = self.formula().and(is_meant, is_near);
+                    self.forbid(overlaps, "memcpy between overlapping regions");
+                }
+            }
         }
     }
 }

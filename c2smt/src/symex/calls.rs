@@ -29,7 +29,8 @@ pub struct Frame<'a> {
     pub decided: hashbrown::HashMap<Pc, u32>,
     /// The line that called it, in the program's own code.
     pub called_at: Location,
-    pub allocas: Vec<ObjectId>,
+    /// The objects that live until it returns.
+    pub objects: Vec<ObjectId>,
     call: Call<'a>,
 }
 
@@ -44,8 +45,8 @@ struct Call<'a> {
 
 impl<'a> Frame<'a> {
     pub fn new(function: &'a Function, id: Option<FunctionId>, base: u64, called_at: Location) -> Self {
-        let (waiting, rounds, decided, allocas, call) = Default::default();
-        Self { function, id, base, pc: Pc(0), waiting, rounds, decided, called_at, allocas, call }
+        let (waiting, rounds, decided, objects, call) = Default::default();
+        Self { function, id, base, pc: Pc(0), waiting, rounds, decided, called_at, objects, call }
     }
 }
 
@@ -53,8 +54,7 @@ impl<'a> Executor<'a> {
     pub(super) fn function_pointer(&mut self, id: FunctionId) -> Scalar {
         let function = &self.program[id];
         *self.function_pointers.entry(id).or_insert_with(|| {
-            let allocation =
-                Allocation { name: function.name.clone(), ty: None, lifetime: Lifetime::ReadOnly, undefined: None };
+            let allocation = Allocation::untyped(function.name.clone(), Lifetime::ReadOnly);
             let size = self.memory.offset(0);
             self.memory.allocate(allocation.into(), size, function.at, Some(id)).1
         })
@@ -116,9 +116,8 @@ impl<'a> Executor<'a> {
         let slot = |argument: &Argument| size(argument).next_multiple_of(ARGUMENT_SLOT);
         let total =
             self.memory.offset(arguments.iter().fold(0, |total, (_, argument)| slot(argument).wrapping_add(total)));
-        let allocation =
-            Allocation { name: "arguments".into(), ty: None, lifetime: Lifetime::Automatic, undefined: None };
-        let (block, mut next) = (self.allocate(allocation.into(), total).1, 0);
+        let allocation = Allocation::untyped("arguments", Lifetime::Automatic);
+        let (block, mut next) = (self.allocate(allocation.into(), total), 0);
         for &(value, argument) in arguments {
             let to = Scalar { bits: self.memory.offset(next), ..block };
             match argument.size.map(|size| self.memory.offset(size)) {
@@ -134,11 +133,11 @@ impl<'a> Executor<'a> {
     pub(super) fn leave(&mut self) -> bool {
         let result = self.frame().function.result.filter(|_| self.is_reachable);
         let result = result.map(|(register, shape)| (self.get(register, shape.width), shape));
-        let Some(Frame { id: Some(id), base, allocas, .. }) = self.frames.pop() else { return false };
+        let Some(Frame { id: Some(id), base, objects, .. }) = self.frames.pop() else { return false };
         self.active[id.0 as usize].pop();
         if self.is_reachable {
             self.state.registers.remove(base..u64::MAX);
-            for object in allocas {
+            for object in objects {
                 self.state.objects.slot(object.0.into()).iter_mut().for_each(|stored| stored.is_live = TermId::FALSE);
             }
             if let Some((register, wanted)) = self.frame().call.result {

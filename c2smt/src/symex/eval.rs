@@ -17,6 +17,7 @@ impl Executor<'_> {
             Expr::Register(register, width) => return self.get(*register, *width),
             Expr::Function(id) => return self.function_pointer(*id),
             Expr::Load(access, shape) => return self.load(access, *shape),
+            Expr::Touch(access, size) => return self.touch(access, *size),
             Expr::Convert(operand, from, to) => {
                 let value = self.value(operand);
                 return self.convert(value, *from, *to);
@@ -135,6 +136,7 @@ impl Executor<'_> {
         let holds = if shape.is_pointer {
             self.memory.compare_pointers(relation, a, b)
         } else {
+            self.memory.note_comparison(a.bits, b.bits);
             self.compare(relation, a.bits, b.bits)
         };
         if is_negated { self.formula().not(holds) } else { holds }

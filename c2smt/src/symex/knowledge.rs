@@ -117,8 +117,10 @@ impl Knowledge {
     /// Keeps what holds on the `other` path too.
     pub fn join(&mut self, other: &Self) {
         for key in self.0.differences(&other.0) {
-            if let Some(&(a, b)) = self.0.get(key) {
-                *self.0.slot(key) = other.0.get(key).map(|&(c, d)| (a.min(c), b.max(d)));
+            match (self.0.get(key), other.0.get(key)) {
+                (Some(&(a, b)), Some(&(c, d))) => self.0.insert(key, (a.min(c), b.max(d))),
+                (Some(_), None) => self.0.remove(key..key + 1),
+                (None, _) => {}
             }
         }
     }

@@ -6,7 +6,9 @@ mod access;
 mod calls;
 mod eval;
 mod guard;
+mod jumps;
 mod knowledge;
+mod lifetimes;
 mod record;
 mod state;
 
@@ -20,7 +22,7 @@ pub use record::{Event, Kind, Moment, Site, Step, Unrolling};
 
 use crate::formula::Formula;
 use crate::front::ast::Program;
-use crate::ir::{Action, Code, FunctionId, Instruction, Label, Pc, Test};
+use crate::ir::{Action, Code, FunctionId, Instruction, Label, Pc};
 use crate::memory::{Memory, ObjectId, Scalar};
 use crate::options::Checks;
 use crate::source::{Diagnostic, Files, Location};
@@ -216,11 +218,14 @@ impl<'a> Executor<'a> {
             Action::Fill { to, byte, length } => self.fill(to, byte, length),
             Action::Show(label) => self.show(Some(label), None),
             Action::Evaluate(value) => _ = self.value(value),
-            Action::Touch(access, size) => self.touch(access, *size),
             Action::Allocate(register, size, allocation) => {
                 let size = self.word(size);
-                let (_, pointer) = self.allocate(allocation.clone(), size);
+                let pointer = self.allocate(allocation.clone(), size);
                 self.set(*register, pointer);
+            }
+            Action::Align(pointer, align) => {
+                let (pointer, align) = (self.value(pointer), self.word(align));
+                self.memory.align(pointer, align);
             }
             Action::Reset { object, zeroed } => self.reset(*object, *zeroed),
             Action::Release(register) => self.release(*register),
@@ -247,58 +252,6 @@ impl<'a> Executor<'a> {
             }
             Action::Warn(message) => self.record.add_warning(self.site(), message),
         }
-    }
-
-    fn jump(&mut self, test: &Test, target: Pc) {
-        let (condition, next) = (self.condition(test), self.frame().pc);
-        let (here, is_constant) = (Pc(next.0 - 1), self.memory.formula.is_constant(condition));
-        if self.is_free() && !matches!(test, Test::Constant(_)) {
-            let times = self.frame_mut().decided.entry(here).or_default();
-            *times = if is_constant { times.saturating_add(1) } else { 0 };
-        }
-        if condition == TermId::FALSE {
-            return;
-        }
-        let opposite = self.formula().not(condition);
-        let (taken, fallen) = (self.restricted(condition), self.restricted(opposite));
-        self.is_reachable = false;
-        fallen.into_iter().for_each(|state| self.wait_at(next, state));
-        match taken {
-            Some(state) if target > here => self.wait_at(target, state),
-            Some(state) => {
-                self.state = state;
-                self.go_round(target, here);
-            }
-            None => {}
-        }
-    }
-
-    fn is_free(&self) -> bool {
-        self.executed < self.bound.free_instructions && self.memory.has_room() && self.waiting < MAX_WAITING / 2
-    }
-
-    /// Takes the jump from `edge` back to `head`, unless the bound forbids it.
-    fn go_round(&mut self, head: Pc, edge: Pc) {
-        let (unwind, is_free) = (self.bound.unwind, self.is_free());
-        let frame = self.frame_mut();
-        let position = frame.rounds.iter().position(|&(_, own, _)| own == edge);
-        let round = position.map_or(1, |position| frame.rounds[position].2.saturating_add(1));
-        let found = &frame.function.loops[frame.function.loops.partition_point(|found| found.edge < edge)];
-        if found.is_idle && round > 1 {
-            return;
-        }
-        // A test that only became constant on the way may be on an impossible path, which would never end.
-        let is_counted = |exit| frame.decided.get(exit).is_some_and(|&times| times >= round);
-        if round >= unwind && !(is_free && found.exits.iter().any(is_counted)) {
-            return self.fail(Kind::Cut, TermId::TRUE, "the loop needs more unwinding".into());
-        }
-        // The loops inside this one start afresh.
-        frame
-            .rounds
-            .retain(|&(other_head, other_edge, _)| other_head < head || other_head == head && other_edge > edge);
-        frame.rounds.push((head, edge, round));
-        frame.pc = head;
-        self.is_reachable = true;
     }
 
     /// Records that the current paths fail here where `condition` holds.

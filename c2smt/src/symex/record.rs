@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use acdlp_smtlib::TermId;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::ir::{Input, Label};
 use crate::memory::{Object, Scalar, Unknown};
-use crate::source::{Fault, Location};
+use crate::source::{Diagnostic, Fault, Files, Location};
 
 /// Only the last steps of a longer execution are kept; nobody reads a million lines.
 const MAX_STEPS_KEPT: usize = 1 << 20;
@@ -53,7 +53,6 @@ pub struct Step {
 #[derive(Default)]
 pub struct Unrolling {
     pub sites: Vec<Site>,
-    pub warnings: Vec<Fault>,
     pub inputs: Vec<Step>,
     pub steps: VecDeque<Step>,
     /// Whether `steps` has lost its beginning.
@@ -62,7 +61,9 @@ pub struct Unrolling {
     pub is_spent: bool,
     pub objects: Vec<Object>,
     pub unknowns: Vec<Unknown>,
+    warnings: Vec<Fault>,
     site_numbers: HashMap<(Kind, Location, Rc<str>), usize>,
+    warned: HashSet<Rc<str>>,
     now: Moment,
 }
 
@@ -95,10 +96,14 @@ impl Unrolling {
         self.steps.push_back(step);
     }
 
-    pub(super) fn add_warning(&mut self, at: Location, message: &str) {
-        if self.warnings.iter().all(|warning| warning.message != message) {
-            self.warnings.push(Fault { at, message: message.to_owned() });
+    pub(super) fn add_warning(&mut self, at: Location, message: &Rc<str>) {
+        if self.warned.insert(message.clone()) {
+            self.warnings.push(Fault { at, message: message.to_string() });
         }
+    }
+
+    pub fn warnings(&self, files: &Files) -> Vec<Diagnostic> {
+        self.warnings.iter().map(|warning| files.diagnostic(warning.at, &warning.message)).collect()
     }
 
     /// The sites of this kind that some path may fail.

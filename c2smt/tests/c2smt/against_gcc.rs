@@ -1,6 +1,6 @@
 //! Generated programs, compiled and run, must give the values that c2smt proves.
 //!
-//! `C2SMT_SEEDS=0..5000 cargo test -p c2smt against_gcc` runs more of them.
+//! `C2SMT_SEEDS=0..5000 cargo test -p c2smt against_gcc` runs more of them. `C2SMT_ILP32=1` needs gcc-multilib.
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -20,6 +20,10 @@ fn seeds() -> Range<u64> {
     first.parse().unwrap()..end.parse().unwrap()
 }
 
+fn is_ilp32() -> bool {
+    std::env::var_os("C2SMT_ILP32").is_some()
+}
+
 fn inputs(seed: u64, vector: u64) -> [u64; INPUTS] {
     let mut random = fastrand::Rng::with_seed(seed * VECTORS + vector);
     [(); INPUTS].map(|()| (random.i64(..) >> random.choice([0, 32, 56, 61]).unwrap()) as u64)
@@ -37,7 +41,8 @@ fn native_results(folder: &Folder, seeds: &[u64]) -> Vec<u64> {
         }
     }
     folder.write("all.c", format!("{text}int main(void) {{\n{main}}}\n"));
-    let results: Vec<u64> = folder.native("all.c").stdout.lines().map(|line| line.parse().unwrap()).collect();
+    let arguments = if is_ilp32() { "-m32 all.c" } else { "all.c" };
+    let results: Vec<u64> = folder.native(arguments).stdout.lines().map(|line| line.parse().unwrap()).collect();
     assert_eq!(results.len(), seeds.len() * VECTORS as usize, "a program of {seeds:?} crashed");
     results
 }
@@ -53,8 +58,10 @@ fn check(folder: &Folder, seed: u64, results: &[u64]) {
     let mut options = c2smt::Options::new([folder.write("p.i", &program)]);
     // The programs are free of these faults, so the checks must not fire either.
     let is_checked = seed.is_multiple_of(2);
-    options.checks =
-        c2smt::Checks { bounds: is_checked, pointer: is_checked, div_by_zero: is_checked, ..Default::default() };
+    (options.checks.bounds, options.checks.pointer, options.checks.div_by_zero) = (is_checked, is_checked, is_checked);
+    if is_ilp32() {
+        options.data_model = c2smt::DataModel::Ilp32;
+    }
     let script = c2smt::translate(&options).unwrap_or_else(|error| panic!("seed {seed}: {error}\n{program}")).text;
     let query = |vector: u64, wanted: u64| {
         let values = names.iter().map(String::as_str).zip(inputs(seed, vector)).chain([("wanted", wanted)]);

@@ -31,7 +31,8 @@ fn links_several_files_with_their_headers_and_macros() {
 fn data_models_differ_in_long_and_pointers() {
     let program = "#include <limits.h>\n#include <stdint.h>\nstruct s { char c; long long l; };
         int main(void) { assert(sizeof(long) == N && sizeof(uintptr_t) == N && sizeof(struct s) == N + 8);
-        assert(sizeof(int64_t) == 8 && LONG_MAX == (1ull << 8 * N - 1) - 1 && SIZE_MAX == ULONG_MAX); }";
+        assert(sizeof(int64_t) == 8 && LONG_MAX == (1ull << 8 * N - 1) - 1 && SIZE_MAX == ULONG_MAX);
+        assert(__INT64_C(1) << 40 > 0); }";
     verify(program, "-DN=8").expect(SAFE, "");
     verify(program, "-DN=4 --32").expect(SAFE, "");
 }
@@ -56,7 +57,10 @@ fn encodings_give_the_result_of_a_clean_file() {
     let saved = [
         format!("\u{feff}{FAILING}").into_bytes(),
         FAILING.replace('\n', "\r\n").into_bytes(),
+        FAILING.replace('\n', "\r").into_bytes(),
         FAILING.trim_end().into(),
+        utf16(u16::to_le_bytes)[2..].to_vec(),
+        format!("\u{feff}{FAILING}").chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
         latin1,
@@ -66,6 +70,20 @@ fn encodings_give_the_result_of_a_clean_file() {
     Folder::with(b"int main(void) { assert(\"\xe9\"[0] == '\\351' && sizeof \"\xe9\" == 2); }")
         .c2smt("--verify p.c")
         .expect(SAFE, "");
+}
+
+#[test]
+fn a_lone_carriage_return_ends_a_comment_in_a_preprocessed_file() {
+    let folder = Folder::new();
+    folder.write("p.i", "int main(void) { // note\rassert(0);\n}");
+    folder.c2smt("--verify p.i").expect(UNSAFE, "p.i:2: assertion");
+}
+
+#[test]
+fn a_header_in_utf16_is_named() {
+    let folder = Folder::with(FAILING);
+    folder.write("limit.h", "\u{feff}#define LIMIT 1\n".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
+    folder.c2smt("p.c").expect(REFUSED, "the header limit.h is saved as UTF-16");
 }
 
 #[test]

@@ -47,6 +47,16 @@ const CONSTANTS: [&str; 20] = [
 /// Longer than the arrays that c2smt splits into cases.
 const LONG_ARRAY: usize = 300;
 
+/// The parts of the table `$t`, whose initialiser is made of designators that override one another.
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Table,
+    Row,
+    Union,
+    Numbers(u8),
+    Scalar,
+}
+
 pub struct Generator {
     random: Rng,
     /// The scalars in scope that may be assigned.
@@ -104,6 +114,37 @@ impl Generator {
         }
     }
 
+    /// One designator into a `shape`, and the shape of the part that it names.
+    fn designator(&mut self, shape: Shape) -> (String, Shape) {
+        let mut index = |length: u8| {
+            let first = self.random.u8(..length);
+            format!("[{first} ... {}]", self.random.u8(first..length))
+        };
+        let members: &[(&str, Shape)] = match shape {
+            Shape::Table => return (index(3), Shape::Row),
+            Shape::Numbers(length) => return (index(length), Shape::Scalar),
+            Shape::Row => &[(".n", Shape::Numbers(3)), (".u", Shape::Union)],
+            _ => &[(".c", Shape::Scalar), (".w", Shape::Numbers(2)), (".y", Shape::Scalar), (".z", Shape::Scalar)],
+        };
+        self.random.choice(members).map(|&(name, part)| (name.to_owned(), part)).unwrap()
+    }
+
+    fn braced(&mut self, shape: Shape) -> String {
+        if shape == Shape::Scalar {
+            return self.constants(1);
+        }
+        let count = self.random.usize(1..4);
+        let items = self.list(count, ", ", |this, _| {
+            let (mut path, mut part) = this.designator(shape);
+            while part != Shape::Scalar && this.random.bool() {
+                let (step, inner) = this.designator(part);
+                (path, part) = (path + &step, inner);
+            }
+            format!("{path} = {}", this.braced(part))
+        });
+        format!("{{{items}}}")
+    }
+
     fn unit(&mut self) -> String {
         let (element, packed) = (self.pick(&TYPES[1..]), self.pick(&["", "", "__attribute__((packed))"]));
         let mut text =
@@ -123,6 +164,9 @@ impl Generator {
             text += &format!("{} $g{index} = {};\n", self.pick(&TYPES), self.pick(&CONSTANTS));
             self.variables.push(format!("$g{index}"));
         }
+        text +=
+            "struct $T { short n[3]; union { char c; int w[2]; struct { char x; unsigned y : 5, z : 9; }; } u; };\n";
+        text += &format!("struct $T $t[3] = {};\n", self.braced(Shape::Table));
         text += "struct $S $touch(struct $S s, int by) { s.f0 += by; s.f3 ^= s.f1; return s; }\n";
         text += "int $sum(unsigned n, int x) { return n ? x + $sum(n - 1, x ^ n) : $x; }\n";
         for _ in 0..2 {
@@ -144,6 +188,7 @@ impl Generator {
              for (int i = 0; i < 16; i++) h = h * 31 + all[i];\n\
              for (int i = 0; i < 6; i++) h = ((h * 31 + $a[i]) * 31 + $m[i / 3][i % 3]) * 31 + $big[i * 3];\n\
              for (struct $S *s = $s; s < $s + 3; s++) h = ((((h * 31 + s->f0) * 31 + s->f1) * 31 + s->f2) * 31 + s->f3) * 31 + *s->link;\n\
+             for (unsigned i = 0; i < sizeof $t; i++) h = h * 31 + ((char *)$t)[i];\n\
              return h; }}\n"
         )
     }
@@ -209,6 +254,10 @@ impl Generator {
             9 => format!("({a} {} ({b} & 31))", self.pick(&["<<", ">>"])),
             10 => format!("({} ? {a} : {b})", self.expression(depth - 1)),
             11 => format!("({a} {} {b})", self.pick(&["==", "!=", "<", "<=", ">", ">=", "&&", "||"])),
+            13 if depth > 1 => {
+                let (length, op) = (self.random.u8(..4), self.pick(&["<", "==", ">="]));
+                format!("(__builtin_memcmp($a, $u.bytes, {length}) {op} 0 ? {a} ?: {b} : 1)")
+            }
             12 if depth > 1 => format!("($p {} &{})", self.pick(&["==", "!="]), self.element()),
             _ => format!("({a} {} {b})", self.pick(&["+", "-", "*", "&", "|", "^"])),
         }
@@ -280,8 +329,13 @@ impl Generator {
 
     fn block(&mut self, depth: u32) -> String {
         let (name, ty, value) = (self.name("l"), self.pick(&TYPES), self.expression(2));
-        let (declaration, variable) = match self.random.u8(..3) {
-            0 => (format!("{ty} {name}[2] = {{{value}}};"), format!("{name}[$g1 & 1]")),
+        let (declaration, variable) = match self.random.u8(..8) {
+            0 | 1 => (format!("{ty} {name}[2] = {{{value}}};"), format!("{name}[$g1 & 1]")),
+            2 => (format!("static {ty} {name} = {};", self.constants(1)), name),
+            3 => (
+                format!("{ty} {name}[($g2 & 1) + 2]; {name}[0] = {value}; {name}[1] = sizeof {name};"),
+                format!("{name}[$g1 & 1]"),
+            ),
             _ => (format!("{ty} {name} = {value};"), name),
         };
         self.variables.push(variable);
@@ -292,7 +346,7 @@ impl Generator {
     }
 
     fn repetition(&mut self, depth: u32) -> String {
-        let (i, rounds, kind) = (self.name("i"), format!("({} & 3)", self.expression(1)), self.random.u8(..4));
+        let (i, rounds, kind) = (self.name("i"), format!("({} & 3)", self.expression(1)), self.random.u8(..5));
         self.counters.push(i.clone());
         let outer = self.in_loop;
         self.in_loop |= kind < 3;
@@ -303,6 +357,10 @@ impl Generator {
             0 => format!("for (int {i} = 0; {i} < {rounds}; {i}++) {body}"),
             1 => format!("{{ int {i} = {rounds}; while ({i}--) {body} }}"),
             2 => format!("{{ int {i} = 0; do {body} while (++{i} < 2); }}"),
+            3 => format!(
+                "{{ int {i} = 0; top_{i}: if ({i} > 1) goto out_{i}; goto work_{i}; back_{i}: goto top_{i}; \
+                 work_{i}: {body} {i}++; goto back_{i}; out_{i}:; }}"
+            ),
             _ => format!(
                 "{{ int {i} = 0; if ({}) goto in_{i}; top_{i}: {body} in_{i}: if ({i}++ < 2) goto top_{i}; }}",
                 self.test()

@@ -36,6 +36,24 @@ fn deep_nesting_works_and_absurd_nesting_is_refused() {
 }
 
 #[test]
+fn nesting_that_the_text_hides_is_bounded_too() {
+    let returning = |value: String| format!("int f(int); int main(void) {{ int x; return {value}; }}");
+    capped(&returning(nested("(", "x", " ?: x)", 100)), "").expect(0, "(check-sat)");
+    capped(&returning(nested("({ __auto_type a = ", "x", "; a; })", 100)), "").expect(0, "(check-sat)");
+    let chain = format!("{})", "+x".repeat(30_000));
+    capped(&returning(nested("f(", "x", &chain, 2)), "").expect(REFUSED, "nested more than");
+    let types: String = (0..6_000).map(|n| format!("typedef t{n} *t{};", n + 1)).collect();
+    capped(&format!("typedef int t0; {types}"), "").expect(REFUSED, "nested more than");
+}
+
+#[test]
+fn many_returns_past_many_arrays_fit_in_memory() {
+    let (arrays, returns): (String, String) =
+        (0..5_000).map(|n| (format!("int a{n}[1];"), format!("if (x == {n}) return 0;"))).unzip();
+    capped(&format!("int main(void) {{ int x; {arrays} {returns} assert(x); }}"), "").expect(0, "(check-sat)");
+}
+
+#[test]
 fn absurd_sizes_are_refused() {
     capped("int main(void) {}", "--unwind 4000000000").expect(REFUSED, "--unwind must be between");
     capped("int main(void) {}", "--unwind 0").expect(REFUSED, "--unwind must be between");

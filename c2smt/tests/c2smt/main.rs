@@ -5,6 +5,7 @@ mod command_line;
 mod generator;
 mod limits;
 mod manual;
+mod missed_failures;
 mod programs;
 mod support;
 mod verdicts;

@@ -29,4 +29,4 @@ macro_rules! programs {
     )*};
 }
 
-programs!(integers, control, aggregates, pointers, library, extensions, old_style, headers);
+programs!(integers, types, initializers, control, aggregates, pointers, library, extensions, old_style, headers);

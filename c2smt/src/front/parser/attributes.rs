@@ -1,11 +1,17 @@
 //! GNU attributes: those that change a program's meaning are kept or refused, and the rest are hints.
 
 use super::{Parser, Result};
-use crate::front::types::{Kind, Type};
+use crate::front::types::{Family, Kind, Type};
 use crate::source::fault;
 
 /// GCC's limit on `aligned`.
 const MAX_ALIGNMENT: u64 = 1 << 28;
+
+/// What `aligned` without a number asks for: the most that any scalar type needs.
+const DEFAULT_ALIGNMENT: u64 = 16;
+
+/// Far beyond the registers of any machine.
+const MAX_VECTOR_BYTES: u64 = 4096;
 
 /// The priority of a constructor or destructor that names none.
 const DEFAULT_PRIORITY: u64 = 65_535;
@@ -57,12 +63,12 @@ impl<'a> Parser<'a> {
             "noreturn" => found.no_return = true,
             "weak" => found.weak = true,
             "aligned" => {
-                let align = self.attribute_argument(16)?;
+                let align = self.attribute_argument(DEFAULT_ALIGNMENT)?;
                 self.align_to(found, align)?;
             }
             "constructor" => found.constructor = Some(self.attribute_argument(DEFAULT_PRIORITY)?),
             "destructor" => found.destructor = Some(self.attribute_argument(DEFAULT_PRIORITY)?),
-            "vector_size" => found.vector_size = Some(self.attribute_argument(16)?),
+            "vector_size" => found.vector_size = Some(self.attribute_argument(0)?),
             "alias" => found.alias = Some(self.parenthesized(|parser| Ok(parser.advance().text))?.trim_matches('"')),
             "mode" => {
                 found.mode = match self.parenthesized(Self::name)?.trim_matches('_') {
@@ -102,9 +108,14 @@ impl<'a> Parser<'a> {
     /// `ty` as `mode` and `vector_size` change it. A vector is as opaque to us as a float, so it becomes one.
     pub(super) fn resized(&self, ty: Type, attributes: &Attributes) -> Type {
         match (attributes.vector_size, attributes.mode) {
-            (Some(bytes), _) if ty.is_arithmetic() => Kind::Float(bytes.clamp(1, 4096) as u32).into(),
+            (Some(bytes), _) if ty.is_arithmetic() => {
+                Kind::Float(bytes.clamp(1, MAX_VECTOR_BYTES) as u32, Family::Vector).into()
+            }
             (_, Some(bits)) if ty.is_integer() => self.model.integer_of(bits, ty.is_signed()).qualified(ty.qualifiers),
-            (_, Some(bits)) if ty.is_float() => Kind::Float(bits / 8).into(),
+            (_, Some(bits)) => match ty.kind {
+                Kind::Float(_, family) => Kind::Float(bits / 8, family).into(),
+                _ => ty,
+            },
             _ => ty,
         }
     }

@@ -2,8 +2,9 @@
 
 use super::{Parser, Result};
 use crate::front::ast::{ARGUMENT_SLOT, Arithmetic, Comparison, Expr, ExprKind, Symbol};
-use crate::front::integer_value;
 use crate::front::types::{Kind, Rank, Type};
+use crate::front::{float_bits, integer_value};
+use crate::options::DataModel;
 use crate::source::{Location, fault};
 
 /// The operation of `__builtin_add_overflow`, `__builtin_umull_overflow` and their kin, and any fixed operand type.
@@ -35,7 +36,10 @@ impl Parser<'_> {
             })?,
             "constant_p" => {
                 let [operand] = self.operands()?;
-                let is_constant = integer_value(&operand, self.model).is_some();
+                let operand = self.value(operand);
+                let is_constant = integer_value(&operand, self.model).is_some()
+                    || float_bits(&operand, self.model).is_some()
+                    || self.program.string(&operand).is_some();
                 self.integer(is_constant.into(), Type::int(), at)
             }
             "choose_expr" => {
@@ -50,10 +54,12 @@ impl Parser<'_> {
             }
             "va_start" => {
                 let [list, _] = self.operands()?;
+                let list = self.cursor(list)?;
                 self.assign(list, Expr::new(ExprKind::ExtraArguments, Type::char().pointer(), at), at)?
             }
             "va_copy" => {
                 let [copy, list] = self.operands()?;
+                let (copy, list) = (self.cursor(copy)?, self.cursor(list)?);
                 self.assign(copy, list, at)?
             }
             "va_end" => {
@@ -78,8 +84,8 @@ impl Parser<'_> {
         let result = match name.trim_end_matches(|c: char| c == 'l' || c.is_ascii_digit()) {
             "popcount" => value.count_ones().into(),
             "parity" => (value.count_ones() % 2).into(),
-            "clz" => (value << unused).leading_zeros().min(bits).into(),
-            "ctz" => value.trailing_zeros().min(bits).into(),
+            "clz" if value != 0 => (value << unused).leading_zeros().into(),
+            "ctz" if value != 0 => value.trailing_zeros().into(),
             "bswap" => value.swap_bytes() >> unused,
             _ => return None,
         };
@@ -104,14 +110,22 @@ impl Parser<'_> {
         self.cast(address, &self.model.size_type())
     }
 
-    /// `va_arg`. A `va_list` is a pointer into the block of unnamed arguments.
+    /// The pointer into the block of unnamed arguments that a `va_list` holds.
+    fn cursor(&mut self, list: Expr) -> Result<Expr> {
+        let at = list.at;
+        if self.model == DataModel::Lp64 { self.dereference(list, at) } else { Ok(list) }
+    }
+
+    /// `va_arg`.
     fn next_argument(&mut self) -> Result<Expr> {
-        let (at, list) = (self.at(), self.assignment()?);
+        let (at, list, first_size) = (self.at(), self.assignment()?, self.pending_sizes.len());
+        let list = self.cursor(list)?;
         self.expect(",")?;
         let ty = self.type_name()?;
         let slot = self.size_constant(self.model.size(&ty).unwrap_or(0).next_multiple_of(ARGUMENT_SLOT), at);
         let address = self.update(Arithmetic::Add, list, slot, true, at)?;
         let address = self.cast(address, &ty.pointer())?;
+        let address = self.after_sizes(first_size, address);
         self.dereference(address, at)
     }
 

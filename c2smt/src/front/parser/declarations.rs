@@ -1,14 +1,13 @@
-//! Declarations and function definitions, and the linking of names across units.
+//! Declarations and function definitions.
 
 use super::declarators::{Declarator, adjusted};
 use super::specifiers::{Class, Specifiers};
 use super::statements::FunctionState;
 use super::{Binding, Parser, Result};
-use crate::front::ast::{Function, FunctionId, Stmt, Storage, Symbol};
+use crate::front::ast::{FunctionId, Initial, Stmt, Storage, Symbol};
 use crate::front::lexer::TokenKind;
-use crate::front::literal;
-use crate::front::types::{Kind, Length, Type, VarId};
-use crate::source::{Location, fault};
+use crate::front::types::{Kind, Type, VarId};
+use crate::source::fault;
 
 impl<'a> Parser<'a> {
     pub(super) fn external_declaration(&mut self) -> Result<()> {
@@ -68,14 +67,13 @@ impl<'a> Parser<'a> {
             } else if declarator.ty.signature().is_some() {
                 let id = self.declare_function(name, &declarator, specifiers.class)?;
                 if declarator.parameters.is_some() && (self.is("{") || self.starts_type(self.peek())) {
-                    let is_weak = declarator.attributes.weak || specifiers.inline;
-                    self.define_function(id, declarator, first_variable, is_weak)?;
+                    self.define_function(id, declarator, first_variable, &specifiers)?;
                     return Ok(Stmt::Sequence(statements));
                 }
             } else if self.function.is_some() && specifiers.class == Class::None {
                 statements.push(self.declare_automatic(name, declarator, &specifiers)?);
             } else {
-                self.declare_static(name, declarator, specifiers.class)?;
+                self.declare_static(name, declarator, &specifiers)?;
             }
             if !self.eat(",") {
                 break;
@@ -86,82 +84,15 @@ impl<'a> Parser<'a> {
         Ok(Stmt::Sequence(statements))
     }
 
-    /// The earlier declaration that a name with linkage refers to.
-    fn linked(&self, name: &str, class: Class) -> Option<Symbol> {
-        let external = self.program.externals.get(name);
-        // GCC lets `static` follow an implicit or external declaration in the same unit.
-        let declared_here = || self.scopes[1].names.contains_key(name);
-        self.internals.get(name).or(external.filter(|_| class != Class::Static || declared_here())).copied()
-    }
-
-    fn link(&mut self, name: &'a str, class: Class, symbol: Symbol) {
-        if class == Class::Static {
-            self.internals.insert(name, symbol);
-        } else {
-            self.program.externals.insert(name.to_owned(), symbol);
-        }
-    }
-
-    fn declare_alias(&mut self, name: &'a str, original: &str, declarator: Declarator, class: Class) -> Result<()> {
-        let (None, Some(Binding::Symbol(symbol, ty))) = (self.linked(name, class), self.lookup(original).cloned())
-        else {
-            return fault(declarator.at, "an alias must be the first declaration of its name, and follow its original");
-        };
-        if !ty.is_compatible(&declarator.ty) {
-            return fault(declarator.at, "an alias must have the type of its original");
-        }
-        self.link(name, class, symbol);
-        self.bind(name, Binding::Symbol(symbol, ty));
-        Ok(())
-    }
-
-    fn declare_function(&mut self, name: &'a str, declarator: &Declarator, class: Class) -> Result<FunctionId> {
-        let id = self.link_function(name, &declarator.ty, class, declarator.at)?;
-        let (function, attributes) = (&mut self.program[id], &declarator.attributes);
-        function.no_return |= attributes.no_return;
-        function.constructor = function.constructor.or(attributes.constructor);
-        function.destructor = function.destructor.or(attributes.destructor);
-        // A declaration without a prototype does not hide an earlier prototype.
-        let has_prototype = declarator.ty.signature().is_some_and(|signature| signature.parameters.is_some());
-        let ty = match self.lookup(name) {
-            Some(Binding::Symbol(Symbol::Function(_), known))
-                if !has_prototype && known.is_compatible(&declarator.ty) =>
-            {
-                known.clone()
-            }
-            _ => declarator.ty.clone(),
-        };
-        self.bind(name, Binding::Symbol(Symbol::Function(id), ty));
-        Ok(id)
-    }
-
-    pub(super) fn link_function(&mut self, name: &'a str, ty: &Type, class: Class, at: Location) -> Result<FunctionId> {
-        let (known, Some(signature)) = (self.linked(name, class), ty.signature().cloned()) else {
-            return fault(at, format!("`{name}` is not a function"));
-        };
-        match known {
-            Some(Symbol::Function(id)) => return Ok(id),
-            Some(Symbol::Variable(_)) => return fault(at, format!("`{name}` was declared as a variable")),
-            None => {}
-        }
-        let id = FunctionId(self.program.functions.len() as u32);
-        self.program.functions.push(Function {
-            name: literal::identifier(name).into(),
-            signature,
-            at,
-            body: None,
-            library: false,
-            weak: false,
-            no_return: false,
-            used: false,
-            constructor: None,
-            destructor: None,
-        });
-        self.link(name, class, Symbol::Function(id));
-        Ok(id)
-    }
-
-    fn define_function(&mut self, id: FunctionId, declarator: Declarator<'a>, first: u32, weak: bool) -> Result<()> {
+    fn define_function(
+        &mut self,
+        id: FunctionId,
+        declarator: Declarator<'a>,
+        first: u32,
+        specifiers: &Specifiers,
+    ) -> Result<()> {
+        let weak =
+            declarator.attributes.weak || specifiers.inline || self.program[id].weak && self.program[id].body.is_none();
         let Declarator { at, parameters: Some(parameters), ty: Type { kind: Kind::Function(signature), .. }, .. } =
             declarator
         else {
@@ -192,9 +123,12 @@ impl<'a> Parser<'a> {
 
         let function = &mut self.program[id];
         // glibc's inline versions of library functions only lead to its internals, so the model stays.
-        if if function.library { !weak } else { function.body.is_none() || function.weak && !weak } {
-            (function.signature, function.at, function.body) = (signature, at, Some(body));
+        let replaces_model = !(specifiers.inline && specifiers.class == Class::Extern);
+        let is_first = function.body.is_none() || function.library;
+        if if function.library { replaces_model } else { is_first || function.weak && !weak } {
+            (function.signature, function.at, function.body) = (signature, at, Some(body.into()));
             (function.library, function.weak) = (false, weak);
+            self.program.definitions.extend(is_first.then_some(id));
         } else if !weak {
             return fault(at, format!("`{}` is defined twice", function.name));
         }
@@ -217,71 +151,34 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn declare_automatic(&mut self, name: &'a str, declarator: Declarator, specifiers: &Specifiers) -> Result<Stmt> {
-        let Declarator { mut ty, at, .. } = declarator;
-        if specifiers.inferred {
-            let start = self.position;
-            self.expect("=")?;
-            let value = self.assignment()?;
-            ty = self.value(value).ty.unqualified();
-            self.position = start;
+    /// For `__auto_type`, reads the initialiser before the name is in scope, and gives `ty` its type.
+    pub(super) fn inferred_initializer(
+        &mut self,
+        specifiers: &Specifiers,
+        ty: &mut Type,
+    ) -> Result<Option<Vec<Initial>>> {
+        if !specifiers.inferred {
+            return Ok(None);
         }
+        self.expect("=")?;
+        let value = self.assignment()?;
+        let value = self.value(value);
+        *ty = value.ty.unqualified().qualified(specifiers.ty.qualifiers);
+        Ok(Some(vec![Initial { offset: 0, bits: None, value }]))
+    }
+
+    fn declare_automatic(&mut self, name: &'a str, declarator: Declarator, specifiers: &Specifiers) -> Result<Stmt> {
+        let Declarator { mut ty, at, attributes, .. } = declarator;
+        let inferred = self.inferred_initializer(specifiers, &mut ty)?;
         let id = self.add_variable(name, ty.clone(), Storage::Automatic, at);
+        self.program[id].align = attributes.aligned;
         self.bind(name, Binding::Symbol(Symbol::Variable(id), ty.clone()));
-        let initializer = if self.eat("=") { Some(self.initializer(&mut ty)?) } else { None };
+        let initializer = if self.eat("=") { Some(self.initializer(&mut ty)?) } else { inferred };
         if ty.is_void() || self.model.size(&ty).is_none() && !ty.is_variable() {
             return fault(at, format!("`{name}` has an incomplete type"));
         }
         self.program[id].ty = ty.clone();
         self.bind(name, Binding::Symbol(Symbol::Variable(id), ty));
         Ok(Stmt::Declare(id, initializer))
-    }
-
-    fn declare_static(&mut self, name: &'a str, declarator: Declarator, class: Class) -> Result<()> {
-        let Declarator { mut ty, at, .. } = declarator;
-        if ty.is_variable() {
-            return fault(at, format!("`{name}` is static, so it needs a constant size"));
-        }
-        let has_linkage = self.function.is_none() || class == Class::Extern;
-        let id = match self.linked(name, class).filter(|_| has_linkage) {
-            Some(Symbol::Variable(id)) => id,
-            Some(Symbol::Function(id)) if !self.program[id].library => {
-                return fault(at, format!("`{name}` was declared as a function"));
-            }
-            _ => {
-                let id = self.add_variable(name, ty.clone(), Storage::Undefined, at);
-                if has_linkage {
-                    self.link(name, class, Symbol::Variable(id));
-                }
-                id
-            }
-        };
-        let known = &self.program[id].ty;
-        let shape = |ty: &Type| (ty.is_aggregate(), ty.is_pointer(), ty.is_float());
-        match (self.model.size(known), self.model.size(&ty)) {
-            (old, new) if shape(known) != shape(&ty) || old.zip(new).is_some_and(|(old, new)| old != new) => {
-                return fault(at, format!("`{name}` was declared with another type"));
-            }
-            (Some(_), None) if matches!(ty.kind, Kind::Array(_, Length::Unknown)) => ty = known.clone(),
-            _ => {}
-        }
-        self.bind(name, Binding::Symbol(Symbol::Variable(id), ty.clone()));
-        let is_initialized = self.eat("=");
-        if is_initialized {
-            let was_static = std::mem::replace(&mut self.in_static_initializer, true);
-            let items = self.initializer(&mut ty)?;
-            self.in_static_initializer = was_static;
-            if self.program[id].initializer.replace(items).is_some() {
-                return fault(at, format!("`{name}` is defined twice"));
-            }
-            self.bind(name, Binding::Symbol(Symbol::Variable(id), ty.clone()));
-        }
-        if is_initialized || class != Class::Extern {
-            self.program[id].storage = Storage::Static;
-        }
-        if self.model.size(&self.program[id].ty).is_none() {
-            self.program[id].ty = ty;
-        }
-        Ok(())
     }
 }

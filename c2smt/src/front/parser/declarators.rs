@@ -6,9 +6,9 @@ use super::attributes::Attributes;
 use super::specifiers::{Specifiers, qualifier};
 use super::{Binding, MAX_NESTING, Parser, Result, Scope};
 use crate::front::ast::{Expr, Storage, Symbol};
-use crate::front::integer_value;
 use crate::front::lexer::TokenKind;
 use crate::front::types::{Kind, Length, Signature, Type, VarId};
+use crate::front::{integer_value, literal};
 use crate::source::{Location, fault};
 
 pub struct Declarator<'a> {
@@ -16,6 +16,7 @@ pub struct Declarator<'a> {
     pub at: Location,
     pub ty: Type,
     pub attributes: Attributes<'a>,
+    pub assembler_name: Option<String>,
     /// The parameter list next to the name, which a definition's body sees.
     pub parameters: Option<Parameters<'a>>,
 }
@@ -57,14 +58,20 @@ impl<'a> Parser<'a> {
     /// Reads a declarator, with or without a name.
     pub(super) fn declarator(&mut self, specifiers: &Specifiers<'a>) -> Result<Declarator<'a>> {
         let (ty, attributes) = (specifiers.ty.clone(), specifiers.attributes);
-        let mut declarator = Declarator { name: None, at: self.at(), ty, attributes, parameters: None };
+        let mut declarator =
+            Declarator { name: None, at: self.at(), ty, attributes, assembler_name: None, parameters: None };
         let derivations = self.derivations(&mut declarator)?;
-        if derivations.len() > MAX_NESTING as usize {
+        if derivations.len() + declarator.ty.derivation().count() > MAX_NESTING as usize {
             return fault(declarator.at, format!("the type is nested more than {MAX_NESTING} levels deep"));
         }
         while self.is_attribute() || self.is("asm") {
-            // An assembler name only tells the linker which variant of a library function to use.
-            if self.eat("asm") { self.skip_parentheses()? } else { self.attributes(&mut declarator.attributes)? }
+            self.attributes(&mut declarator.attributes)?;
+            if self.eat("asm") {
+                let start = self.position;
+                self.skip_parentheses()?;
+                let strings = self.tokens[start..self.position].iter().filter(|token| token.kind == TokenKind::String);
+                declarator.assembler_name = Some(strings.map(|token| literal::text(token.text)).collect());
+            }
         }
         let mut ty = self.resized(declarator.ty, &declarator.attributes);
         for derivation in derivations.into_iter().rev() {

@@ -1,14 +1,10 @@
 //! The grammar of expressions.
 
-use std::rc::Rc;
-
-use super::specifiers::Class;
-use super::{Binding, Parser, Result};
-use crate::front::ast::{Arithmetic, Comparison, Expr, ExprKind, Initial, Stmt, Storage, Symbol};
+use super::{Parser, Result};
+use crate::front::ast::{Arithmetic, Comparison, Expr, ExprKind, Initial, Storage, Symbol};
 use crate::front::integer_value;
-use crate::front::lexer::{Token, TokenKind};
-use crate::front::literal::{self, Number};
-use crate::front::types::{Kind, Length, Signature, Type};
+use crate::front::lexer::Token;
+use crate::front::types::Type;
 use crate::source::{Location, fault};
 
 /// The tallest expression tree. A chain such as `a + b + ...` grows one without any nesting in the text.
@@ -47,24 +43,33 @@ fn infix(text: &str) -> Option<(Infix, u8)> {
     })
 }
 
-fn within_depth(expr: Expr) -> Result<Expr> {
-    if expr.depth > MAX_DEPTH {
-        return fault(expr.at, format!("the expression is nested more than {MAX_DEPTH} operators deep"));
+impl Parser<'_> {
+    fn within_depth(&mut self, expr: Expr) -> Result<Expr> {
+        if expr.depth > MAX_DEPTH {
+            return fault(expr.at, format!("the expression is nested more than {MAX_DEPTH} operators deep"));
+        }
+        self.tallest = self.tallest.max(expr.depth);
+        Ok(expr)
     }
-    Ok(expr)
-}
 
-impl<'a> Parser<'a> {
     pub(super) fn constant(&mut self) -> Result<i128> {
+        Ok(self.typed_constant()?.0)
+    }
+
+    pub(super) fn typed_constant(&mut self) -> Result<(i128, Type)> {
         let expr = self.nested(Self::ternary)?;
-        integer_value(&expr, self.model).map_or_else(|| fault(expr.at, "expected an integer constant"), Ok)
+        let Some(value) = integer_value(&expr, self.model) else {
+            return fault(expr.at, "expected an integer constant");
+        };
+        Ok((value, expr.ty))
     }
 
     pub(super) fn expression(&mut self) -> Result<Expr> {
         let mut left = self.assignment()?;
         while self.eat(",") {
             let right = self.assignment()?;
-            left = within_depth(self.comma(left, right))?;
+            left = self.comma(left, right);
+            left = self.within_depth(left)?;
         }
         Ok(left)
     }
@@ -94,14 +99,23 @@ impl<'a> Parser<'a> {
         let then = if self.is(":") { None } else { Some(self.nested(Self::expression)?) };
         self.expect(":")?;
         let otherwise = self.nested(Self::ternary)?;
-        match then {
-            Some(then) => self.conditional(test, then, otherwise, at),
-            None if !test.has_effects => self.conditional(test.clone(), test, otherwise, at),
-            None => {
-                let (save, saved) = self.saved(test)?;
-                self.conditional(save, saved, otherwise, at)
-            }
+        if let Some(then) = then {
+            return self.conditional(test, then, otherwise, at);
         }
+        // `a ?: b` must not hold `a` twice, or a chain of them would double at each link.
+        let test = self.promote(test);
+        let (test, then) = match integer_value(&test, self.model) {
+            Some(value) => (self.integer(value as u128, test.ty.clone(), at), self.integer(value as u128, test.ty, at)),
+            None if self.in_static_initializer => (self.integer(1, Type::int(), at), self.address_constant(test)?),
+            None => self.saved(test)?,
+        };
+        self.conditional(test, then, otherwise, at)
+    }
+
+    /// `expr`, if it is the address of a variable or a function, which is never null.
+    fn address_constant(&mut self, expr: Expr) -> Result<Expr> {
+        let value = self.value(expr);
+        if value.addressed_symbol().is_some() { Ok(value) } else { fault(value.at, "expected a constant") }
     }
 
     fn binary(&mut self, weakest: u8) -> Result<Expr> {
@@ -109,14 +123,15 @@ impl<'a> Parser<'a> {
         while let Some((op, strength)) = infix(self.peek().text).filter(|&(_, strength)| strength >= weakest) {
             let at = self.advance().at;
             let right = self.binary(strength + 1)?;
-            left = within_depth(match op {
+            left = match op {
                 Infix::Arithmetic(op) => self.arithmetic(op, left, right, at)?,
                 Infix::Compare(op) => self.compare(op, left, right, at)?,
                 Infix::And | Infix::Or => {
                     let kind = if matches!(op, Infix::And) { ExprKind::And } else { ExprKind::Or };
                     Expr::new(kind(self.scalar(left)?.into(), self.scalar(right)?.into()), Type::int(), at)
                 }
-            })?;
+            };
+            left = self.within_depth(left)?;
         }
         Ok(left)
     }
@@ -126,6 +141,14 @@ impl<'a> Parser<'a> {
     }
 
     fn unary(&mut self) -> Result<Expr> {
+        // Arguments, statements and initialisers inside the operand count towards its depth too.
+        let outer = std::mem::take(&mut self.tallest);
+        let mut operand = self.prefixed()?;
+        operand.depth = operand.depth.max(std::mem::replace(&mut self.tallest, outer));
+        self.within_depth(operand)
+    }
+
+    fn prefixed(&mut self) -> Result<Expr> {
         let Token { text, at, .. } = self.peek();
         match text {
             "(" if self.opens_type() => self.nested(Self::cast_or_literal),
@@ -205,10 +228,16 @@ impl<'a> Parser<'a> {
             return Ok(self.after_sizes(first_size, size));
         }
         self.pending_sizes.truncate(first_size);
-        match text {
-            "sizeof" => self.size_of(&ty, at),
+        let declared = match operand.map(|operand| operand.kind) {
+            Some(ExprKind::Symbol(Symbol::Variable(id))) => self.program[id].align,
+            Some(ExprKind::Member(_, field)) => Some(field.align),
+            _ => None,
+        };
+        match (text, declared) {
+            ("sizeof", _) => self.size_of(&ty, at),
+            (_, Some(align)) => Ok(self.size_constant(align, at)),
             // On i386, GCC prefers 8 for the scalars that need only 4.
-            "__alignof__" if ty.is_scalar() && ty.align.is_none() && self.model.size(&ty) == Some(8) => {
+            ("__alignof__", _) if ty.is_scalar() && ty.align.is_none() && self.model.size(&ty) == Some(8) => {
                 Ok(self.size_constant(8, at))
             }
             _ => Ok(self.size_constant(self.model.align(&ty), at)),
@@ -220,11 +249,11 @@ impl<'a> Parser<'a> {
             if text == "(" {
                 let arguments = self.parenthesized(Self::arguments)?;
                 let call = self.call(expr, arguments)?;
-                expr = within_depth(self.folded_builtin(&call).unwrap_or(call))?;
+                expr = self.within_depth(self.folded_builtin(&call).unwrap_or(call))?;
                 continue;
             }
             self.advance();
-            expr = within_depth(match text {
+            expr = match text {
                 "[" => {
                     let index = self.nested(Self::expression)?;
                     self.expect("]")?;
@@ -236,7 +265,8 @@ impl<'a> Parser<'a> {
                     self.member(record, name, at)?
                 }
                 _ => self.increment(text, expr, true, at)?,
-            })?;
+            };
+            expr = self.within_depth(expr)?;
         }
         Ok(expr)
     }
@@ -247,117 +277,5 @@ impl<'a> Parser<'a> {
             arguments.push(self.assignment()?);
         }
         Ok(arguments)
-    }
-
-    fn primary(&mut self) -> Result<Expr> {
-        let Token { kind, text, at, .. } = self.peek();
-        let (kind, ty) = match kind {
-            TokenKind::Name => return self.identifier(),
-            TokenKind::String => return Ok(self.string_literal()),
-            TokenKind::Number => match literal::number(text, self.model) {
-                Some(Number::Integer(value, ty)) => (ExprKind::Integer(value), ty),
-                Some(Number::Float(value, ty)) => (ExprKind::Float(value), ty),
-                None => return fault(at, format!("`{text:.40}` is not a number that fits in 64 bits")),
-            },
-            TokenKind::Character => match literal::character(text, self.model) {
-                Some((value, ty)) => (ExprKind::Integer(value), ty),
-                None => return fault(at, "empty character constant"),
-            },
-            _ if text == "(" && self.peek_at(1).text == "{" => return self.parenthesized(Self::statement_expression),
-            _ if text == "(" => return self.parenthesized(Self::expression),
-            _ if self.eat("_Generic") => return self.parenthesized(Self::generic_selection),
-            _ => return self.expected("an expression"),
-        };
-        self.advance();
-        Ok(Expr::new(kind, ty, at))
-    }
-
-    fn identifier(&mut self) -> Result<Expr> {
-        let Token { text: name, at, .. } = self.advance();
-        if let Some(expr) = self.builtin(name, at)? {
-            return Ok(expr);
-        }
-        let (symbol, ty) = match self.lookup(name).cloned() {
-            Some(Binding::Symbol(symbol, ty)) => (symbol, ty),
-            Some(Binding::Enumerator(value, ty)) => return Ok(self.integer(value as u128, ty, at)),
-            Some(Binding::Typedef(_)) => return fault(at, format!("expected an expression, found the type `{name}`")),
-            None if self.is("(") => self.implicit_function(name, at)?,
-            None if self.peek().kind == TokenKind::Name => return fault(at, format!("unknown type `{name}`")),
-            None => return fault(at, format!("`{name}` is not declared")),
-        };
-        match symbol {
-            Symbol::Function(id) => self.program[id].used = true,
-            Symbol::Variable(id) => self.program[id].used = true,
-        }
-        Ok(Expr::new(ExprKind::Symbol(symbol), ty, at))
-    }
-
-    /// An undeclared function is `int f()`, unless the library or another unit knows better.
-    fn implicit_function(&mut self, name: &'a str, at: Location) -> Result<(Symbol, Type)> {
-        let name =
-            name.strip_prefix("__builtin_").filter(|plain| self.program.externals.contains_key(*plain)).unwrap_or(name);
-        let signature = Rc::new(Signature { result: Type::int(), parameters: None, variadic: false });
-        let id = self.link_function(name, &Kind::Function(signature).into(), Class::None, at)?;
-        let ty = Type::from(Kind::Function(self.program[id].signature.clone()));
-        self.scopes[1].names.entry(name).or_insert_with(|| Binding::Symbol(Symbol::Function(id), ty.clone()));
-        Ok((Symbol::Function(id), ty))
-    }
-
-    fn string_literal(&mut self) -> Expr {
-        let (start, at) = (self.position, self.at());
-        while self.peek().kind == TokenKind::String {
-            self.advance();
-        }
-        let pieces = &self.tokens[start..self.position];
-        let unit =
-            pieces.iter().find_map(|piece| literal::wide_type(piece.text, self.model)).unwrap_or_else(Type::char);
-        let units = pieces.iter().flat_map(|piece| literal::units(piece.text, self.model.bits(&unit))).collect();
-        self.string_object(units, unit, at)
-    }
-
-    /// The array that holds `units` and a terminator. Equal literals share one.
-    pub(super) fn string_object(&mut self, mut units: Vec<u32>, unit: Type, at: Location) -> Expr {
-        units.push(0);
-        let key = (self.model.bits(&unit), units);
-        if let Some(&id) = self.strings.get(&key) {
-            return self.variable(id, at);
-        }
-        let item = |(&value, index): (&u32, u64)| {
-            let value = self.integer(value.into(), unit.clone(), at);
-            Initial { offset: index * u64::from(key.0 / 8), bits: None, value }
-        };
-        let items = key.1.iter().zip(0..).map(item).collect();
-        let id = self.add_variable("", unit.array(Length::Fixed(key.1.len() as u64)), Storage::ReadOnly, at);
-        self.program[id].initializer = Some(items);
-        self.strings.insert(key, id);
-        self.variable(id, at)
-    }
-
-    fn statement_expression(&mut self) -> Result<Expr> {
-        let at = self.at();
-        let (block, mut statements) = self.in_block(Self::block_items)?;
-        let value = match statements.pop_if(|last| matches!(last, Stmt::Expr(_))) {
-            Some(Stmt::Expr(value)) => Some(Rc::new(value)),
-            _ => None,
-        };
-        let ty = value.as_ref().map_or_else(Type::void, |value| value.ty.unqualified());
-        Ok(Expr::new(ExprKind::Statements(block, statements.into(), value), ty, at))
-    }
-
-    fn generic_selection(&mut self) -> Result<Expr> {
-        let control = self.assignment()?;
-        let (at, ty) = (control.at, self.value(control).ty.unqualified());
-        let (mut chosen, mut default) = (None, None);
-        while self.eat(",") {
-            let case = if self.eat("default") { None } else { Some(self.type_name()?) };
-            self.expect(":")?;
-            let value = self.assignment()?;
-            match case {
-                None => default = Some(value),
-                Some(case) if case.is_compatible(&ty) => chosen = Some(value),
-                Some(_) => {}
-            }
-        }
-        chosen.or(default).map_or_else(|| fault(at, "no association of `_Generic` matches"), Ok)
     }
 }

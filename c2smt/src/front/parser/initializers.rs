@@ -1,12 +1,10 @@
 //! Initialisers: braces, designators and elided braces, flattened to values at offsets.
 
+use super::items::Items;
 use super::{Parser, Result};
 use crate::front::ast::{Expr, ExprKind, Initial, Storage, Symbol};
 use crate::front::types::{BitField, Kind, Length, Type};
 use crate::source::fault;
-
-/// `[0 ... n] = v` makes one item an element, so an absurd range would exhaust memory.
-const MAX_ITEMS: usize = 1 << 22;
 
 /// An object, or a part of one, to initialise.
 #[derive(Clone)]
@@ -20,29 +18,6 @@ struct Part {
 struct Level {
     part: Part,
     next: u64,
-}
-
-#[derive(Default)]
-struct Items {
-    list: Vec<Initial>,
-    /// No item starts at or after this offset.
-    end: u64,
-    /// The member last chosen in the union at each offset and depth.
-    chosen: hashbrown::HashMap<(u64, usize), u64>,
-}
-
-impl Items {
-    fn push(&mut self, item: Initial) {
-        self.end = self.end.max(item.offset + 1);
-        self.list.push(item);
-    }
-
-    /// Drops what earlier designators put in a part that is now initialised afresh.
-    fn clear(&mut self, offset: u64, size: u64) {
-        if offset < self.end {
-            self.list.retain(|item| !(offset..offset + size).contains(&item.offset));
-        }
-    }
 }
 
 impl Parser<'_> {
@@ -66,7 +41,7 @@ impl Parser<'_> {
         if let Kind::Array(element, Length::Unknown) = &ty.kind {
             *ty = self.array_of(Type::clone(element), Length::Fixed(length), at)?;
         }
-        Ok(items.list)
+        items.settle(self.model)
     }
 
     /// Reads `{ ... }` for `whole`. Returns how many elements it reaches.
@@ -79,11 +54,10 @@ impl Parser<'_> {
         let mut length = 0;
         while !self.is("}") {
             let ranges = self.designators(&mut levels, items)?;
-            let first_item = items.list.len();
             length = length.max(self.element(&mut levels, items)?);
             length = ranges.iter().filter(|range| range.level == 0).fold(length, |n, range| n.max(range.last + 1));
             for range in ranges.iter().rev() {
-                self.repeat(range, first_item.min(items.list.len()), items)?;
+                items.repeat(range.mark, range.extra, range.stride, self.at())?;
             }
             for range in ranges {
                 if let Some(level) = levels.get_mut(range.level) {
@@ -123,6 +97,7 @@ impl Parser<'_> {
                 }
                 return Ok(0);
             };
+            items.choose(levels[depth].part.offset, &levels[depth].part.ty, levels[depth].next);
             match value.take() {
                 None => _ = self.nested(|parser| parser.braced(&part, items))?,
                 Some(whole) if self.initializes(&whole, &part.ty) => _ = self.store_initial(&part, whole, items)?,
@@ -180,7 +155,7 @@ impl Parser<'_> {
     fn store_initial(&mut self, part: &Part, value: Expr, items: &mut Items) -> Result<u64> {
         let Kind::Array(_, Length::Fixed(length)) = value.ty.kind else {
             let value = self.convert(value, &part.ty)?;
-            items.push(Initial { offset: part.offset, bits: part.bits, value });
+            items.put(Initial { offset: part.offset, bits: part.bits, value });
             return Ok(1);
         };
         let inner = match &value.kind {
@@ -194,7 +169,7 @@ impl Parser<'_> {
         let room = self.model.size(&part.ty);
         items.clear(part.offset, room.unwrap_or(0));
         for item in inner.iter().filter(|item| room.is_none_or(|room| item.offset < room)) {
-            items.push(Initial { offset: part.offset + item.offset, ..item.clone() });
+            items.put(Initial { offset: part.offset + item.offset, ..item.clone() });
         }
         Ok(length)
     }
@@ -215,7 +190,7 @@ impl Parser<'_> {
             if std::mem::take(&mut is_first) {
                 levels.truncate(1);
             } else {
-                self.descend(levels)?;
+                self.descend(levels, items)?;
             }
             let depth = levels.len() - 1;
             let ty = levels[depth].part.ty.clone();
@@ -234,22 +209,17 @@ impl Parser<'_> {
                 }
                 levels[depth].next = first as u64;
                 let (extra, last) = ((last - first) as u64, last as u64);
-                ranges.push(Repeat { level: depth, extra, last, stride });
+                ranges.push(Repeat { level: depth, extra, last, stride, mark: items.mark() });
                 continue;
             }
             self.eat(".");
             let name = self.name()?;
-            let Some(path) = field_path(&ty, name) else { return fault(at, format!("there is no member `{name}`")) };
+            let Some(path) = ty.field_path(name) else { return fault(at, format!("there is no member `{name}`")) };
             for (step, &index) in path.iter().enumerate() {
                 if step > 0 {
-                    self.descend(levels)?;
+                    self.descend(levels, items)?;
                 }
-                let depth = levels.len() - 1;
-                let Level { part, next } = &mut levels[depth];
-                *next = index as u64;
-                if part.ty.is_union() && items.chosen.insert((part.offset, depth), *next).unwrap_or(0) != *next {
-                    items.clear(part.offset, self.model.size(&part.ty).unwrap_or(0));
-                }
+                levels.last_mut().expect("the outermost level stays").next = index as u64;
             }
             if is_old_style {
                 return self.expect(":").map(|()| ranges);
@@ -257,29 +227,11 @@ impl Parser<'_> {
         }
     }
 
-    fn descend(&self, levels: &mut Vec<Level>) -> Result<()> {
-        let Some(part) = levels.last().and_then(|level| self.part_of(level)) else { return self.expected("`=`") };
+    fn descend(&self, levels: &mut Vec<Level>, items: &mut Items) -> Result<()> {
+        let level = &levels[levels.len() - 1];
+        let Some(part) = self.part_of(level) else { return self.expected("`=`") };
+        items.choose(level.part.offset, &level.part.ty, level.next);
         levels.push(Level { part, next: 0 });
-        Ok(())
-    }
-
-    /// Copies the items from `first` on to the other elements of a range.
-    fn repeat(&self, range: &Repeat, first: usize, items: &mut Items) -> Result<()> {
-        if range.extra == 0 || first == items.list.len() {
-            return Ok(());
-        }
-        let originals = items.list[first..].to_vec();
-        if originals.iter().any(|item| item.value.has_effects && !item.value.ty.is_float()) {
-            return fault(self.at(), "side effects in the initialiser of a range are not supported");
-        }
-        if (originals.len() as u64).saturating_mul(range.extra) > MAX_ITEMS.saturating_sub(first) as u64 {
-            return fault(self.at(), format!("the initialiser has more than {MAX_ITEMS} elements"));
-        }
-        for copy in 1..=range.extra {
-            for item in &originals {
-                items.push(Initial { offset: item.offset + copy * range.stride, ..item.clone() });
-            }
-        }
         Ok(())
     }
 }
@@ -290,16 +242,10 @@ struct Repeat {
     extra: u64,
     last: u64,
     stride: u64,
+    /// Where the steps that it repeats begin.
+    mark: usize,
 }
 
 fn step(level: &mut Level) {
     level.next = if level.part.ty.is_union() { u64::MAX } else { level.next.saturating_add(1) };
-}
-
-/// The indices of the fields that lead to the member `name`, through anonymous members.
-pub fn field_path(ty: &Type, name: &str) -> Option<Vec<usize>> {
-    ty.layout()?.fields.iter().enumerate().find_map(|(index, field)| match &field.name {
-        Some(own) => (own == name).then(|| vec![index]),
-        None => Some([vec![index], field_path(&field.ty, name)?].concat()),
-    })
 }

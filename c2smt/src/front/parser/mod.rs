@@ -2,11 +2,16 @@
 
 mod attributes;
 mod builtins;
+mod conversions;
 mod declarations;
 mod declarators;
+mod enums;
 mod expressions;
 mod initializers;
+mod items;
+mod linkage;
 mod operators;
+mod primaries;
 mod records;
 mod specifiers;
 mod statements;
@@ -16,7 +21,7 @@ use hashbrown::HashMap;
 use super::ast::{Block, BlockId, Expr, Program, Stmt, Storage, Symbol, Variable};
 use super::lexer::{Token, TokenKind};
 use super::literal;
-use super::types::{Kind, Rank, Type, VarId};
+use super::types::{Family, Kind, Length, Rank, Type, VarId};
 use crate::options::DataModel;
 use crate::source::{Fault, Location, fault};
 use statements::FunctionState;
@@ -49,7 +54,10 @@ struct Parser<'a> {
     scopes: Vec<Scope<'a>>,
     /// The names that this unit declared `static` at file scope.
     internals: HashMap<&'a str, Symbol>,
-    strings: HashMap<(u32, Vec<u32>), VarId>,
+    /// The string literals, by the width and sign of their units.
+    strings: HashMap<(u32, bool, Vec<u32>), VarId>,
+    /// The depth of the tallest expression in the operand being read.
+    tallest: u32,
     /// Assignments to the hidden variables of the variable-length types just read.
     pending_sizes: Vec<Expr>,
     function: Option<FunctionState<'a>>,
@@ -68,6 +76,7 @@ pub fn parse<'a>(program: &'a mut Program, tokens: Vec<Token<'a>>) -> Result<()>
         scopes: vec![predefined_types(model), Scope::default()],
         internals: HashMap::new(),
         strings: HashMap::new(),
+        tallest: 0,
         pending_sizes: Vec::new(),
         function: None,
         in_static_initializer: false,
@@ -79,9 +88,12 @@ pub fn parse<'a>(program: &'a mut Program, tokens: Vec<Token<'a>>) -> Result<()>
 }
 
 fn predefined_types(model: DataModel) -> Scope<'static> {
-    let float = |bytes| Type::from(Kind::Float(bytes));
+    let float = |bytes| Type::from(Kind::Float(bytes, Family::Interchange));
+    // A pointer into the unnamed arguments. On x86-64 it is the first word of an array, and so passed by reference.
+    let cursor = Type::char().pointer();
+    let list = if model == DataModel::Lp64 { cursor.array(Length::Fixed(3)) } else { cursor };
     let types = [
-        ("__builtin_va_list", Type::char().pointer()),
+        ("__builtin_va_list", list),
         ("__int128_t", model.integer(Rank::Int128, true)),
         ("__uint128_t", model.integer(Rank::Int128, false)),
         ("__CPROVER_bool", Kind::Bool.into()),
@@ -199,6 +211,7 @@ impl<'a> Parser<'a> {
             ty,
             at,
             storage,
+            align: None,
             address_taken: false,
             used: false,
             initializer: None,

@@ -1,42 +1,13 @@
-//! C's typing rules: each operator checks its operands and makes their conversions explicit.
+//! C's typing rules: each operator checks its operands and converts them.
 
 use std::rc::Rc;
 
-use super::initializers::field_path;
+use super::conversions::{cast_node, coerce, is_lvalue};
 use super::{Parser, Result};
-use crate::front::ast::{Arithmetic, Comparison, Expr, ExprKind, Initial, Storage, Symbol};
+use crate::front::ast::{Arithmetic, Comparison, Expr, ExprKind, Storage, Symbol};
 use crate::front::integer_value;
-use crate::front::types::{Kind, Length, Rank, Type, VarId, truncate};
+use crate::front::types::{Kind, Length, Type, VarId, truncate};
 use crate::source::{Location, fault};
-
-fn is_lvalue(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Symbol(_) | ExprKind::Deref(_) | ExprKind::Element(..) | ExprKind::Literal(..) => true,
-        ExprKind::Unsupported(_) => true,
-        ExprKind::Member(record, _) => is_lvalue(record),
-        _ => false,
-    }
-}
-
-/// The width of the bit-field whose value `expr` has.
-fn bit_width(expr: &Expr) -> Option<u32> {
-    match &expr.kind {
-        ExprKind::Member(_, field) => field.bits.map(|bits| bits.width),
-        ExprKind::Assign { target: inner, .. } | ExprKind::Comma(_, inner) => bit_width(inner),
-        ExprKind::Statements(_, _, value) => bit_width(value.as_ref()?),
-        _ => None,
-    }
-}
-
-fn cast_node(expr: Expr, ty: &Type) -> Expr {
-    let at = expr.at;
-    Expr::new(ExprKind::Cast(expr.into()), ty.unqualified(), at)
-}
-
-/// `expr` as the scalar type `ty`, with a cast only if that changes something.
-fn coerce(expr: Expr, ty: &Type) -> Expr {
-    if expr.ty.unqualified().is_compatible(&ty.unqualified()) { expr } else { cast_node(expr, ty) }
-}
 
 impl Parser<'_> {
     pub(super) fn integer(&self, value: u128, ty: Type, at: Location) -> Expr {
@@ -75,110 +46,6 @@ impl Parser<'_> {
         };
         let size = self.size_of(element, at)?;
         self.arithmetic(Arithmetic::Mul, length, size, at)
-    }
-
-    /// `expr` as an operand: arrays and functions become pointers.
-    pub(super) fn value(&mut self, expr: Expr) -> Expr {
-        match &expr.ty.kind {
-            Kind::Array(element, _) => {
-                let ty = Kind::Pointer(element.clone()).into();
-                self.address_as(expr, ty)
-            }
-            Kind::Function(_) => {
-                let ty = expr.ty.clone().pointer();
-                self.address_as(expr, ty)
-            }
-            _ => expr,
-        }
-    }
-
-    fn address_as(&mut self, place: Expr, ty: Type) -> Expr {
-        if let ExprKind::Symbol(Symbol::Variable(id)) = place.kind {
-            self.program[id].address_taken = true;
-        }
-        let at = place.at;
-        Expr::new(ExprKind::AddressOf(place.into()), ty, at)
-    }
-
-    pub(super) fn address_of(&mut self, place: Expr) -> Result<Expr> {
-        if !is_lvalue(&place) || bit_width(&place).is_some() {
-            return fault(place.at, "the operand of `&` has no address");
-        }
-        let ty = place.ty.clone().pointer();
-        Ok(self.address_as(place, ty))
-    }
-
-    pub(super) fn scalar(&mut self, expr: Expr) -> Result<Expr> {
-        let value = self.value(expr);
-        if value.ty.is_scalar() { Ok(value) } else { fault(value.at, "expected a number or a pointer") }
-    }
-
-    fn promoted_type(&self, expr: &Expr) -> Type {
-        match (&expr.ty.kind, bit_width(expr)) {
-            (Kind::Integer { signed, .. }, Some(width @ ..=32)) => self.model.integer(Rank::Int, *signed || width < 32),
-            (Kind::Bool | Kind::Integer { bits: ..32, .. }, _) => Type::int(),
-            _ => expr.ty.unqualified(),
-        }
-    }
-
-    pub(super) fn promote(&self, expr: Expr) -> Expr {
-        let ty = self.promoted_type(&expr);
-        coerce(expr, &ty)
-    }
-
-    /// The type that the usual arithmetic conversions give.
-    fn common_type(&self, a: &Expr, b: &Expr) -> Type {
-        let (a, b) = (self.promoted_type(a), self.promoted_type(b));
-        match (&a.kind, &b.kind) {
-            (&Kind::Integer { rank: r, signed: s, bits: m }, &Kind::Integer { rank: q, signed: t, bits: n }) => {
-                let signed = if m == n {
-                    s && t
-                } else if m > n {
-                    s
-                } else {
-                    t
-                };
-                Kind::Integer { rank: r.max(q), signed, bits: m.max(n) }.into()
-            }
-            (Kind::Float(m), Kind::Float(n)) => Kind::Float(*m.max(n)).into(),
-            (Kind::Float(_), _) => a,
-            _ => b,
-        }
-    }
-
-    /// The conversion of assignment. Like GCC, it lets integers and pointers mix.
-    pub(super) fn convert(&mut self, expr: Expr, ty: &Type) -> Result<Expr> {
-        let value = self.value(expr);
-        let is_same_record = matches!((&value.ty.kind, &ty.kind), (Kind::Record(_), Kind::Record(_)))
-            && self.model.size(&value.ty) == self.model.size(ty);
-        if ty.is_void() || ty.is_scalar() && value.ty.is_scalar() {
-            Ok(coerce(value, ty))
-        } else if is_same_record && (ty.layout().is_some()) {
-            Ok(value)
-        } else if value.ty.is_void() && matches!(value.kind, ExprKind::Call(..)) {
-            fault(value.at, "the function returns no value")
-        } else if ty.is_union() && self.model.size(ty).is_some() {
-            self.union_of(value, ty)
-        } else {
-            fault(value.at, "the value cannot be converted to the type needed here")
-        }
-    }
-
-    /// GNU C's cast to a union, which is also how a transparent union takes an argument.
-    fn union_of(&mut self, value: Expr, ty: &Type) -> Result<Expr> {
-        let (at, own) = (value.at, value.ty.unqualified());
-        let mut fields = ty.layout().into_iter().flat_map(|layout| &layout.fields);
-        if !fields.any(|field| field.ty.unqualified().is_compatible(&own) || field.ty.is_pointer() && own.is_pointer())
-        {
-            return fault(at, "the union has no member of this type");
-        }
-        Ok(self.literal_object(ty.clone(), vec![Initial { offset: 0, bits: None, value }], at))
-    }
-
-    pub(super) fn cast(&mut self, expr: Expr, ty: &Type) -> Result<Expr> {
-        let value = self.value(expr);
-        // The node stays even if the type is the same, since it ends a bit-field's special promotion.
-        if ty.is_scalar() && value.ty.is_scalar() { Ok(cast_node(value, ty)) } else { self.convert(value, ty) }
     }
 
     pub(super) fn comma(&mut self, first: Expr, second: Expr) -> Expr {
@@ -279,7 +146,7 @@ impl Parser<'_> {
                 let size = self.size_of(&ty, at)?;
                 Ok(Expr::new(ExprKind::Element(base.into(), self.promote(index).into(), size.into()), ty, at))
             }
-            Kind::Float(_) => Ok(Self::unsupported("a vector type", base.ty, at)),
+            Kind::Float(..) => Ok(Self::unsupported("a vector type", base.ty, at)),
             _ => {
                 let pointer = self.arithmetic(Arithmetic::Add, base, index, at)?;
                 self.dereference(pointer, at)
@@ -288,7 +155,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn member(&mut self, mut record: Expr, name: &str, at: Location) -> Result<Expr> {
-        let Some(path) = field_path(&record.ty, name) else { return fault(at, format!("there is no member `{name}`")) };
+        let Some(path) = record.ty.field_path(name) else { return fault(at, format!("there is no member `{name}`")) };
         for index in path {
             let field = record.ty.layout().map(|layout| layout.fields[index].clone()).expect("the path is of fields");
             let ty = field.ty.clone().qualified(record.ty.qualifiers);

@@ -1,17 +1,17 @@
-//! Struct, union and enum specifiers.
+//! Struct and union specifiers.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::attributes::Attributes;
-use super::{Binding, Parser, Result};
+use super::{Parser, Result};
 use crate::front::ast::{Arithmetic, Comparison, Expr};
 use crate::front::layout::{Member, Packing, lay_out};
-use crate::front::types::{Kind, Layout, Length, Rank, Record, Type};
+use crate::front::types::{Kind, Layout, Length, Record, Type};
 use crate::source::fault;
 
 impl<'a> Parser<'a> {
-    fn lookup_tag(&self, tag: &str) -> Option<Type> {
+    pub(super) fn lookup_tag(&self, tag: &str) -> Option<Type> {
         self.scopes.iter().rev().find_map(|scope| scope.tags.get(tag)).cloned()
     }
 
@@ -24,7 +24,9 @@ impl<'a> Parser<'a> {
         let declares = self.is("{") || self.is(";");
         let known =
             tag.and_then(|tag| if declares { self.scope().tags.get(tag).cloned() } else { self.lookup_tag(tag) });
-        let ty = known.unwrap_or_else(|| Kind::Record(Rc::new(Record { is_union, layout: OnceCell::new() })).into());
+        let is_stream = tag == Some("_IO_FILE");
+        let ty = known
+            .unwrap_or_else(|| Kind::Record(Rc::new(Record { is_union, is_stream, layout: OnceCell::new() })).into());
         let record = match &ty.kind {
             Kind::Record(record) if record.is_union == is_union => record.clone(),
             _ => return fault(at, format!("`{}` was declared as another kind of tag", tag.unwrap_or_default())),
@@ -128,45 +130,5 @@ impl<'a> Parser<'a> {
         let at = size.at;
         let padded = self.arithmetic(Arithmetic::Add, size, self.size_constant(align - 1, at), at)?;
         self.arithmetic(Arithmetic::And, padded, self.size_constant(!(align - 1), at), at)
-    }
-
-    /// What follows `enum`. As in GCC, the type is unsigned unless some value is negative.
-    pub(super) fn enumeration(&mut self) -> Result<Type> {
-        let mut attributes = Attributes::default();
-        self.attributes(&mut attributes)?;
-        let tag = if self.is("{") || self.is(":") { None } else { Some(self.name()?) };
-        let has_base = self.is(":") && self.starts_type(self.peek_at(1)) && self.eat(":");
-        let base = if has_base { Some(self.specifiers()?.ty) } else { None };
-        if !self.eat("{") {
-            let known = base.or_else(|| self.lookup_tag(tag?));
-            return Ok(known.unwrap_or_else(|| self.model.integer(Rank::Int, false)));
-        }
-        let mut values: Vec<(&str, i128)> = Vec::new();
-        while !self.is("}") {
-            let name = self.name()?;
-            self.attributes(&mut Attributes::default())?;
-            let next = values.last().map_or(0, |(_, value)| value.wrapping_add(1));
-            let value = if self.eat("=") { self.constant()? } else { next };
-            let ty = if i32::try_from(value).is_ok() { Type::int() } else { self.model.integer_of(64, value < 0) };
-            self.bind(name, Binding::Enumerator(value, ty));
-            values.push((name, value));
-            if !self.eat(",") {
-                break;
-            }
-        }
-        self.expect("}")?;
-        self.attributes(&mut attributes)?;
-        let signed = values.iter().any(|&(_, value)| value < 0);
-        let bits_of = |value: i128| 128 - value.max(!value).leading_zeros() + u32::from(signed);
-        let least = attributes.mode.unwrap_or(if attributes.packed { 8 } else { 32 });
-        let bits = values.iter().map(|&(_, value)| bits_of(value)).fold(least, u32::max);
-        let ty = base.unwrap_or_else(|| self.model.integer_of(bits, signed));
-        for (name, value) in values.into_iter().filter(|&(_, value)| has_base || i32::try_from(value).is_err()) {
-            self.bind(name, Binding::Enumerator(value, ty.clone()));
-        }
-        if let Some(tag) = tag {
-            self.scope().tags.insert(tag, ty.clone());
-        }
-        Ok(ty)
     }
 }

@@ -3,7 +3,7 @@
 use super::attributes::Attributes;
 use super::{Binding, Parser, Result};
 use crate::front::lexer::{Token, TokenKind};
-use crate::front::types::{Kind, Rank, Type};
+use crate::front::types::{ATOMIC, CONST, Family, Kind, Rank, Type, VOLATILE};
 use crate::source::fault;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,9 +36,9 @@ struct Words<'a> {
 pub fn qualifier(word: &str) -> Option<u8> {
     match word {
         "restrict" | "_Nullable" | "_Nonnull" => Some(0),
-        "const" => Some(1),
-        "volatile" => Some(2),
-        "_Atomic" => Some(4),
+        "const" => Some(CONST),
+        "volatile" => Some(VOLATILE),
+        "_Atomic" => Some(ATOMIC),
         _ => None,
     }
 }
@@ -98,7 +98,7 @@ impl<'a> Parser<'a> {
                 "struct" | "union" => named = Some(self.nested(|parser| parser.record(token.text == "union"))?),
                 "enum" => named = Some(self.nested(Self::enumeration)?),
                 "typeof" => named = Some(self.parenthesized(Self::type_or_expression)?),
-                "_Atomic" if self.is("(") => named = Some(self.parenthesized(Self::type_name)?),
+                "_Atomic" if self.is("(") => named = Some(self.parenthesized(Self::type_name)?.qualified(ATOMIC)),
                 "_Alignas" => {
                     let align = self.parenthesized(|parser| match parser.starts_type(parser.peek()) {
                         true => parser.type_name().map(|ty| parser.model.align(&ty)),
@@ -113,7 +113,7 @@ impl<'a> Parser<'a> {
             }
         }
         let ty = named.unwrap_or_else(|| self.arithmetic_type(&words));
-        let ty = if words.complex { Kind::Float(self.model.bits(&ty) / 4).into() } else { ty };
+        let ty = if words.complex { Kind::Float(self.model.bits(&ty) / 4, Family::Complex).into() } else { ty };
         found.ty = self.resized(ty, &found.attributes).qualified(qualifiers);
         (found.attributes.mode, found.attributes.vector_size) = (None, None);
         Ok(found)
@@ -123,10 +123,10 @@ impl<'a> Parser<'a> {
         let rank = match words.base {
             Some("void") => return Type::void(),
             Some("_Bool") => return Kind::Bool.into(),
-            Some("float") => return Kind::Float(4).into(),
+            Some("float") => return Type::float(4),
             Some("double") if words.longs > 0 => return self.model.long_double(),
-            Some("double") => return Kind::Float(8).into(),
-            None if words.complex => return Kind::Float(8).into(),
+            Some("double") => return Type::float(8),
+            None if words.complex => return Type::float(8),
             Some("char") if words.signed.is_none() => Rank::PlainChar,
             Some("char") => Rank::Char,
             Some("__int128") => Rank::Int128,
@@ -137,7 +137,17 @@ impl<'a> Parser<'a> {
     }
 
     fn type_or_expression(&mut self) -> Result<Type> {
-        if self.starts_type(self.peek()) { self.type_name() } else { Ok(self.expression()?.ty) }
+        if self.starts_type(self.peek()) {
+            return self.type_name();
+        }
+        let operand = self.expression()?;
+        let ty = operand.ty.clone();
+        // The operand is evaluated only if its type holds a variable length.
+        if operand.has_effects && ty.derivation().any(Type::is_variable) {
+            let value = self.value(operand);
+            self.pending_sizes.push(value);
+        }
+        Ok(ty)
     }
 
     pub(super) fn type_name(&mut self) -> Result<Type> {

@@ -12,6 +12,7 @@ struct Label<'a> {
     name: &'a str,
     first_use: Location,
     block: Option<BlockId>,
+    is_addressed: bool,
 }
 
 struct Switch {
@@ -28,7 +29,6 @@ pub struct FunctionState<'a> {
     result: Type,
     labels: Vec<Label<'a>>,
     label_names: HashMap<&'a str, LabelId>,
-    addressed_labels: Vec<LabelId>,
     break_label: Option<LabelId>,
     continue_label: Option<LabelId>,
     switch: Option<Switch>,
@@ -39,11 +39,10 @@ impl<'a> FunctionState<'a> {
         Self {
             id,
             blocks: vec![Block { parent: None, variables: parameters.to_vec(), span: first_variable..first_variable }],
-            block: BlockId::default(),
+            block: BlockId::BODY,
             result,
             labels: Vec::new(),
             label_names: HashMap::new(),
-            addressed_labels: Vec::new(),
             break_label: None,
             continue_label: None,
             switch: None,
@@ -57,11 +56,13 @@ impl<'a> FunctionState<'a> {
             None => fault(label.first_use, format!("the label `{}` is not defined", label.name)),
         };
         let labels = self.labels.iter().map(block).collect::<Result<_>>()?;
-        Ok(Body { parameters, statement, blocks: self.blocks, labels, addressed_labels: self.addressed_labels })
+        let addressed = self.labels.iter().zip(0..).filter(|(label, _)| label.is_addressed);
+        let addressed_labels = addressed.map(|(_, id)| LabelId(id)).collect();
+        Ok(Body { parameters, statement, blocks: self.blocks, labels, addressed_labels })
     }
 
     fn add_label(&mut self, name: &'a str, first_use: Location, block: Option<BlockId>) -> LabelId {
-        self.labels.push(Label { name, first_use, block });
+        self.labels.push(Label { name, first_use, block, is_addressed: false });
         LabelId(self.labels.len() as u32 - 1)
     }
 
@@ -78,9 +79,7 @@ impl<'a> FunctionState<'a> {
     /// The value of `&&name`: the label's number, counted from 1 so that it is not null.
     pub fn label_address(&mut self, name: &'a str, at: Location) -> u128 {
         let id = self.named_label(name, at);
-        if !self.addressed_labels.contains(&id) {
-            self.addressed_labels.push(id);
-        }
+        self.labels[id.0 as usize].is_addressed = true;
         u128::from(id.0) + 1
     }
 }
@@ -113,10 +112,19 @@ impl<'a> Parser<'a> {
         Ok(statements)
     }
 
+    fn block(&mut self, parse: impl FnOnce(&mut Self) -> Result<Vec<Stmt>>) -> Result<Stmt> {
+        self.in_block(parse).map(|(id, statements)| Stmt::Block(id, statements))
+    }
+
+    /// The body of an `if`, a `switch` or a loop. Even without braces it is a block, as the whole statement is.
     fn statement(&mut self) -> Result<Stmt> {
-        let mut statements = Vec::new();
-        self.labeled_statement(&mut statements)?;
-        Ok(if statements.len() == 1 { statements.remove(0) } else { Stmt::Sequence(statements) })
+        if self.is("{") {
+            return self.nested(Self::unlabeled_statement);
+        }
+        self.block(|parser| {
+            let mut statements = Vec::new();
+            parser.labeled_statement(&mut statements).map(|()| statements)
+        })
     }
 
     fn labeled_statement(&mut self, statements: &mut Vec<Stmt>) -> Result<()> {
@@ -168,11 +176,11 @@ impl<'a> Parser<'a> {
     fn unlabeled_statement(&mut self) -> Result<Stmt> {
         let token = self.peek();
         match token.text {
-            "{" => self.in_block(Self::block_items).map(|(id, statements)| Stmt::Block(id, statements)),
-            "if" => self.if_statement(),
-            "switch" => self.switch_statement(),
-            "while" | "do" => self.while_statement(),
-            "for" => self.in_block(Self::for_statement).map(|(id, statements)| Stmt::Block(id, statements)),
+            "{" => self.block(Self::block_items),
+            "if" => self.block(Self::if_statement),
+            "switch" => self.block(Self::switch_statement),
+            "while" | "do" => self.block(Self::while_statement),
+            "for" => self.block(Self::for_statement),
             _ if self.starts_declaration() => self.declaration(),
             _ => {
                 let statement = self.simple_statement()?;
@@ -227,7 +235,7 @@ impl<'a> Parser<'a> {
         self.scalar(value)
     }
 
-    fn if_statement(&mut self) -> Result<Stmt> {
+    fn if_statement(&mut self) -> Result<Vec<Stmt>> {
         // A chain of `else if` is read in a loop: generated code has thousands of arms.
         let mut arms = Vec::new();
         let mut otherwise = None;
@@ -241,10 +249,10 @@ impl<'a> Parser<'a> {
                 break;
             }
         }
-        Ok(Stmt::If(arms, otherwise.map(Box::new)))
+        Ok(vec![Stmt::If(arms, otherwise.map(Box::new))])
     }
 
-    fn switch_statement(&mut self) -> Result<Stmt> {
+    fn switch_statement(&mut self) -> Result<Vec<Stmt>> {
         let at = self.advance().at;
         let value = self.parenthesized(Self::test)?;
         if !value.ty.is_integer() {
@@ -260,7 +268,7 @@ impl<'a> Parser<'a> {
         function.break_label = outer_break;
         let switch = std::mem::replace(&mut function.switch, outer_switch).expect("set above");
         let dispatch = Stmt::Switch(value, switch.cases, switch.default.unwrap_or(exit));
-        Ok(Stmt::Sequence(vec![dispatch, body, Stmt::Label(exit)]))
+        Ok(vec![dispatch, body, Stmt::Label(exit)])
     }
 
     fn loop_body(&mut self, at: Location) -> Result<Box<Loop>> {
@@ -273,7 +281,7 @@ impl<'a> Parser<'a> {
         Ok(Box::new(Loop { at, test_before: None, body, next, step: None, test_after: None, exit }))
     }
 
-    fn while_statement(&mut self) -> Result<Stmt> {
+    fn while_statement(&mut self) -> Result<Vec<Stmt>> {
         let token = self.advance();
         let test_before = if token.text == "while" { Some(self.parenthesized(Self::test)?) } else { None };
         let mut parsed = self.loop_body(token.at)?;
@@ -283,7 +291,7 @@ impl<'a> Parser<'a> {
             self.expect(";")?;
         }
         parsed.test_before = test_before;
-        Ok(Stmt::Loop(parsed))
+        Ok(vec![Stmt::Loop(parsed)])
     }
 
     fn for_statement(&mut self) -> Result<Vec<Stmt>> {
