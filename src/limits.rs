@@ -124,3 +124,15 @@ impl Limits {
         self.monitor.0.conflicts.fetch_add(count, Relaxed);
     }
 }
+
+/// The GNU allocator keeps most freed memory resident, which would count against the next check too.
+pub(crate) fn release_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is its signature in `malloc.h`, and it may be called at any time.
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
+}

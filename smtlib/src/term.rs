@@ -63,6 +63,7 @@ pub struct Terms {
     literals: Vec<BitVec>,
     functions: Vec<Function>,
     sorts: Vec<SortKind>,
+    has_declared_sorts: bool,
     array_sorts: HashMap<(Sort, Sort), Sort>,
     /// Each term beside its hash, so that growing the table touches no node.
     interned: HashTable<(u32, TermId)>,
@@ -84,6 +85,7 @@ impl Terms {
             literals: Vec::new(),
             functions: Vec::new(),
             sorts: Vec::new(),
+            has_declared_sorts: false,
             array_sorts: HashMap::new(),
             interned: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
@@ -93,6 +95,23 @@ impl Terms {
     /// How many terms there are.
     pub fn count(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// Frees all terms but the first `count`, and never `false` or `true`. Their ids must not be used again.
+    pub fn truncate(&mut self, count: usize) {
+        let count = count.clamp(2, self.count());
+        for node in self.nodes.drain(count..).rev() {
+            match node.op {
+                Op::Const => self.literals.truncate(node.start as usize),
+                Op::Var(_) => {}
+                _ => self.arguments.truncate(node.start as usize),
+            }
+        }
+        self.interned.retain(|(_, term)| term.index() < count);
+        self.interned.shrink_to_fit(|entry| spread(entry.0));
+        self.nodes.shrink_to_fit();
+        self.arguments.shrink_to_fit();
+        self.literals.shrink_to_fit();
     }
 
     /// `(Array index element)`.
@@ -106,12 +125,13 @@ impl Terms {
 
     /// A new uninterpreted sort.
     pub fn declare_sort(&mut self, name: &str) -> Sort {
+        self.has_declared_sorts = true;
         self.add_sort(SortKind::Declared(name.to_owned()))
     }
 
     /// Whether any uninterpreted sort has been declared.
     pub fn has_declared_sorts(&self) -> bool {
-        self.sorts.iter().any(|kind| matches!(kind, SortKind::Declared(_)))
+        self.has_declared_sorts
     }
 
     /// What a sort stands for.

@@ -9,7 +9,7 @@ use std::time::Duration;
 use acdlp_smtlib::{FunId, Sort, TermId, Terms, Value};
 
 use self::pipeline::Pipeline;
-use crate::limits::{Limits, Monitor, UnknownReason};
+use crate::limits::{Limits, Monitor, UnknownReason, release_freed_memory};
 use crate::options::Options;
 use crate::simplify::Rewriter;
 use crate::statistics::Statistics;
@@ -120,6 +120,7 @@ impl Solver {
         self.expect_formulas(assumptions);
         self.evidence = Evidence::None;
         let limits = Limits::start(&self.options, &self.monitor);
+        let callers_terms = self.terms().count();
         let outcome = self.pipeline.solve(&mut self.rewriter, assumptions, &limits);
         let found = outcome.and_then(|outcome| match outcome {
             Outcome::Sat => Ok((Answer::Sat, Evidence::Model(self.check_model(assumptions, &limits)?))),
@@ -129,7 +130,9 @@ impl Solver {
         let answer;
         (answer, self.evidence) = found.unwrap_or_else(|reason| (Answer::Unknown(reason), Evidence::None));
         if answer == Answer::Unknown(UnknownReason::Memout) {
+            self.terms_mut().truncate(callers_terms);
             self.start_afresh();
+            release_freed_memory();
         }
         answer
     }

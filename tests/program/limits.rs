@@ -113,6 +113,16 @@ fn a_memory_limit_ends_one_check_and_not_the_script() {
 }
 
 #[test]
+fn the_terms_of_a_check_that_ran_out_of_memory_are_freed() {
+    let names: Vec<String> = (0..5000).map(|n| format!("x{n}")).collect();
+    let mut script: String = names.iter().map(|name| format!("(declare-const {name} (_ BitVec 32))")).collect();
+    script += &format!("(push 1) (assert (distinct {})) (check-sat) (pop 1)", names.join(" "));
+    script += "(assert (= (bvmul x0 x0) (_ bv49 32))) (assert (bvult x0 (_ bv9 32))) (check-sat) (get-value (x0))";
+    let output = run(&["--memory-limit", "60"], script).output;
+    assert_eq!(output, format!("unknown\nsat\n((x0 #b{:032b}))\n", 7));
+}
+
+#[test]
 fn a_product_too_wide_to_interrupt_is_not_attempted() {
     let words = "(define-const a (_ BitVec 16777216) ((_ repeat 2097152) #x5b)) (declare-const x (_ BitVec 16777216))";
     // The first is folded by the simplifier, and the second is met only by the check of the model.
