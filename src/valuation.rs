@@ -5,6 +5,8 @@ use std::convert::Infallible;
 use acdlp_smtlib::{Op, TermId, TermMap, Terms, Value, apply_op};
 use smallvec::SmallVec;
 
+use crate::limits::{Limits, UnknownReason};
+
 /// What a variable or an application comes to.
 pub(crate) enum Meaning {
     Value(Value),
@@ -33,8 +35,20 @@ impl Valuation {
         value
     }
 
+    /// Whether `formula` is true, unless a limit is reached first.
+    pub(crate) fn holds(
+        &mut self,
+        terms: &Terms,
+        formula: TermId,
+        symbols: impl Fn(TermId, &[&Value]) -> Meaning,
+        limits: &Limits,
+    ) -> Result<bool, UnknownReason> {
+        let value = self.try_value(terms, formula, symbols, |step, term| limits.check_step(step, terms, term))?;
+        Ok(*value == Value::Bool(true))
+    }
+
     /// As [`Valuation::value`], but `admit` sees each term first, with the number of values so far, and can stop it.
-    pub(crate) fn try_value<E>(
+    fn try_value<E>(
         &mut self,
         terms: &Terms,
         term: TermId,

@@ -114,6 +114,14 @@ fn the_fields_of_a_state_are_variables_until_states_are_compared() {
 }
 
 #[test]
+fn a_large_formula_with_many_models_is_answered_before_it_is_encoded() {
+    let names: Vec<String> = (0..150).map(|n| format!("w{n}")).collect();
+    let words: String = names.iter().map(|name| format!("(declare-const {name} (_ BitVec 64))")).collect();
+    let (replies, statistics) = run(&format!("{words} (assert (distinct {})) (check-sat)", names.join(" ")));
+    assert_eq!((replies.as_str(), statistics.decisions), ("sat", 0));
+}
+
+#[test]
 fn arrays_that_agree_everywhere_are_equal() {
     let swap = "(assert (= (store a x (select b x)) (store b x (select a x))))";
     assert_replies(&format!("{swap} (check-sat) (assert (distinct a b)) (check-sat)"), "sat unsat");

@@ -141,9 +141,7 @@ impl Pipeline {
         formula: TermId,
         limits: &Limits,
     ) -> Result<bool, UnknownReason> {
-        let symbols = |symbol, args: &[&Value]| self.meaning(terms, symbol, args);
-        let value = valuation.try_value(terms, formula, symbols, |step, term| limits.check_step(step, terms, term))?;
-        Ok(*value == Value::Bool(true))
+        valuation.holds(terms, formula, |symbol, args| self.meaning(terms, symbol, args), limits)
     }
 
     /// The arguments and results of `function` in that model.

@@ -1,7 +1,8 @@
 //! One configuration of the engine, which works on a check a slice at a time.
 
-use acdlp_smtlib::{Evaluator, TermId, Terms, Value};
+use acdlp_smtlib::{TermId, Terms, Value};
 
+use super::prober::Prober;
 use super::{Outcome, Query};
 use crate::encode::{Effort, Encoder, Lemma, Stop};
 use crate::engine::Status;
@@ -10,10 +11,6 @@ use crate::options::{Domain, Options};
 use crate::statistics::Statistics;
 use crate::trail::Lit;
 
-/// Evaluating the formula at a concrete point costs about this many ticks a term.
-const EVALUATION_TICKS: u64 = 4;
-/// The search gets this many times that between two such points.
-const SEARCH_PER_EVALUATION: u64 = 20;
 /// An engine is rebuilt once it holds this many terms, and this many more for each live one.
 const MIN_DEAD_TERMS: usize = 2000;
 const DEAD_PER_LIVE: usize = 4;
@@ -34,10 +31,7 @@ pub(super) struct Configuration {
     saved_ticks: u64,
     /// Lemmas of other configurations, which wait until the engine is ready.
     received: Vec<Lemma>,
-    /// When a concrete point was last evaluated.
-    probed_at: u64,
-    /// Whether the model is that point, rather than the engine's.
-    model_is_guess: bool,
+    prober: Prober,
     /// Its size when dead terms were last counted.
     audited_size: usize,
 }
@@ -54,8 +48,7 @@ impl Configuration {
             encoding_ticks: 0,
             saved_ticks: 0,
             received: Vec::new(),
-            probed_at: 0,
-            model_is_guess: false,
+            prober: Prober::new(options.seed),
             audited_size: 0,
             options: options.clone(),
             defers_circuits,
@@ -66,7 +59,8 @@ impl Configuration {
     /// to assign it. Returns the engine's statistics if so.
     pub(super) fn begin_check(&mut self, query: Query<'_>) -> Option<Statistics> {
         self.assumed.clear();
-        (self.ready, self.model_is_guess) = (false, false);
+        self.ready = false;
+        self.prober.forget_model();
         let size = self.encoder.size();
         if size < self.audited_size + self.audited_size / 2 + MIN_DEAD_TERMS {
             return None;
@@ -94,7 +88,7 @@ impl Configuration {
 
     /// A constant's value after [`Outcome::Sat`].
     pub(super) fn value(&self, terms: &Terms, constant: TermId) -> Value {
-        if self.model_is_guess { self.encoder.guess(terms, constant) } else { self.encoder.value(terms, constant) }
+        self.prober.value(&self.encoder, terms, constant).unwrap_or_else(|| self.encoder.value(terms, constant))
     }
 
     /// All its effort so far.
@@ -112,12 +106,12 @@ impl Configuration {
         let deadline = self.ticks().saturating_add(ticks);
         while self.ticks() < deadline {
             if !self.ready && !self.encode(query, deadline - self.ticks(), limits)? {
-                break;
+                return self.probe(query, limits);
             }
             self.encoder.import(query.terms, &std::mem::take(&mut self.received));
             let ticks = deadline.saturating_sub(self.ticks()).max(1);
             match self.encoder.engine_mut().search(ticks, limits)? {
-                Status::Paused => return Ok(self.probe_point(query).then_some(Outcome::Sat)),
+                Status::Paused => return self.probe(query, limits),
                 Status::Sat if self.encoder.refutes_model(query.terms, query.formulas()) => self.ready = false,
                 Status::Sat => return Ok(Some(Outcome::Sat)),
                 Status::Unsat(core) => {
@@ -132,21 +126,9 @@ impl Configuration {
         Ok(None)
     }
 
-    /// The gamma-completeness test on the formula itself: takes the inputs from the concrete point nearest to the
-    /// search, and evaluates forward. That can end a search whose inner words are still far from consistent.
-    fn probe_point(&mut self, query: Query<'_>) -> bool {
-        let cost = EVALUATION_TICKS * self.encoder.size() as u64;
-        if self.ticks() - self.probed_at < SEARCH_PER_EVALUATION * cost {
-            return false;
-        }
-        self.probed_at = self.ticks();
-        self.encoder.choose_point();
-        let (mut evaluator, mut guess) =
-            (Evaluator::default(), |terms: &Terms, constant| self.encoder.guess(terms, constant));
-        let holds =
-            query.formulas().all(|formula| *evaluator.evaluate(query.terms, formula, &mut guess) == Value::Bool(true));
-        self.model_is_guess = holds;
-        holds
+    fn probe(&mut self, query: Query<'_>, limits: &Limits) -> Result<Option<Outcome>, UnknownReason> {
+        let ticks = self.ticks();
+        Ok(self.prober.probe(&mut self.encoder, query, self.ready, ticks, limits)?.then_some(Outcome::Sat))
     }
 
     /// Encodes for about `ticks`, and tells whether the engine is ready.

@@ -7,6 +7,7 @@
 
 mod cnf;
 mod configuration;
+mod prober;
 mod profile;
 mod race;
 #[cfg(test)]

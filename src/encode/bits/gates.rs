@@ -98,13 +98,22 @@ pub(crate) struct Gates {
     gates: Vec<Gate>,
     /// By gate: how many gates read it, up to 255.
     readers: Vec<u8>,
+    /// By gate: the first gates that have it as their latest input, or 0. Most gates are found here, close to where
+    /// the graph is growing, and only the rest go to the table, where each look is a cache miss.
+    successors: Vec<[u32; 2]>,
     hashed: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
 
 impl Gates {
     pub(crate) fn new() -> Gates {
-        Gates { gates: vec![Gate::Input], readers: vec![0], hashed: HashTable::new(), hasher: Default::default() }
+        Gates {
+            gates: vec![Gate::Input],
+            readers: vec![0],
+            successors: vec![[0; 2]],
+            hashed: HashTable::new(),
+            hasher: Default::default(),
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -128,6 +137,7 @@ impl Gates {
     pub(crate) fn input(&mut self) -> Signal {
         self.gates.push(Gate::Input);
         self.readers.push(0);
+        self.successors.push([0; 2]);
         Signal((self.gates.len() as u32 - 1) << 1)
     }
 
@@ -264,17 +274,26 @@ impl Gates {
     }
 
     fn intern(&mut self, gate: Gate) -> Signal {
-        let hash = self.hasher.hash_one(gate);
-        if let Some(&index) = self.hashed.find(hash, |&index| self.gates[index as usize] == gate) {
-            return Signal(index << 1);
+        let (latest, new) = (gate.inputs().iter().max().expect("a gate has inputs").index(), self.gates.len() as u32);
+        let is_it = |&index: &u32| self.gates[index as usize] == gate;
+        let index = match self.successors[latest].iter_mut().find(|index| **index == 0 || is_it(index)) {
+            Some(slot) => {
+                *slot = if *slot == 0 { new } else { *slot };
+                *slot
+            }
+            None => {
+                let rehash = |&index: &u32| self.hasher.hash_one(self.gates[index as usize]);
+                *self.hashed.entry(self.hasher.hash_one(gate), is_it, rehash).or_insert(new).get()
+            }
+        };
+        if index == new {
+            self.input();
+            self.gates[new as usize] = gate;
+            for input in gate.inputs() {
+                self.readers[input.index()] = self.readers[input.index()].saturating_add(1);
+            }
         }
-        let signal = self.input();
-        self.gates[signal.index()] = gate;
-        gate.inputs()
-            .iter()
-            .for_each(|input| self.readers[input.index()] = self.readers[input.index()].saturating_add(1));
-        self.hashed.insert_unique(hash, signal.0 >> 1, |&index| self.hasher.hash_one(self.gates[index as usize]));
-        signal
+        Signal(index << 1)
     }
 }
 
