@@ -25,9 +25,7 @@ pub struct Feed {
 
 /// The harness, and the names of the inputs that it cannot set.
 pub fn write(program: &Program, options: &Options, property: &Diagnostic, feeds: &[Feed]) -> (String, Vec<String>) {
-    let entry =
-        program.functions.iter().find(|function| *function.name == *options.function && function.body.is_some());
-    let entry = entry.filter(|function| &*function.name != "main");
+    let entry = program.entry(&options.function).ok().map(|id| &program[id]).filter(|entry| &*entry.name != "main");
     let is_fed = |feed: &&Feed| match feed.source {
         Source::Call(_) | Source::Undefined(_) => true,
         Source::Argument => entry.is_some(),

@@ -287,6 +287,18 @@ impl Program {
         (0..self.functions.len() as u32).map(FunctionId)
     }
 
+    /// The program's own function of this name. An external one outranks those that are `static`.
+    pub fn entry(&self, name: &str) -> Result<FunctionId, String> {
+        let is_named = |&id: &FunctionId| *self[id].name == *name && self[id].body.is_some() && !self[id].library;
+        let named: Vec<FunctionId> = self.function_ids().filter(is_named).collect();
+        match (&named[..], self.externals.get(name)) {
+            (_, Some(&Symbol::Function(id))) if named.contains(&id) => Ok(id),
+            (&[id], _) => Ok(id),
+            ([], _) => Err(format!("the program defines no function `{name}`; choose one with --function")),
+            _ => Err(format!("several files define a static function `{name}`")),
+        }
+    }
+
     /// The text of `expr`, if it is a narrow string literal.
     pub fn string(&self, expr: &Expr) -> Option<String> {
         let Symbol::Variable(id) = expr.uncast().addressed_symbol()? else { return None };

@@ -154,6 +154,13 @@ impl<'a> Lexer<'a, '_> {
         }
         if word > 0 {
             let word = self.take(word);
+            // Pasted from a web page, `assert` and a no-break space would pass for a function without a body.
+            if let Some(space) = word.chars().find(|&c| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')) {
+                return fault(
+                    self.at,
+                    format!("stray U+{:04X}, an invisible character, in the program", u32::from(space)),
+                );
+            }
             return Ok(keyword(word).map_or((TokenKind::Name, word), |word| (TokenKind::Keyword, word)));
         }
         let length = match bytes[0] {

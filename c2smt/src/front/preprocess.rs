@@ -28,8 +28,9 @@ pub fn preprocess(path: &Path, options: &Options) -> Result<String, Diagnostic> 
     if path.extension().is_some_and(|extension| extension == "i") && !needs_preprocessing(bytes) {
         return Ok(escape_invalid(bytes));
     }
-    // The preprocessor cannot read UTF-16, nor a pipe that we have already drained.
-    let copy = (encoding::is_wide(&saved) || !path.is_file()).then_some(bytes);
+    // The preprocessor cannot read UTF-16, nor a pipe that we have already drained, nor our standard input.
+    let is_shared = path.is_file() && !path.starts_with("/dev") && !path.starts_with("/proc");
+    let copy = (encoding::is_wide(&saved) || !is_shared).then_some(bytes);
     let output = run_compiler(path, copy, options)
         .map_err(|error| Diagnostic::new(format!("cannot run the C preprocessor (set CC to a compiler): {error}")))?;
     let text = escape_invalid(&output.stdout);

@@ -21,7 +21,7 @@ use hashbrown::HashSet;
 
 use crate::front::ast::{BlockId, Body, Program, Storage, Symbol};
 use crate::front::types::{Type, VarId};
-use crate::ir::{Action, Code, Expr, Function, FunctionId, Instruction, Pc, Register, Shape, Test};
+use crate::ir::{Action, Code, Expr, Function, Instruction, Pc, Register, Shape, Test};
 use crate::options::DataModel;
 use crate::source::{Diagnostic, Location};
 
@@ -29,10 +29,7 @@ pub use catalogue::{Model, model};
 
 /// Lowers everything that `entry` can reach.
 pub fn lower(program: &Program, entry: &str) -> Result<Code, Diagnostic> {
-    let is_entry = |&id: &FunctionId| *program[id].name == *entry && program[id].body.is_some() && !program[id].library;
-    let Some(entry) = program.function_ids().find(is_entry) else {
-        return Err(Diagnostic::new(format!("the program defines no function `{entry}`; choose one with --function")));
-    };
+    let entry = program.entry(entry).map_err(Diagnostic::new)?;
     let reached = RefCell::new(Reached::default());
     let mut functions: Vec<Option<Function>> = program.functions.iter().map(|_| None).collect();
     let mut globals = Vec::new();

@@ -28,6 +28,18 @@ fn links_several_files_with_their_headers_and_macros() {
 }
 
 #[test]
+fn picks_among_functions_of_one_name_as_the_linker_does() {
+    let folder = Folder::with("static void f(void) {} int get(void); int main(void) { assert(get() == 1); }");
+    let weak = |value| format!("int get(void) __attribute__((weak)); int get(void) {{ return {value}; }}");
+    folder.write("one.c", weak(1) + "static void f(void) {}");
+    folder.write("two.c", weak(2) + "void f(void) { assert(0); }");
+    folder.c2smt("--verify p.c one.c two.c").expect(SAFE, "");
+    folder.c2smt("--verify p.c two.c one.c").expect(UNSAFE, "");
+    folder.c2smt("--verify --function f p.c two.c").expect(UNSAFE, "two.c:1");
+    folder.c2smt("--verify --function f p.c one.c").expect(REFUSED, "several files");
+}
+
+#[test]
 fn data_models_differ_in_long_and_pointers() {
     let program = "#include <limits.h>\n#include <stdint.h>\nstruct s { char c; long long l; };
         int main(void) { assert(sizeof(long) == N && sizeof(uintptr_t) == N && sizeof(struct s) == N + 8);
@@ -80,6 +92,14 @@ fn a_lone_carriage_return_ends_a_comment_in_a_preprocessed_file() {
 }
 
 #[test]
+fn reads_its_standard_input() {
+    let folder = Folder::with("int main(void) { assert(0); }");
+    for line in ["c2smt --verify /dev/stdin < p.c", "cat p.c | c2smt --verify /dev/stdin"] {
+        folder.shell(line).expect(UNSAFE, "/dev/stdin:1: assertion");
+    }
+}
+
+#[test]
 fn a_header_in_utf16_is_named() {
     let folder = Folder::with(FAILING);
     folder.write("limit.h", "\u{feff}#define LIMIT 1\n".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
@@ -101,6 +121,7 @@ fn bad_c_gets_a_place_and_a_cause() {
         ("int main(void) {\n int x = 1\n}", "p.c:3: expected `;`, found `}`"),
         ("\nsize x;", "p.c:2: unknown type `size`"),
         ("int main(void) { goto out; }", "p.c:1: the label `out` is not defined"),
+        ("int main(void) { assert\u{a0}(0); }", "p.c:1: stray U+00A0"),
         ("int main(void) {", "the file ends"),
         ("struct s { int x : 3 __attribute__((aligned(2))); };", "a bit-field with an alignment"),
         ("struct s { struct s x; };", "incomplete type"),

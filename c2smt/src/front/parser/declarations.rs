@@ -91,8 +91,7 @@ impl<'a> Parser<'a> {
         first: u32,
         specifiers: &Specifiers,
     ) -> Result<()> {
-        let weak =
-            declarator.attributes.weak || specifiers.inline || self.program[id].weak && self.program[id].body.is_none();
+        let weak = specifiers.inline || self.weak.contains(&id);
         let Declarator { at, parameters: Some(parameters), ty: Type { kind: Kind::Function(signature), .. }, .. } =
             declarator
         else {

@@ -54,6 +54,7 @@ impl<'a> Parser<'a> {
         let (function, attributes) = (&mut self.program[id], &declarator.attributes);
         function.no_return |= attributes.no_return;
         function.weak |= attributes.weak && function.body.is_none() && !function.library;
+        self.weak.extend(attributes.weak.then_some(id));
         function.constructor = function.constructor.or(attributes.constructor);
         function.destructor = function.destructor.or(attributes.destructor);
         self.program.assembler_names.extend(declarator.assembler_name.clone().map(|name| (name, Symbol::Function(id))));

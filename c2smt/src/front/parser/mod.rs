@@ -16,9 +16,9 @@ mod records;
 mod specifiers;
 mod statements;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use super::ast::{Block, BlockId, Expr, Program, Stmt, Storage, Symbol, Variable};
+use super::ast::{Block, BlockId, Expr, FunctionId, Program, Stmt, Storage, Symbol, Variable};
 use super::lexer::{Token, TokenKind};
 use super::literal;
 use super::types::{Family, Kind, Length, Rank, Type, VarId};
@@ -54,6 +54,8 @@ struct Parser<'a> {
     scopes: Vec<Scope<'a>>,
     /// The names that this unit declared `static` at file scope.
     internals: HashMap<&'a str, Symbol>,
+    /// The functions that this unit declared `weak`.
+    weak: HashSet<FunctionId>,
     /// The string literals, by the width and sign of their units.
     strings: HashMap<(u32, bool, Vec<u32>), VarId>,
     /// The depth of the tallest expression in the operand being read.
@@ -75,6 +77,7 @@ pub fn parse<'a>(program: &'a mut Program, tokens: Vec<Token<'a>>) -> Result<()>
         nesting: 0,
         scopes: vec![predefined_types(model), Scope::default()],
         internals: HashMap::new(),
+        weak: HashSet::new(),
         strings: HashMap::new(),
         tallest: 0,
         pending_sizes: Vec::new(),
