@@ -94,7 +94,7 @@ impl Span {
         Self::wrapped(low, high, gcd(self.step.into(), other.step.into()), width)
     }
 
-    /// The span of `op` on operands in the spans `a` and `b`. The first operand has `from` bits, and the result `width`.
+    /// The span of `op` on operands in the spans `a` and `b`. The first has `from` bits, and the result `width`.
     pub fn apply(op: Op, a: Self, b: Self, from: u32, width: u32) -> Self {
         let [low, high, other_low, other_high] = [a.low, a.high, b.low, b.high].map(i128::from);
         let positive = b.value().filter(|&value| value > 0);

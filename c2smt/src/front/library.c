@@ -1,4 +1,4 @@
-/* Models of the C library, in C. This file is not preprocessed. lower/catalogue.rs lists those that C cannot express. */
+/* Models of the C library, in C. It is not preprocessed. lower/catalogue.rs lists those that C cannot express. */
 
 typedef __CPROVER_size_t size_t;
 

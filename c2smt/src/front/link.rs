@@ -47,8 +47,8 @@ fn refuse_second_names(program: &mut Program) -> Result<(), Fault> {
     let mut groups: Vec<_> = named.into_iter().collect();
     groups.sort_by(|a, b| a.0.cmp(&b.0));
     for (label, symbols) in groups.into_iter().filter(|(_, symbols)| symbols.iter().any(|&other| other != symbols[0])) {
-        let is_defined = |&symbol: &Symbol| matches!(symbol, Symbol::Function(id) if program[id].body.is_some() || program[id].library);
-        let has_definition = symbols.iter().any(is_defined);
+        let is_defined = |id: FunctionId| program[id].body.is_some() || program[id].library;
+        let has_definition = symbols.iter().any(|&symbol| matches!(symbol, Symbol::Function(id) if is_defined(id)));
         for symbol in symbols {
             match symbol {
                 Symbol::Function(id) => program[id].is_renamed |= has_definition,

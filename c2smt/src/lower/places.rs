@@ -101,8 +101,9 @@ impl Lowering<'_> {
         while let ExprKind::Member(outer, _) | ExprKind::Element(outer, ..) = &whole.kind {
             whole = outer;
         }
+        let is_undefined = |id: VarId| self.program[id].storage == Storage::Undefined;
         matches!(array.ty.kind, Kind::Array(_, Length::Unknown | Length::Fixed(0)))
-            && !matches!(whole.kind, ExprKind::Symbol(Symbol::Variable(id)) if self.program[id].storage == Storage::Undefined)
+            && !matches!(whole.kind, ExprKind::Symbol(Symbol::Variable(id)) if is_undefined(id))
     }
 
     pub(super) fn index(&mut self, index: &ast::Expr, array: Option<&Type>) -> Expr {

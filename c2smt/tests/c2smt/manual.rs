@@ -14,12 +14,15 @@ fn the_examples_print_what_the_manual_shows() {
             std::fs::read(example.path()).unwrap(),
         );
     }
-    let manual = std::fs::read_to_string(package.join("../docs/c2smt.md")).unwrap();
-    let blocks = manual.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
-    assert!(examples.len() >= 5);
-    for example in examples {
-        let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
-        assert_eq!(folder.shell(&format!("({command}) 2>&1")).stdout.trim_end(), shown.trim_end(), "{command}");
+    for (page, start, least) in [("../docs/c2smt.md", ".", 5), ("README.md", "c2smt", 2)] {
+        let text = std::fs::read_to_string(package.join(page)).unwrap();
+        let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
+        let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
+        assert!(examples.len() >= least);
+        for example in examples {
+            let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
+            let printed = folder.shell(&format!("cd {start} && ({command}) 2>&1")).stdout;
+            assert_eq!(printed.trim_end(), shown.trim_end(), "{command}");
+        }
     }
 }
