@@ -203,5 +203,8 @@ fn a_formula_that_needs_a_small_sort_is_not_refuted() {
     let arrays = "(declare-sort S 0) (declare-const s S) (define-sort A () (Array S Bool))
         (define-const none A ((as const A) false)) (define-const all A ((as const A) true))";
     assert_replies(&format!("{arrays} (assert (= (store none s true) all)) (check-sat)"), "unknown");
+    let later = "(push 1) (assert (= (store none s true) all)) (check-sat) (pop 1)
+        (assert (bvult x y)) (assert (bvult y z)) (assert (bvult z x)) (check-sat)";
+    assert_replies(&format!("{arrays} {later}"), "unknown unsat");
     assert_replies(&format!("{arrays} (assert (= none all)) (check-sat)"), "unsat");
 }

@@ -60,11 +60,19 @@ fn recognise(head: &[u8]) -> Kind {
         _ if head.contains(&0) => Kind::Other("the input is binary data, not SMT-LIB or DIMACS text".to_owned()),
         _ if matches!(word, b"c" | b"p") || lines.next().is_some_and(is_clause) => Kind::Dimacs,
         [b'c', ..] if lines.any(|line| line.starts_with(b"p cnf")) => Kind::Dimacs,
-        _ if matches!(head, [b'#', ..] | [b'/', b'*' | b'/', ..])
-            || C_OPENINGS.split(' ').any(|opening| opening.as_bytes() == word) =>
-        {
+        _ if looks_like_c(head, word) => {
             Kind::Other("the input looks like C source, not SMT-LIB; use: c2smt FILE | acdlp-smt".to_owned())
         }
         _ => Kind::Script,
     }
+}
+
+/// `word` is the first of `head`, which starts no command.
+fn looks_like_c(head: &[u8], word: &[u8]) -> bool {
+    let line = head.split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii_end();
+    let ends_like_c =
+        matches!(line, [.., b';' | b'{' | b'}']) || head[line.len()..].trim_ascii_start().starts_with(b"{");
+    matches!(head, [b'#', ..] | [b'/', b'*' | b'/', ..])
+        || C_OPENINGS.split(' ').any(|opening| opening.as_bytes() == word)
+        || !word.is_empty() && ends_like_c
 }

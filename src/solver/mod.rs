@@ -119,6 +119,10 @@ impl Solver {
     pub fn check(&mut self, assumptions: &[TermId]) -> Answer {
         self.expect_formulas(assumptions);
         self.evidence = Evidence::None;
+        // Such lemmas would turn every later refutation into `unknown`, even once their scope is gone.
+        if self.pipeline.assumes_large_sorts() {
+            self.start_afresh();
+        }
         let limits = Limits::start(&self.options, &self.monitor);
         let callers_terms = self.terms().count();
         let outcome = self.pipeline.solve(&mut self.rewriter, assumptions, &limits);

@@ -123,6 +123,10 @@ impl Pipeline {
         Ok((formulas, others))
     }
 
+    pub(super) fn assumes_large_sorts(&self) -> bool {
+        self.theory.assumes_large_sorts()
+    }
+
     /// What answered the last check.
     pub(super) fn answered_by(&self) -> Option<&'static str> {
         if self.engine_ran { self.strategy.statistics().answered_by } else { Some("simplifier") }

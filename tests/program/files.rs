@@ -79,6 +79,13 @@ fn a_file_of_another_kind_is_named() {
 }
 
 #[test]
+fn c_is_told_by_its_first_line_whatever_word_it_starts_with() {
+    for source in ["size_t count;\n", "main() {\n}\n", "uint8_t next(uint8_t x)\n{\n}\n"] {
+        assert_refused(source, "looks like C source");
+    }
+}
+
+#[test]
 fn an_unreadable_path_is_named() {
     for path in ["no-such-file.smt2", "examples"] {
         let ended = run(&[path], "");
