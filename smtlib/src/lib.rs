@@ -22,7 +22,7 @@ pub use command::{Command, Written};
 pub use eval::{Evaluator, Interpretation, apply_op};
 pub use int::Int;
 pub use op::Op;
-pub use parser::{ParseError, Parser, Position, Source, parse_values};
+pub use parser::{ParseError, Parser, Position, Source};
 pub use sort::{MAX_WIDTH, Sort, SortKind};
 pub use symbol::Symbol;
 pub use term::{FunId, Function, TermId, Terms};

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use acdlp_smtlib::{BitVec, Command, Op, Parser, Sort, Source, Symbol, TermId, Terms, Value, parse_values};
+use acdlp_smtlib::{BitVec, Command, Evaluator, Op, Parser, Sort, Source, Symbol, TermId, Terms, Value};
 
 /// Gives one byte a read, and fails if it is read to the end, as a live pipe would hang.
 struct Trickle<'a>(&'a [u8]);
@@ -26,7 +26,9 @@ fn term((parser, terms): &mut (Parser, Terms), text: &str) -> TermId {
 }
 
 fn value(text: &str) -> Value {
-    parse_values(&format!("((t {text}))"), &mut Terms::new()).unwrap().remove(0)
+    let mut terms = Terms::new();
+    let term = Parser::new().parse_terms(text, &mut terms).unwrap()[0].term;
+    Evaluator::default().evaluate(&terms, term, &mut |_: &Terms, _| unreachable!("nothing is declared")).clone()
 }
 
 #[test]
@@ -130,11 +132,8 @@ fn a_chain_of_definitions_over_one_state_is_expanded_once() {
 fn a_printed_array_reads_back_as_itself() {
     let mut terms = Terms::new();
     let text = "(store (store ((as const (Array (_ BitVec 8) Bool)) false) #x07 true) #x01 true)";
-    let array = parse_values(&format!("((a {text}))"), &mut terms).unwrap();
-    let sort = terms.array_sort(Sort::bit_vec(8), Sort::BOOL);
-    let reply = format!("(((select |)| i) {}))", terms.display_value(&array[0], sort));
-    assert_eq!(parse_values(&reply, &mut terms).unwrap(), array);
-    assert!(parse_values("(error \"no model\")", &mut terms).is_err());
+    let (array, sort) = (value(text), terms.array_sort(Sort::bit_vec(8), Sort::BOOL));
+    assert_eq!(value(&terms.display_value(&array, sort).to_string()), array);
 }
 
 #[test]

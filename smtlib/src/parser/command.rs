@@ -127,7 +127,7 @@ impl Reader<'_, '_> {
     }
 
     /// Reads items up to and including a closing parenthesis. `item` is given the first token of each.
-    pub(super) fn list<T>(&mut self, mut item: impl FnMut(&mut Self, Token) -> Parsed<T>) -> Parsed<Vec<T>> {
+    fn list<T>(&mut self, mut item: impl FnMut(&mut Self, Token) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
         loop {
             match self.next()? {

@@ -18,7 +18,7 @@ use self::macros::Macros;
 use self::reader::Reader;
 use self::symbols::{Mark, Meaning, Symbols};
 use self::term::Stacks;
-use crate::{Command, Evaluator, FunId, Op, TermId, Terms, Value, Written};
+use crate::{Command, FunId, Op, TermId, Terms, Written};
 
 /// Words of the term syntax that are not in the symbol table.
 const SYNTAX: [&str; 10] =
@@ -159,30 +159,4 @@ impl Parser {
         let fixed = command::COMMANDS.iter().chain(&SYNTAX).map(|&word| word.to_owned());
         fixed.chain(self.symbols.known().map(|name| self.symbols.spelling(name))).collect()
     }
-}
-
-/// The values in a solver's reply to `get-value`, in order. Arrays must be written with `store` and `as const`.
-///
-/// ```
-/// use acdlp_smtlib::{BitVec, Terms, Value, parse_values};
-///
-/// let values = parse_values("((x #x2a) ((bvult x y) true))", &mut Terms::new())?;
-/// assert_eq!(values, [Value::BitVec(BitVec::new(8, 42)), Value::Bool(true)]);
-/// # Ok::<(), acdlp_smtlib::ParseError>(())
-/// ```
-pub fn parse_values(reply: &str, terms: &mut Terms) -> Result<Vec<Value>, ParseError> {
-    let Parser { symbols, macros, stacks, .. } = &mut Parser::new();
-    let mut reader = Reader { source: &mut Source::new(reply.as_bytes()), terms, symbols, macros };
-    reader.expect(Token::Open, "a list of values")?;
-    let values = reader.list(|reader, first| {
-        if first != Token::Open {
-            return Err(reader.expected("a pair such as (term value)", first));
-        }
-        reader.next().and_then(|first| reader.skip_expression(first))?;
-        let value = reader.next().and_then(|first| reader.term(first, stacks))?;
-        reader.close().and(Ok(value))
-    })?;
-    let mut evaluator = Evaluator::default();
-    let mut no_constants = |_: &Terms, _| unreachable!("nothing is declared");
-    Ok(values.into_iter().map(|value| evaluator.evaluate(terms, value, &mut no_constants).clone()).collect())
 }
