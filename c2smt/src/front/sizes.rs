@@ -27,11 +27,20 @@ impl DataModel {
         Kind::Integer { rank, signed, bits }.into()
     }
 
-    /// The lowest-ranked integer type with at least `bits` bits.
-    pub(crate) fn integer_of(self, bits: u32, signed: bool) -> Type {
+    /// The lowest rank with at least `bits` bits.
+    pub(crate) fn rank_of(self, bits: u32) -> Rank {
         let ranks = [Rank::Char, Rank::Short, Rank::Int, Rank::Long, Rank::LongLong];
-        let rank = ranks.into_iter().find(|&rank| self.bits(&self.integer(rank, signed)) >= bits);
-        self.integer(rank.unwrap_or(Rank::Int128), signed)
+        ranks.into_iter().find(|&rank| self.bits(&self.integer(rank, false)) >= bits).unwrap_or(Rank::Int128)
+    }
+
+    pub(crate) fn integer_of(self, bits: u32, signed: bool) -> Type {
+        self.integer(self.rank_of(bits), signed)
+    }
+
+    /// The type that fills the storage of `ty`, if that is an integer type with bits to spare.
+    pub(crate) fn padded(self, ty: &Type) -> Option<Type> {
+        let Kind::Integer { rank, signed, bits } = ty.kind else { return None };
+        Some(self.integer(rank, signed)).filter(|whole| self.bits(whole) > bits)
     }
 
     pub(crate) fn size_type(self) -> Type {
@@ -48,14 +57,14 @@ impl DataModel {
 
     /// The width of a scalar type.
     pub(crate) fn bits(self, ty: &Type) -> u32 {
-        self.size(ty).unwrap_or(1) as u32 * 8
+        if let Kind::Integer { bits, .. } = ty.kind { bits } else { self.size(ty).unwrap_or(1) as u32 * 8 }
     }
 
     /// The size in bytes; `None` for incomplete and variable types. As in GNU C, `void` and functions have size 1.
     pub(crate) fn size(self, ty: &Type) -> Option<u64> {
         match &ty.kind {
             Kind::Void | Kind::Bool | Kind::Function(_) => Some(1),
-            Kind::Integer { bits, .. } => Some(u64::from(bits / 8)),
+            Kind::Integer { bits, .. } => Some(u64::from(bits.div_ceil(8).next_power_of_two())),
             Kind::Float(bytes, _) => Some(u64::from(*bytes)),
             Kind::Pointer(_) => Some(u64::from(self.pointer_bits() / 8)),
             Kind::Array(element, Length::Fixed(length)) => Some(self.size(element)?.saturating_mul(*length)),

@@ -32,6 +32,7 @@ pub enum Kind {
     Integer {
         rank: Rank,
         signed: bool,
+        /// That of the rank, except in the value of a bit-field and in `__builtin_add_overflow` and its kin.
         bits: u32,
     },
     /// A floating or vector type of this many bytes. It has a layout, but no operations.
@@ -285,8 +286,8 @@ impl Type {
         self.qualifiers == other.qualifiers
             && match (&self.kind, &other.kind) {
                 (Kind::Void, Kind::Void) | (Kind::Bool, Kind::Bool) => true,
-                (Kind::Integer { rank: a, signed: s, .. }, Kind::Integer { rank: b, signed: t, .. }) => {
-                    (a, s) == (b, t) && self.enumeration.zip(other.enumeration).is_none_or(|(a, b)| a == b)
+                (Kind::Integer { rank: a, signed: s, bits: m }, Kind::Integer { rank: b, signed: t, bits: n }) => {
+                    (a, s, m) == (b, t, n) && self.enumeration.zip(other.enumeration).is_none_or(|(a, b)| a == b)
                 }
                 (Kind::Float(m, a), Kind::Float(n, b)) => (m, a) == (n, b),
                 (Kind::Pointer(a), Kind::Pointer(b)) => a.is_compatible(b),

@@ -103,6 +103,8 @@ impl Generator {
             8
         } else if ty.ends_with("short") {
             16
+        } else if ty.ends_with("long long") {
+            64
         } else {
             32
         };

@@ -29,4 +29,16 @@ macro_rules! programs {
     )*};
 }
 
-programs!(integers, types, initializers, control, aggregates, pointers, library, extensions, old_style, headers);
+programs!(
+    integers,
+    bit_fields,
+    types,
+    initializers,
+    control,
+    aggregates,
+    pointers,
+    library,
+    extensions,
+    old_style,
+    headers
+);

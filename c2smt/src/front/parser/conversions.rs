@@ -71,11 +71,38 @@ impl Parser<'_> {
         if value.ty.is_scalar() { Ok(value) } else { fault(value.at, "expected a number or a pointer") }
     }
 
-    pub(super) fn promoted_type(&self, expr: &Expr) -> Type {
+    /// The type of the value of `expr`. As in GCC, that of a bit-field has just the field's width.
+    pub(super) fn value_type(&self, expr: &Expr) -> Type {
         match (&expr.ty.kind, bit_width(expr)) {
-            (Kind::Integer { signed, .. }, Some(width @ ..=32)) => self.model.integer(Rank::Int, *signed || width < 32),
-            (Kind::Bool | Kind::Integer { bits: ..32, .. }, _) => Type::int(),
-            _ => expr.ty.kind.clone().into(),
+            (&Kind::Integer { signed, bits, .. }, Some(width)) if width < bits => {
+                Kind::Integer { rank: self.model.rank_of(width), signed, bits: width }.into()
+            }
+            _ => expr.ty.clone(),
+        }
+    }
+
+    pub(super) fn promoted_type(&self, expr: &Expr) -> Type {
+        match self.value_type(expr).kind {
+            Kind::Bool | Kind::Integer { bits: ..32, .. } => Type::int(),
+            Kind::Integer { signed, bits: 32, .. } if bit_width(expr).is_some() => {
+                self.model.integer(Rank::Int, signed)
+            }
+            kind => kind.into(),
+        }
+    }
+
+    /// An argument for which there is no parameter.
+    pub(super) fn promote_argument(&self, expr: Expr) -> Expr {
+        let ty = self.promoted_type(&expr);
+        coerce(expr, &self.model.padded(&ty).unwrap_or(ty))
+    }
+
+    /// The type that `typeof` or `__auto_type` takes from `expr`. An object's type must fill its storage.
+    pub(super) fn inferred_type(&self, expr: &Expr) -> Result<Type> {
+        let ty = self.value_type(expr);
+        match self.model.padded(&ty) {
+            Some(_) => fault(expr.at, "a type that is inferred from a bit-field's width is not supported"),
+            None => Ok(ty),
         }
     }
 

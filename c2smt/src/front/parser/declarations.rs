@@ -162,8 +162,8 @@ impl<'a> Parser<'a> {
         self.expect("=")?;
         let value = self.assignment()?;
         let value = self.value(value);
-        *ty = value.ty.unqualified().qualified(specifiers.ty.qualifiers);
-        Ok(Some(vec![Initial { offset: 0, bits: None, value }]))
+        *ty = self.inferred_type(&value)?.unqualified().qualified(specifiers.ty.qualifiers);
+        Ok(Some(vec![Initial { offset: 0, bits: None, value: self.convert(value, ty)? }]))
     }
 
     fn declare_automatic(&mut self, name: &'a str, declarator: Declarator, specifiers: &Specifiers) -> Result<Stmt> {

@@ -220,7 +220,7 @@ impl Parser<'_> {
             }
             converted.push(match parameters.get(index) {
                 Some(ty) => self.convert(argument, ty)?,
-                None => self.promote(argument),
+                None => self.promote_argument(argument),
             });
         }
         if self.model.size(&signature.result).is_none() {

@@ -108,7 +108,8 @@ impl<'a> Parser<'a> {
 
     fn generic_selection(&mut self) -> Result<Expr> {
         let control = self.assignment()?;
-        let (at, ty) = (control.at, self.value(control).ty.unqualified());
+        let control = self.value(control);
+        let (at, ty) = (control.at, self.value_type(&control).unqualified());
         let (mut chosen, mut default) = (None, None);
         while self.eat(",") {
             let case = if self.eat("default") { None } else { Some(self.type_name()?) };

@@ -141,7 +141,7 @@ impl<'a> Parser<'a> {
             return self.type_name();
         }
         let operand = self.expression()?;
-        let ty = operand.ty.clone();
+        let ty = self.inferred_type(&operand)?;
         // The operand is evaluated only if its type holds a variable length.
         if operand.has_effects && ty.derivation().any(Type::is_variable) {
             let value = self.value(operand);
