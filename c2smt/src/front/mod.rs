@@ -7,6 +7,7 @@ mod layout;
 mod lexer;
 mod link;
 mod literal;
+mod overlay;
 mod parser;
 mod preprocess;
 mod sizes;

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::{fs, io};
 
 use super::directives::Marker;
+use super::overlay::Overlay;
 use crate::encoding;
 use crate::options::{DataModel, Options};
 use crate::source::Diagnostic;
@@ -31,34 +32,50 @@ pub fn preprocess(path: &Path, options: &Options) -> Result<String, Diagnostic> 
     // The preprocessor cannot read UTF-16, nor a pipe that we have already drained, nor our standard input.
     let is_shared = path.is_file() && !path.starts_with("/dev") && !path.starts_with("/proc");
     let copy = (encoding::is_wide(&saved) || !is_shared).then_some(bytes);
-    let output = run_compiler(path, copy, options)
-        .map_err(|error| Diagnostic::new(format!("cannot run the C preprocessor (set CC to a compiler): {error}")))?;
-    let text = escape_invalid(&output.stdout);
-    if let Some(header) = wide_header(&text) {
-        let cause = "is saved as UTF-16 or UTF-32, which the preprocessor cannot include; save it as UTF-8";
-        return Err(Diagnostic::new(format!("the header {header} {cause}")));
+    let mut overlay: Option<Overlay> = None;
+    loop {
+        let output = run_compiler(path, copy, overlay.as_ref(), options).map_err(|error| {
+            Diagnostic::new(format!("cannot run the C preprocessor (set CC to a compiler): {error}"))
+        })?;
+        let text = escape_invalid(&output.stdout);
+        let restored = |text: &str| overlay.as_ref().map_or_else(|| text.to_owned(), |view| view.restore_names(text));
+        let Some(header) = wide_header(&text, overlay.as_ref().map_or(Path::new("."), |view| &view.current)) else {
+            if output.status.success() {
+                return Ok(restored(&text));
+            }
+            let errors = restored(String::from_utf8_lossy(&output.stderr).trim_end());
+            return Err(Diagnostic::new(format!("the preprocessor rejected {name}:\n{errors}")));
+        };
+        let header = restored(&header);
+        overlay = Some(with_decoded(overlay, Path::new(&header)).map_err(|error| {
+            let cause = format!("is saved as UTF-16 or UTF-32 and cannot be converted ({error})");
+            Diagnostic::new(format!("the header {header} {cause}; save it as UTF-8"))
+        })?);
     }
-    if !output.status.success() {
-        let errors = String::from_utf8_lossy(&output.stderr);
-        return Err(Diagnostic::new(format!("the preprocessor rejected {name}:\n{}", errors.trim_end())));
-    }
-    Ok(text)
 }
 
-/// The first file that the preprocessor entered and could not decode. It reads those as one byte a character.
-fn wide_header(output: &str) -> Option<String> {
-    let entered: BTreeSet<String> = output
+/// `overlay`, in which `header` is now in UTF-8.
+fn with_decoded(overlay: Option<Overlay>, header: &Path) -> io::Result<Overlay> {
+    let mut overlay = overlay.map_or_else(Overlay::new, Ok)?;
+    overlay.replace(header, &encoding::normalized(&fs::read(header)?))?;
+    Ok(overlay)
+}
+
+/// The first file that the preprocessor, run in `folder`, could not decode. It reads those as one byte a character.
+fn wide_header(output: &str, folder: &Path) -> Option<String> {
+    let mut seen = BTreeSet::new();
+    output
         .lines()
         .filter_map(|line| Marker::parse(line.strip_prefix('#')?))
         .filter(|marker| marker.enters)
         .filter_map(|marker| marker.file)
-        .collect();
-    entered.into_iter().find(|name| {
-        let mut start = [0; 4];
-        Path::new(name).is_file()
-            && fs::File::open(name).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && encoding::is_wide(&start)
-    })
+        .filter(|name| seen.insert(name.clone()))
+        .find(|name| {
+            let (path, mut start) = (folder.join(name), [0; 4]);
+            path.is_file()
+                && fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+                && encoding::is_wide(&start)
+        })
 }
 
 /// Whether a `.i` file holds more than the line markers and pragmas that a preprocessor leaves.
@@ -72,15 +89,15 @@ fn needs_preprocessing(bytes: &[u8]) -> bool {
     })
 }
 
-fn run_compiler(path: &Path, copy: Option<&[u8]>, options: &Options) -> io::Result<std::process::Output> {
+fn run_compiler(path: &Path, copy: Option<&[u8]>, overlay: Option<&Overlay>, options: &Options) -> io::Result<Output> {
+    let view = |path: &Path| overlay.map_or_else(|| path.into(), |overlay| overlay.view(path));
     let ilp32 = options.data_model == DataModel::Ilp32;
     let scratch = (ilp32 || copy.is_some()).then(tempfile::tempdir).transpose()?;
     // Without __NO_CTYPE, glibc turns `isdigit` and its kin into look-ups in a large table.
     let mut arguments: Vec<PathBuf> =
         ["-E", "-w", "-x", "c", "-std=gnu11", "-fsigned-char", "-D__NO_CTYPE", "-D__C2SMT__"].map(Into::into).into();
     // A leading `./` keeps a file named `-o` from being read as an option.
-    let mut input =
-        if path.to_string_lossy().starts_with(['-', '@']) { Path::new(".").join(path) } else { path.into() };
+    let mut input = if path.to_string_lossy().starts_with(['-', '@']) { Path::new(".").join(path) } else { view(path) };
     if let Some(scratch) = scratch.as_ref().map(tempfile::TempDir::path) {
         if ilp32 {
             // glibc's own gnu/stubs.h includes a file that only a multilib install has.
@@ -93,16 +110,20 @@ fn run_compiler(path: &Path, copy: Option<&[u8]>, options: &Options) -> io::Resu
             let escaped: String = path.to_string_lossy().bytes().fold(String::new(), push_octal);
             input = scratch.join("c2smt-input.c");
             fs::write(&input, [format!("#line 1 \"{escaped}\"\n").as_bytes(), bytes].concat())?;
-            arguments.extend(["-iquote".into(), Path::new(".").join(path.parent().unwrap_or(path))]);
+            arguments.extend(["-iquote".into(), view(&Path::new(".").join(path.parent().unwrap_or(path)))]);
         }
     }
-    arguments.extend(options.include_dirs.iter().flat_map(|folder| ["-I".into(), folder.clone()]));
+    arguments.extend(options.include_dirs.iter().flat_map(|folder| ["-I".into(), view(folder)]));
     arguments.extend(options.defines.iter().map(|define| format!("-D{define}").into()));
     arguments.push(input);
 
     let run = |compiler: &str| {
         let mut words = compiler.split_whitespace();
-        Command::new(words.next().unwrap_or_default()).args(words).args(&arguments).stdin(Stdio::null()).output()
+        let mut command = Command::new(words.next().unwrap_or_default());
+        if let Some(overlay) = overlay {
+            command.current_dir(&overlay.current);
+        }
+        command.args(words).args(&arguments).stdin(Stdio::null()).output()
     };
     match std::env::var("CC") {
         Ok(compiler) if !compiler.trim().is_empty() => run(&compiler),

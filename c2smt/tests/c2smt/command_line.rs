@@ -99,11 +99,38 @@ fn reads_its_standard_input() {
     }
 }
 
+fn powershell(text: &str) -> Vec<u8> {
+    format!("\u{feff}{text}").replace('\n', "\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
 #[test]
-fn a_header_in_utf16_is_named() {
-    let folder = Folder::with(FAILING);
-    folder.write("limit.h", "\u{feff}#define LIMIT 1\n".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
-    folder.c2smt("p.c").expect(REFUSED, "the header limit.h is saved as UTF-16");
+fn headers_in_utf16_give_the_result_of_clean_ones() {
+    let folder = Folder::new();
+    let files = [
+        ("src/p.c", "#include \"../own/a.h\"\n#include <b.h>\n#include <b.h>\nint main(void) { check(A + B); }\n"),
+        ("own/a.h", "#include \"same.h\"\n"),
+        ("own/same.h", "#define A 1\n"),
+        ("lib/b.h", "#pragma once\n#include \"same.h\"\nvoid check(int sum) { assert(sum != 21); }\n"),
+        ("lib/same.h", "#define B 20\n"),
+    ];
+    folder.shell("ln -s lib near && ln -s \"$PWD/lib\" far").expect(0, "");
+    let run = |save: fn(&str) -> Vec<u8>| {
+        let paths = files.map(|(name, text)| folder.write(name, save(text)));
+        let lines =
+            ["c2smt -I near src/p.c", "c2smt -I \"$PWD/far\" \"$PWD/src/p.c\"", "cd src && c2smt -I ../lib p.c"];
+        let reports = lines.map(|line| folder.shell(&format!("{line} --verify")).expect(UNSAFE, "b.h:3").stdout);
+        assert_eq!(paths.map(|path| std::fs::read(path).unwrap()), files.map(|(_, text)| save(text)));
+        reports
+    };
+    assert_eq!(run(powershell), run(|text| text.into()));
+}
+
+#[test]
+fn a_header_in_utf16_that_is_included_by_its_full_path_is_named() {
+    let folder = Folder::new();
+    let header = folder.write("limit.h", powershell("#define LIMIT 1\n"));
+    folder.write("p.c", format!("#include \"{}\"\n", header.display()));
+    folder.c2smt("p.c").expect(REFUSED, "limit.h is saved as UTF-16");
 }
 
 #[test]
