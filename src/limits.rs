@@ -56,7 +56,7 @@ impl Monitor {
     }
 }
 
-/// The limits of one check.
+/// The limits of one check, or of one request for values.
 #[derive(Debug)]
 pub(crate) struct Limits {
     start: Instant,
@@ -74,7 +74,7 @@ impl Limits {
         Limits {
             start: Instant::now(),
             timeout: options.timeout,
-            memory_bytes: options.memory_limit.map(|mebibytes| mebibytes.saturating_mul(1 << 20)),
+            memory_bytes: options.memory_bytes(),
             next_memory_poll: AtomicU64::new(0),
             monitor: monitor.clone(),
         }

@@ -91,6 +91,12 @@ pub struct Options {
     pub check_reasons: bool,
 }
 
+impl Options {
+    pub(crate) fn memory_bytes(&self) -> Option<u64> {
+        self.memory_limit.map(|mebibytes| mebibytes.saturating_mul(1 << 20))
+    }
+}
+
 impl Default for Options {
     fn default() -> Options {
         Options {

@@ -43,8 +43,18 @@ impl Valuation {
         symbols: impl Fn(TermId, &[&Value]) -> Meaning,
         limits: &Limits,
     ) -> Result<bool, UnknownReason> {
-        let value = self.try_value(terms, formula, symbols, |step, term| limits.check_step(step, terms, term))?;
-        Ok(*value == Value::Bool(true))
+        Ok(*self.value_within(terms, formula, symbols, limits)? == Value::Bool(true))
+    }
+
+    /// The value of `term`, unless a limit is reached first.
+    pub(crate) fn value_within(
+        &mut self,
+        terms: &Terms,
+        term: TermId,
+        symbols: impl Fn(TermId, &[&Value]) -> Meaning,
+        limits: &Limits,
+    ) -> Result<&Value, UnknownReason> {
+        self.try_value(terms, term, symbols, |step, term| limits.check_step(step, terms, term))
     }
 
     /// As [`Valuation::value`], but `admit` sees each term first, with the number of values so far, and can stop it.

@@ -5,6 +5,7 @@ use hashbrown::HashSet;
 
 use super::reply;
 use super::session::{Check, Session};
+use crate::limits::Limits;
 use crate::solver::Answer;
 
 /// The reply of a command that has one, or why it was rejected.
@@ -65,12 +66,14 @@ impl Session {
         }
     }
 
-    fn value(&mut self, term: TermId) -> Result<Value, String> {
-        self.solver.value(term).ok_or_else(|| "the model is no longer available".to_owned())
+    fn value(&mut self, term: TermId, limits: &Limits) -> Result<Value, String> {
+        let value = self.solver.value_within(term, limits);
+        let value = value.map_err(|reason| format!("evaluation was stopped: {}", reply::reason(reason)))?;
+        value.ok_or_else(|| "the model is no longer available".to_owned())
     }
 
-    fn pair(&mut self, text: &str, term: TermId) -> Result<String, String> {
-        let (value, terms) = (self.value(term)?, self.solver.terms());
+    fn pair(&mut self, text: &str, term: TermId, limits: &Limits) -> Result<String, String> {
+        let (value, terms) = (self.value(term, limits)?, self.solver.terms());
         Ok(format!("({text} {})", terms.display_value(&value, terms.sort(term))))
     }
 
@@ -79,24 +82,25 @@ impl Session {
             return Err("get-value needs at least one term".to_owned());
         }
         self.after(Answer::Sat, "model")?;
-        let pairs: Result<Vec<_>, _> = terms.iter().map(|written| self.pair(&written.text, written.term)).collect();
-        Ok(reply::list(pairs?, " "))
+        let limits = self.solver.start_limits();
+        let pairs = terms.iter().map(|written| self.pair(&written.text, written.term, &limits));
+        Ok(reply::list(pairs.collect::<Result<Vec<_>, _>>()?, " "))
     }
 
     fn assignment(&mut self) -> Result<String, String> {
         self.after(Answer::Sat, "model")?;
-        let mut labels = self.parser.labels();
+        let (mut labels, limits) = (self.parser.labels(), self.solver.start_limits());
         labels.retain(|&(_, term)| self.solver.terms().sort(term) == Sort::BOOL);
-        let pairs = labels.iter().map(|(name, term)| self.pair(&Symbol(name).to_string(), *term));
+        let pairs = labels.iter().map(|(name, term)| self.pair(&Symbol(name).to_string(), *term, &limits));
         Ok(reply::list(pairs.collect::<Result<Vec<_>, _>>()?, " "))
     }
 
     fn model(&mut self) -> Result<String, String> {
         self.after(Answer::Sat, "model")?;
-        let mut text = "(\n".to_owned();
+        let (mut text, limits) = ("(\n".to_owned(), self.solver.start_limits());
         for (function, constant) in self.parser.declared(self.solver.terms()) {
             let (table, value) = match constant {
-                Some(constant) => (Vec::new(), self.value(constant)?),
+                Some(constant) => (Vec::new(), self.value(constant, &limits)?),
                 None => {
                     let (table, terms) = (self.solver.function_table(function), self.solver.terms());
                     (table.unwrap_or_default(), Value::default_of(terms, terms.function(function).range))

@@ -27,6 +27,13 @@ pub(super) struct Assertion {
     pub(super) text: Option<String>,
 }
 
+/// An assertion that was left out.
+struct Rejected {
+    place: Position,
+    /// Whether it may be valid, and was only too large or uses a definition that was.
+    for_size: bool,
+}
+
 /// The sizes of the lists that a `pop` cuts back.
 #[derive(Clone, Copy, Default)]
 struct Scope {
@@ -50,8 +57,10 @@ pub(crate) struct Session {
     pub(super) assertions: Vec<Assertion>,
     /// Named assertions that may be in a core. The solver has them as assumptions only.
     pub(super) tracked: Vec<(String, TermId)>,
-    /// Where the rejected assertions of the open scopes are.
-    rejected: Vec<Position>,
+    /// The rejected assertions of the open scopes.
+    rejected: Vec<Rejected>,
+    /// Whether some command has been too large to expand.
+    has_refused_size: bool,
     scopes: Vec<Scope>,
     /// The last check, while the assertions are as they were.
     pub(super) last_check: Option<Check>,
@@ -67,13 +76,14 @@ impl Session {
         settings.random_seed = options.seed;
         Session {
             solver: Solver::new(options.clone()),
-            parser: Parser::new(),
+            parser: new_parser(&options),
             options,
             extras,
             settings,
             assertions: Vec::new(),
             tracked: Vec::new(),
             rejected: Vec::new(),
+            has_refused_size: false,
             scopes: Vec::new(),
             last_check: None,
             untouched: true,
@@ -86,10 +96,18 @@ impl Session {
         let read = self.parser.next_command(source, self.solver.terms_mut());
         match &read {
             Ok(Some((_, command))) => self.untouched &= is_preamble(command),
-            Err(error) if error.in_assertion() => self.rejected.push(error.position()),
-            _ => {}
+            Err(error) => self.note_rejection(error),
+            Ok(None) => {}
         }
         read
+    }
+
+    fn note_rejection(&mut self, error: &ParseError) {
+        self.has_refused_size |= error.is_too_large();
+        if error.in_assertion() {
+            let for_size = error.is_too_large() || self.has_refused_size && error.unknown_name().is_some();
+            self.rejected.push(Rejected { place: error.position(), for_size });
+        }
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
@@ -163,7 +181,7 @@ impl Session {
         }
         if keyword == "random-seed" {
             self.solver = Solver::new(Options { seed: self.settings.random_seed, ..self.options.clone() });
-            self.parser = Parser::new();
+            self.parser = new_parser(&self.options);
         }
         self.parser.set_global_declarations(self.settings.global_declarations);
         self.parser.keep_assertion_text(self.settings.produce_assertions);
@@ -183,12 +201,17 @@ impl Session {
         if let Some(path) = self.extras.dump_cnf.clone() {
             warn_unless_written(&path, self.dump_cnf(&path, &formulas));
         }
-        let answer = self.solver.check(&formulas);
+        let mut answer = self.solver.check(&formulas);
+        if answer == Answer::Sat && self.rejected.iter().any(|rejected| rejected.for_size) {
+            answer = Answer::Unknown(UnknownReason::Memout);
+        }
         if let Some(path) = &self.extras.conflict_graph {
             warn_unless_written(path, fs::write(path, self.solver.conflict_graph()));
         }
         match (answer, self.rejected.first()) {
-            (Answer::Sat, Some(place)) => warn(&format!("this sat leaves out the assertion rejected at {place}")),
+            (Answer::Sat, Some(Rejected { place, .. })) => {
+                warn(&format!("this sat leaves out the assertion rejected at {place}"))
+            }
             (Answer::Unknown(UnknownReason::Incomplete), _) => warn("a model failed its check; this is a solver fault"),
             _ => {}
         }
@@ -204,6 +227,12 @@ impl Session {
         self.solver.set_timeout(self.timeout());
         written.and_then(|()| file.flush())
     }
+}
+
+fn new_parser(options: &Options) -> Parser {
+    let mut parser = Parser::new();
+    parser.limit_memory(options.memory_bytes());
+    parser
 }
 
 /// Whether a command leaves the names and the solver as they were.

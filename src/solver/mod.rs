@@ -123,7 +123,7 @@ impl Solver {
         if self.pipeline.assumes_large_sorts() {
             self.start_afresh();
         }
-        let limits = Limits::start(&self.options, &self.monitor);
+        let limits = self.start_limits();
         let callers_terms = self.terms().count();
         let outcome = self.pipeline.solve(&mut self.rewriter, assumptions, &limits);
         let found = outcome.and_then(|outcome| match outcome {
@@ -145,6 +145,26 @@ impl Solver {
     pub fn value(&mut self, term: TermId) -> Option<Value> {
         let Evidence::Model(model) = &mut self.evidence else { return None };
         Some(self.pipeline.value(&self.rewriter.terms, model, term).clone())
+    }
+
+    /// The limits of one command that starts now.
+    pub(crate) fn start_limits(&self) -> Limits {
+        Limits::start(&self.options, &self.monitor)
+    }
+
+    /// [`Solver::value`], unless a limit is reached first.
+    pub(crate) fn value_within(&mut self, term: TermId, limits: &Limits) -> Result<Option<Value>, UnknownReason> {
+        let Evidence::Model(model) = &mut self.evidence else { return Ok(None) };
+        let terms = &self.rewriter.terms;
+        // A wide value takes time and room to copy and print, even if it is known already.
+        let value = limits
+            .check_step(0, terms, term)
+            .and_then(|()| self.pipeline.value_within(terms, model, term, limits).cloned());
+        if value == Err(UnknownReason::Memout) {
+            *model = Valuation::default();
+            release_freed_memory();
+        }
+        value.map(Some)
     }
 
     /// A function's arguments and results in that model. Everywhere else it is [`Value::default_of`] its range.
@@ -173,7 +193,7 @@ impl Solver {
     fn check_model(&self, assumptions: &[TermId], limits: &Limits) -> Result<Valuation, UnknownReason> {
         let mut model = Valuation::default();
         for &formula in self.assertions.iter().chain(assumptions) {
-            if !self.pipeline.holds(self.terms(), &mut model, formula, limits)? {
+            if *self.pipeline.value_within(self.terms(), &mut model, formula, limits)? != Value::Bool(true) {
                 return Err(UnknownReason::Incomplete);
             }
         }

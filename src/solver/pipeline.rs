@@ -137,15 +137,15 @@ impl Pipeline {
         valuation.value(terms, term, |symbol, args| self.meaning(terms, symbol, args))
     }
 
-    /// Whether `formula` holds in that model.
-    pub(super) fn holds(
+    /// That value, unless a limit is reached first.
+    pub(super) fn value_within<'a>(
         &self,
         terms: &Terms,
-        valuation: &mut Valuation,
-        formula: TermId,
+        valuation: &'a mut Valuation,
+        term: TermId,
         limits: &Limits,
-    ) -> Result<bool, UnknownReason> {
-        valuation.holds(terms, formula, |symbol, args| self.meaning(terms, symbol, args), limits)
+    ) -> Result<&'a Value, UnknownReason> {
+        valuation.value_within(terms, term, |symbol, args| self.meaning(terms, symbol, args), limits)
     }
 
     /// The arguments and results of `function` in that model.

@@ -90,8 +90,9 @@ fn definitions_that_explode_are_refused() {
     assert_refused(sorts, "more than 64 array sorts");
     let mut script = "(define-fun f0 ((p Bool)) Bool (not p))".to_owned();
     script.extend((1..=40).map(|n| format!("(define-fun f{n} ((p Bool)) Bool (f{0} (f{0} p)))", n - 1)));
-    let output = run(&[], script + "(check-sat)").output;
-    assert!(output.contains("expands to more than") && output.ends_with("\nsat\n"), "{output}");
+    let output =
+        run(&[], script + "(push 1) (assert (distinct (f40 true) true)) (check-sat) (pop 1) (check-sat)").output;
+    assert!(output.contains("expands to more than") && output.ends_with("\nunknown\nsat\n"), "{output}");
 }
 
 #[test]
@@ -113,6 +114,21 @@ fn a_memory_limit_ends_one_check_and_not_the_script() {
 }
 
 #[test]
+fn a_memory_limit_bounds_what_many_applications_expand_to() {
+    let mut script = "(declare-const x (_ BitVec 32)) (declare-const p Bool) (push 1)
+        (define-fun f0 ((a (_ BitVec 32))) (_ BitVec 32) (bvmul a (bvor a x)))"
+        .to_owned();
+    for n in 0..14 {
+        script += &format!("(define-fun f{} ((a (_ BitVec 32))) (_ BitVec 32) (f{n} (f{n} a)))", n + 1);
+    }
+    script.extend((0..2000).map(|n| format!("(assert (or p (= x (f14 (_ bv{n} 32)))))")));
+    script += "(check-sat) (get-info :reason-unknown) (pop 1) (assert (= (bvnot x) x)) (check-sat)";
+    let output = run(&["--memory-limit", "100"], script).output;
+    let end = "'f14' expands to more than the memory limit allows\")\nunknown\n(:reason-unknown memout)\nunsat\n";
+    assert!(output.ends_with(end), "{output}");
+}
+
+#[test]
 fn the_terms_of_a_check_that_ran_out_of_memory_are_freed() {
     let names: Vec<String> = (0..5000).map(|n| format!("x{n}")).collect();
     let mut script: String = names.iter().map(|name| format!("(declare-const {name} (_ BitVec 32))")).collect();
@@ -129,6 +145,21 @@ fn a_product_too_wide_to_interrupt_is_not_attempted() {
     for formula in ["(bvult x (bvmul a a))", "(= x (bvmul a a))"] {
         let script = format!("{words} (push 1) (assert {formula}) (check-sat) (get-info :reason-unknown) (pop 1)");
         assert_eq!(replies(script + "(assert (= x a)) (check-sat)"), "unknown (:reason-unknown memout) sat");
+    }
+}
+
+#[test]
+fn values_are_computed_within_the_limits() {
+    let start = "(declare-const x (_ BitVec 8)) (assert (= x #x5b)) (check-sat)
+        (define-const a (_ BitVec 16777216) ((_ repeat 2097152) x))";
+    let chain = nest("(bvnot ", "a", ")", 100_000);
+    for (flags, term, reason) in [
+        (&["--memory-limit", "100"][..], &chain[..], "memout"),
+        (&["--timeout", "0.2"], &nest("(bvmul ((_ repeat 60000) x) ", "((_ repeat 60000) x)", ")", 10_000), "timeout"),
+        (&[], "(bvmul a a)", "memout"),
+    ] {
+        let output = run(flags, format!("{start} (get-value (((_ extract 0 0) {term}))) (get-value (x))")).output;
+        assert!(output.ends_with(&format!("evaluation was stopped: {reason}\")\n((x #b01011011))\n")), "{output}");
     }
 }
 

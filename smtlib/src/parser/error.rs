@@ -31,6 +31,7 @@ struct Details {
     cause: String,
     unknown_name: Option<String>,
     in_assertion: bool,
+    is_too_large: bool,
 }
 
 pub(super) type Parsed<T> = Result<T, ParseError>;
@@ -39,7 +40,8 @@ impl ParseError {
     /// An error at `position`.
     #[cold]
     pub fn new(position: Position, cause: impl Into<String>) -> ParseError {
-        ParseError(Box::new(Details { position, cause: cause.into(), unknown_name: None, in_assertion: false }))
+        let cause = cause.into();
+        ParseError(Box::new(Details { position, cause, unknown_name: None, in_assertion: false, is_too_large: false }))
     }
 
     /// Where it is.
@@ -60,6 +62,18 @@ impl ParseError {
     /// Whether the rejected command was an `assert`.
     pub fn in_assertion(&self) -> bool {
         self.0.in_assertion
+    }
+
+    /// Whether the command may be valid, but expanding its definitions takes too many terms.
+    pub fn is_too_large(&self) -> bool {
+        self.0.is_too_large
+    }
+
+    #[cold]
+    pub(super) fn too_large(position: Position, cause: String) -> ParseError {
+        let mut error = ParseError::new(position, cause);
+        error.0.is_too_large = true;
+        error
     }
 
     #[cold]

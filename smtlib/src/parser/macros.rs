@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use crate::{Sort, TermId, TermMap, Terms};
 
 /// Definitions that each apply the one before twice double in size, so one expansion is capped.
-pub(super) const MAX_EXPANSION: usize = 1 << 21;
+const MAX_EXPANSION: usize = 1 << 21;
 /// Remembered instances are dropped beyond this many, which take some 100 MiB.
 const MAX_REMEMBERED: usize = 1 << 22;
 
@@ -31,6 +31,8 @@ pub(super) struct Macros {
     /// By their arguments, which also fix the parameters.
     substitutions: HashMap<Box<[TermId]>, Substitution>,
     instances: HashMap<(Substitution, TermId), TermId>,
+    /// No expansion adds terms beyond this many in all.
+    pub(super) max_terms: Option<usize>,
 }
 
 impl Macros {
@@ -63,11 +65,11 @@ impl Macros {
         open[term]
     }
 
-    /// The body at `args`, which have the right sorts, unless that takes over [`MAX_EXPANSION`] new terms.
-    pub(super) fn expand(&mut self, terms: &mut Terms, id: MacroId, args: &[TermId]) -> Option<TermId> {
+    /// The body at `args`, which have the right sorts, or else what it would exceed.
+    pub(super) fn expand(&mut self, terms: &mut Terms, id: MacroId, args: &[TermId]) -> Result<TermId, String> {
         let Macro { ref parameters, body } = self.definitions[id.0 as usize];
         if **parameters == *args || !self.open[body] {
-            return Some(body);
+            return Ok(body);
         }
         if self.instances.len() > MAX_REMEMBERED {
             self.instances.clear();
@@ -93,10 +95,13 @@ impl Macros {
             if images.len() == terms.args(top).len() {
                 self.instances.insert((key, top), terms.app(terms.op(top), &images));
                 if terms.count() > most_terms {
-                    return None;
+                    return Err(format!("{MAX_EXPANSION} terms"));
+                }
+                if self.max_terms.is_some_and(|most| terms.count() > most) {
+                    return Err("the memory limit allows".to_owned());
                 }
             }
         }
-        Some(self.instances[&(key, body)])
+        Ok(self.instances[&(key, body)])
     }
 }

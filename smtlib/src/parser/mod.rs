@@ -24,6 +24,9 @@ use crate::{Command, FunId, Op, TermId, Terms, Written};
 const SYNTAX: [&str; 10] =
     ["let", "as", "const", "BitVec", "extract", "zero_extend", "sign_extend", "repeat", "rotate_left", "rotate_right"];
 
+/// About twice what a term takes with its share of the tables, which leaves room for later checks.
+const TERM_BYTES: u64 = 128;
+
 /// The names that a script has in scope. Use one parser with one [`Terms`].
 ///
 /// ```
@@ -70,6 +73,11 @@ impl Parser {
     /// Makes later assertions carry their text, or not.
     pub fn keep_assertion_text(&mut self, keep: bool) {
         self.keep_text = keep;
+    }
+
+    /// Refuses to expand definitions once the terms come near this many bytes. `reset` lifts the limit.
+    pub fn limit_memory(&mut self, bytes: Option<u64>) {
+        self.macros.max_terms = bytes.map(|bytes| usize::try_from(bytes / TERM_BYTES).unwrap_or(usize::MAX));
     }
 
     /// The next command and its place, or nothing at the end of the input. It returns as soon as the closing

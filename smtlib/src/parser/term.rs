@@ -3,7 +3,7 @@
 use super::error::{ParseError, Parsed, Position};
 use super::extension::Extension;
 use super::lexer::Token;
-use super::macros::{MAX_EXPANSION, MacroId};
+use super::macros::MacroId;
 use super::reader::Reader;
 use super::symbols::{Meaning, Name};
 use crate::{Int, Op, TermId};
@@ -217,9 +217,9 @@ impl Reader<'_, '_> {
             let what = format!("argument {} of {}", wrong + 1, self.quote(name));
             self.check_sort(args[wrong], sort(parameters[wrong]), at, &what)?;
         }
-        self.macros.expand(self.terms, id, args).ok_or_else(|| {
-            ParseError::new(at, format!("{} expands to more than {MAX_EXPANSION} terms", self.quote(name)))
-        })
+        self.macros
+            .expand(self.terms, id, args)
+            .map_err(|limit| ParseError::too_large(at, format!("{} expands to more than {limit}", self.quote(name))))
     }
 
     #[inline]
