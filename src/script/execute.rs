@@ -1,11 +1,10 @@
 //! Answers each command.
 
-use acdlp_smtlib::{Command, ParseError, Position, Sort, Symbol, TermId, Value, Written};
+use acdlp_smtlib::{Command, ParseError, Position, Symbol, TermId};
 use hashbrown::HashSet;
 
 use super::reply;
 use super::session::{Check, Session};
-use crate::limits::Limits;
 use crate::solver::Answer;
 
 /// The reply of a command that has one, or why it was rejected.
@@ -44,9 +43,10 @@ impl Session {
     fn answer(&mut self, query: Command) -> Result<String, String> {
         match query {
             Command::CheckSat(assumptions) => Ok(verdict(self.check(assumptions)).to_owned()),
-            Command::GetValue(terms) => self.values(terms),
-            Command::GetModel => self.model(),
-            Command::GetAssignment => self.assignment(),
+            Command::GetValue(terms) if terms.is_empty() => Err("get-value needs at least one term".to_owned()),
+            Command::GetValue(terms) => self.after_sat()?.values(terms.iter().map(|term| (&term.text, term.term))),
+            Command::GetModel => self.after_sat()?.model(),
+            Command::GetAssignment => self.after_sat()?.assignment(),
             Command::GetAssertions => Ok(self.assertion_list()),
             Command::GetUnsatCore => self.unsat_core(),
             Command::GetUnsatAssumptions => self.unsat_assumptions(),
@@ -66,54 +66,9 @@ impl Session {
         }
     }
 
-    fn value(&mut self, term: TermId, limits: &Limits) -> Result<Value, String> {
-        let value = self.solver.value_within(term, limits);
-        let value = value.map_err(|reason| format!("evaluation was stopped: {}", reply::reason(reason)))?;
-        value.ok_or_else(|| "the model is no longer available".to_owned())
-    }
-
-    fn pair(&mut self, text: &str, term: TermId, limits: &Limits) -> Result<String, String> {
-        let (value, terms) = (self.value(term, limits)?, self.solver.terms());
-        Ok(format!("({text} {})", terms.display_value(&value, terms.sort(term))))
-    }
-
-    fn values(&mut self, terms: Vec<Written>) -> Result<String, String> {
-        if terms.is_empty() {
-            return Err("get-value needs at least one term".to_owned());
-        }
+    fn after_sat(&mut self) -> Result<&mut Session, String> {
         self.after(Answer::Sat, "model")?;
-        let limits = self.solver.start_limits();
-        let pairs = terms.iter().map(|written| self.pair(&written.text, written.term, &limits));
-        Ok(reply::list(pairs.collect::<Result<Vec<_>, _>>()?, " "))
-    }
-
-    fn assignment(&mut self) -> Result<String, String> {
-        self.after(Answer::Sat, "model")?;
-        let (mut labels, limits) = (self.parser.labels(), self.solver.start_limits());
-        labels.retain(|&(_, term)| self.solver.terms().sort(term) == Sort::BOOL);
-        let pairs = labels.iter().map(|(name, term)| self.pair(&Symbol(name).to_string(), *term, &limits));
-        Ok(reply::list(pairs.collect::<Result<Vec<_>, _>>()?, " "))
-    }
-
-    fn model(&mut self) -> Result<String, String> {
-        self.after(Answer::Sat, "model")?;
-        let (mut text, limits) = ("(\n".to_owned(), self.solver.start_limits());
-        for (function, constant) in self.parser.declared(self.solver.terms()) {
-            let (table, value) = match constant {
-                Some(constant) => (Vec::new(), self.value(constant, &limits)?),
-                None => {
-                    let (table, terms) = (self.solver.function_table(function), self.solver.terms());
-                    (table.unwrap_or_default(), Value::default_of(terms, terms.function(function).range))
-                }
-            };
-            text += "  ";
-            text += &reply::definition(self.solver.terms(), function, &table, &value);
-            if self.extras.decimals && constant.is_some() {
-                text += &reply::decimal_comment(&value);
-            }
-            text.push('\n');
-        }
-        Ok(text + ")")
+        Ok(self)
     }
 
     fn assertion_list(&self) -> String {

@@ -4,6 +4,7 @@ mod execute;
 pub(crate) mod reply;
 mod session;
 mod settings;
+mod values;
 
 use std::io::{self, Write};
 

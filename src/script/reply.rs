@@ -1,6 +1,6 @@
 //! The text of replies.
 
-use std::fmt::Display;
+use std::fmt::{self, Display, Write};
 use std::time::Duration;
 
 use acdlp_smtlib::{FunId, Symbol, Terms, Value};
@@ -47,17 +47,24 @@ pub(super) fn decimal_comment(value: &Value) -> String {
 }
 
 /// The `define-fun` for a constant or function that is `otherwise` wherever `table` is silent.
-pub(super) fn definition(terms: &Terms, id: FunId, table: &[(Vec<Value>, Value)], otherwise: &Value) -> String {
+pub(super) fn write_definition(
+    out: &mut impl Write,
+    terms: &Terms,
+    id: FunId,
+    table: &[(Vec<Value>, Value)],
+    otherwise: &Value,
+) -> fmt::Result {
     let function = terms.function(id);
     let parameters = function.domain.iter().enumerate().map(|(n, &sort)| format!("(x!{n} {})", terms.sort_name(sort)));
     let (name, range) = (Symbol(&function.name), terms.sort_name(function.range));
-    let mut text = format!("(define-fun {name} {} {range} ", list(parameters, " "));
+    write!(out, "(define-fun {name} {} {range} ", list(parameters, " "))?;
+    let (open, close) = if function.domain.len() == 1 { ("", "") } else { (" (and", ")") };
     for (args, result) in table {
-        let tests = args.iter().zip(&function.domain).enumerate();
-        let tests: Vec<_> =
-            tests.map(|(n, (arg, &sort))| format!("(= x!{n} {})", terms.display_value(arg, sort))).collect();
-        let condition = if let [only] = &tests[..] { only.clone() } else { format!("(and {})", tests.join(" ")) };
-        text += &format!("(ite {condition} {} ", terms.display_value(result, function.range));
+        write!(out, "(ite{open}")?;
+        for (n, (arg, &sort)) in args.iter().zip(&function.domain).enumerate() {
+            write!(out, " (= x!{n} {})", terms.display_value(arg, sort))?;
+        }
+        write!(out, "{close} {} ", terms.display_value(result, function.range))?;
     }
-    text + &format!("{}{})", terms.display_value(otherwise, function.range), ")".repeat(table.len()))
+    write!(out, "{}{})", terms.display_value(otherwise, function.range), ")".repeat(table.len()))
 }

@@ -155,16 +155,14 @@ impl Solver {
     /// [`Solver::value`], unless a limit is reached first.
     pub(crate) fn value_within(&mut self, term: TermId, limits: &Limits) -> Result<Option<Value>, UnknownReason> {
         let Evidence::Model(model) = &mut self.evidence else { return Ok(None) };
-        let terms = &self.rewriter.terms;
-        // A wide value takes time and room to copy and print, even if it is known already.
-        let value = limits
-            .check_step(0, terms, term)
-            .and_then(|()| self.pipeline.value_within(terms, model, term, limits).cloned());
-        if value == Err(UnknownReason::Memout) {
+        Ok(Some(self.pipeline.value_within(&self.rewriter.terms, model, term, limits)?.clone()))
+    }
+
+    /// Frees the values that have been computed from the model, which itself stays.
+    pub(crate) fn forget_values(&mut self) {
+        if let Evidence::Model(model) = &mut self.evidence {
             *model = Valuation::default();
-            release_freed_memory();
         }
-        value.map(Some)
     }
 
     /// A function's arguments and results in that model. Everywhere else it is [`Value::default_of`] its range.

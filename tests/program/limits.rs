@@ -164,6 +164,22 @@ fn values_are_computed_within_the_limits() {
 }
 
 #[test]
+fn a_value_with_an_exponentially_long_text_ends_at_the_memory_limit() {
+    let (mut sort, mut script) =
+        ("Bool".to_owned(), "(define-const a0 Bool true) (define-const b0 Bool false)".to_owned());
+    for n in 0..50 {
+        sort = format!("(Array (_ BitVec 8) {sort})");
+        for (name, [most, one]) in [("a", ["a", "b"]), ("b", ["b", "a"])] {
+            script +=
+                &format!("(define-const {name}{} {sort} (store ((as const {sort}) {most}{n}) #x00 {one}{n}))", n + 1);
+        }
+    }
+    script += "(check-sat) (get-value (a50)) (get-value ((select a1 #x00)))";
+    let output = run(&["--memory-limit", "50"], script).output;
+    assert!(output.ends_with("evaluation was stopped: memout\")\n(((select a1 #x00) false))\n"), "{output}");
+}
+
+#[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     for input in ["(check-sat) (check-sat)", "p cnf 1 0\n"] {
         let mut child = capped(&[]).spawn().unwrap();
