@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::num::NonZeroU32;
 use std::rc::Rc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 /// A variable of the program. The variables of one function, and of one block, are consecutive.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, PartialOrd, Ord)]
@@ -283,6 +283,11 @@ impl Type {
 
     /// C's type compatibility, qualifiers included.
     pub fn is_compatible(&self, other: &Type) -> bool {
+        self.agrees_with(other, &mut HashSet::new())
+    }
+
+    /// A signature can hold another many times over, so each pair is compared once. Any mismatch ends the walk.
+    fn agrees_with(&self, other: &Type, compared: &mut HashSet<[*const Signature; 2]>) -> bool {
         self.qualifiers == other.qualifiers
             && match (&self.kind, &other.kind) {
                 (Kind::Void, Kind::Void) | (Kind::Bool, Kind::Bool) => true,
@@ -290,15 +295,16 @@ impl Type {
                     (a, s, m) == (b, t, n) && self.enumeration.zip(other.enumeration).is_none_or(|(a, b)| a == b)
                 }
                 (Kind::Float(m, a), Kind::Float(n, b)) => (m, a) == (n, b),
-                (Kind::Pointer(a), Kind::Pointer(b)) => a.is_compatible(b),
+                (Kind::Pointer(a), Kind::Pointer(b)) => a.agrees_with(b, compared),
                 (Kind::Array(a, m), Kind::Array(b, n)) => {
-                    a.is_compatible(b) && !matches!((m, n), (Length::Fixed(m), Length::Fixed(n)) if m != n)
+                    a.agrees_with(b, compared) && !matches!((m, n), (Length::Fixed(m), Length::Fixed(n)) if m != n)
                 }
+                (Kind::Function(a), Kind::Function(b)) if !compared.insert([a, b].map(Rc::as_ptr)) => true,
                 (Kind::Function(a), Kind::Function(b)) => {
-                    a.result.is_compatible(&b.result)
+                    a.result.agrees_with(&b.result, compared)
                         && a.parameters.as_ref().zip(b.parameters.as_ref()).is_none_or(|(p, q)| {
                             (p.len(), a.variadic) == (q.len(), b.variadic)
-                                && p.iter().zip(q).all(|(p, q)| p.is_compatible(q))
+                                && p.iter().zip(q).all(|(p, q)| p.agrees_with(q, compared))
                         })
                 }
                 (Kind::Record(a), Kind::Record(b)) => Rc::ptr_eq(a, b),

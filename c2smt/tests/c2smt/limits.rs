@@ -47,6 +47,18 @@ fn nesting_that_the_text_hides_is_bounded_too() {
 }
 
 #[test]
+fn function_types_that_double_at_each_level_are_compared_quickly() {
+    let tower = |name: char| -> String {
+        (0..60).map(|n| format!("typedef void (*{name}{})({name}{n}, {name}{n});", n + 1)).collect()
+    };
+    for (base, is_same) in [("int", 1), ("long", 0)] {
+        let types = format!("typedef int t0; typedef {base} u0; {} {}", tower('t'), tower('u'));
+        let check = format!("_Static_assert(__builtin_types_compatible_p(t60, u60) == {is_same}, \"\");");
+        capped(&format!("{types} {check} int main(void) {{}}"), "").expect(0, "(check-sat)");
+    }
+}
+
+#[test]
 fn many_returns_past_many_arrays_fit_in_memory() {
     let (arrays, returns): (String, String) =
         (0..5_000).map(|n| (format!("int a{n}[1];"), format!("if (x == {n}) return 0;"))).unzip();
