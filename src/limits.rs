@@ -80,6 +80,11 @@ impl Limits {
         }
     }
 
+    /// These limits, with at least `time`.
+    pub(crate) fn allowing(self, time: Duration) -> Limits {
+        Limits { timeout: self.timeout.map(|timeout| timeout.max(time)), ..self }
+    }
+
     /// Fails once a limit is reached. It may read the clock, so call it once in some microseconds of work.
     pub(crate) fn check(&self) -> Result<(), UnknownReason> {
         if self.monitor.0.interrupted.load(Relaxed) {

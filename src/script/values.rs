@@ -1,6 +1,7 @@
 //! Answers the commands that read a model, within the limits of time and memory.
 
 use std::fmt::{self, Write};
+use std::time::Duration;
 
 use acdlp_smtlib::{Sort, Symbol, TermId, Value};
 
@@ -12,6 +13,8 @@ use crate::limits::{Limits, UnknownReason, release_freed_memory};
 const MAX_REPLY_BYTES: usize = 1 << 30;
 /// Bytes written between two looks at the limits.
 const POLL_BYTES: usize = 1 << 20;
+/// A client that allows a check some milliseconds still expects a model after `sat`.
+const LEAST_TIME: Duration = Duration::from_millis(400);
 
 /// A reply in the making. Writing to it fails once a limit is reached.
 struct Draft {
@@ -92,7 +95,7 @@ impl Session {
     }
 
     fn drafted(&mut self, write: impl FnOnce(&mut Session, &mut Draft) -> fmt::Result) -> Result<String, String> {
-        let limits = self.solver.start_limits();
+        let limits = self.solver.start_limits().allowing(LEAST_TIME);
         let mut draft = Draft { text: String::new(), limits, next_poll: POLL_BYTES, stopped: None };
         if write(self, &mut draft).is_ok() {
             return Ok(draft.text);
