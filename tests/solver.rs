@@ -208,3 +208,14 @@ fn a_formula_that_needs_a_small_sort_is_not_refuted() {
     assert_replies(&format!("{arrays} {later}"), "unknown unsat");
     assert_replies(&format!("{arrays} (assert (= none all)) (check-sat)"), "unsat");
 }
+
+#[test]
+fn an_index_sort_that_is_large_anyway_does_not_spoil_a_refutation() {
+    for (index, answer) in
+        [("(Array (_ BitVec 8) Bool)", "unsat"), ("(Array S (_ BitVec 8))", "unsat"), ("(Array Bool S)", "unknown")]
+    {
+        let arrays = format!("(declare-sort S 0) (define-sort A () (Array {index} Bool)) (declare-const i {index})");
+        let formula = "(= (store ((as const A) false) i true) ((as const A) true))";
+        assert_replies(&format!("{arrays} (assert {formula}) (check-sat)"), answer);
+    }
+}

@@ -112,7 +112,7 @@ impl Check<'_, '_> {
         let seeds: Vec<Node> = arrays.iter().map(|&array| self.graph.node(array)).collect();
         let (reached, meetings) = self.graph.spread(seeds.into_iter(), None, |a, b| values[a] != values[b]);
         let size = Value::count_of(terms, index_sort);
-        let may_be_small = size.is_none() && !index_sort.is_scalar() && terms.has_declared_sorts();
+        let least_size = least_size(terms, index_sort);
         let mut indices = 0;
         for meeting in meetings {
             let (writes, others): (Vec<Link>, Vec<Link>) =
@@ -120,7 +120,7 @@ impl Check<'_, '_> {
             if let Some(size) = size.filter(|&size| size as usize <= writes.len()) {
                 indices = size;
             } else {
-                self.lemmas.assume_large_sorts |= may_be_small && !writes.is_empty();
+                self.lemmas.assume_large_sorts |= least_size as usize <= writes.len();
                 let [a, b] = meeting.seeds.map(|seed| elements[seed]);
                 let premises = self.premises(others, a);
                 self.lemmas.conclude(self.rewriter, &premises, a, b);
@@ -174,6 +174,15 @@ impl Check<'_, '_> {
             Link::Given(formula, false) => self.rewriter.not(formula),
         };
         path.into_iter().map(premise).collect()
+    }
+}
+
+/// How many values a sort has if each declared sort has one, or else the largest `u32`.
+fn least_size(terms: &Terms, sort: Sort) -> u32 {
+    match terms.array_parts(sort) {
+        Some((index, element)) => least_size(terms, element).saturating_pow(least_size(terms, index)),
+        None if sort.is_scalar() => Value::count_of(terms, sort).unwrap_or(u32::MAX),
+        None => 1,
     }
 }
 

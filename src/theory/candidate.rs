@@ -98,8 +98,8 @@ impl<'a> Candidate<'a> {
     /// Follows, from `formulas`, the branches that are taken and one reason for each false conjunction.
     pub(super) fn relevant_terms(&mut self, terms: &Terms, formulas: &[TermId], lemmas: &Lemmas) -> Relevant {
         let (mut relevant, mut seen) = (Relevant::default(), TermSet::default());
-        let comparisons = lemmas.comparisons().iter().filter(|&&literal| self.holds(terms, literal));
-        let mut stack: Vec<TermId> = comparisons.chain(formulas).rev().copied().collect();
+        let comparisons = lemmas.needed_comparisons(terms, |literal| self.holds(terms, literal));
+        let mut stack: Vec<TermId> = comparisons.iter().chain(formulas).rev().copied().collect();
         while let Some(term) = stack.pop() {
             if self.is_plain(terms, term) || !seen.insert(term) {
                 continue;

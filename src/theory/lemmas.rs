@@ -1,6 +1,8 @@
 //! The valid formulas that tell the engine what reads, applications and array equalities mean.
 
-use acdlp_smtlib::{Op, TermId};
+use std::collections::BTreeSet;
+
+use acdlp_smtlib::{Op, TermId, Terms};
 use hashbrown::{HashMap, HashSet};
 
 use super::abstraction::{Abstraction, is_array};
@@ -14,9 +16,10 @@ pub(super) struct Lemmas {
     waiting: Vec<TermId>,
     /// For an array equality, the formula that its sides differ at some fresh index.
     witnesses: HashMap<TermId, TermId>,
-    /// The literals of lemmas that compare arrays. Where one holds a candidate must bear it out, or could repeat.
-    comparisons: Vec<TermId>,
-    compared: TermSet,
+    /// The literals that compare arrays.
+    comparisons: TermSet,
+    /// The lemmas with such a literal.
+    comparing: BTreeSet<TermId>,
     /// Whether some lemma holds only if a declared sort has enough elements.
     pub(super) assume_large_sorts: bool,
 }
@@ -26,8 +29,18 @@ impl Lemmas {
         self.witnesses.get(&equality).copied()
     }
 
-    pub(super) fn comparisons(&self) -> &[TermId] {
-        &self.comparisons
+    /// The comparisons of arrays that a candidate must bear out, or it could break a lemma again: one for each lemma
+    /// in which nothing else `holds`. Any more would only breed witnesses.
+    pub(super) fn needed_comparisons(&self, terms: &Terms, mut holds: impl FnMut(TermId) -> bool) -> Vec<TermId> {
+        let (mut needed, mut chosen) = (Vec::new(), TermSet::default());
+        for &lemma in &self.comparing {
+            let literals = terms.args(lemma).iter().copied();
+            let is_free = |literal| !self.comparisons.contains(literal) || chosen.contains(literal);
+            if !literals.clone().any(|literal| is_free(literal) && holds(literal)) {
+                needed.extend(literals.filter(|&literal| holds(literal)).take(1).filter(|&first| chosen.insert(first)));
+            }
+        }
+        needed
     }
 
     pub(super) fn are_waiting(&self) -> bool {
@@ -49,8 +62,8 @@ impl Lemmas {
     fn literal(&mut self, rewriter: &mut Rewriter, a: TermId, b: TermId, equal: bool) -> TermId {
         let formula = if a == b { TermId::TRUE } else { rewriter.eq(a, b) };
         let literal = if equal { formula } else { rewriter.not(formula) };
-        if is_array(&rewriter.terms, a) && self.compared.insert(literal) {
-            self.comparisons.push(literal);
+        if is_array(&rewriter.terms, a) {
+            self.comparisons.insert(literal);
         }
         literal
     }
@@ -62,6 +75,9 @@ impl Lemmas {
         clause.sort_unstable();
         clause.dedup();
         let lemma = rewriter.terms.app(Op::Or, &clause);
+        if clause.iter().any(|&literal| self.comparisons.contains(literal)) {
+            self.comparing.insert(lemma);
+        }
         if self.known.insert(lemma) {
             self.waiting.push(lemma);
         }
@@ -95,8 +111,8 @@ impl Lemmas {
         abstraction: &mut Abstraction,
         limits: &Limits,
     ) -> Result<Vec<TermId>, UnknownReason> {
-        let mut literals = self.comparisons.clone();
-        self.waiting.iter().for_each(|&lemma| literals.extend_from_slice(rewriter.terms.args(lemma)));
+        let literals: Vec<TermId> =
+            self.waiting.iter().flat_map(|&lemma| rewriter.terms.args(lemma)).copied().collect();
         abstraction.add(rewriter, &literals, limits)?;
         let clauses = self.waiting.drain(..).filter_map(|lemma| {
             let images = rewriter.terms.args(lemma).iter().map(|&literal| abstraction.image(literal));

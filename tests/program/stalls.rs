@@ -18,6 +18,11 @@ fn lemmas_over_nested_arrays_do_not_breed_witnesses() {
 }
 
 #[test]
+fn comparisons_that_no_lemma_needs_get_no_witness() {
+    assert_settled_soon(include_str!("stalls/spare-comparisons.smt2"), &"sat\n".repeat(5));
+}
+
+#[test]
 fn range_decisions_leave_auxiliary_rows_alone() {
     assert_settled_soon(include_str!("stalls/longest-range.smt2"), "sat\nsat\nsat\n");
 }
