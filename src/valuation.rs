@@ -35,17 +35,6 @@ impl Valuation {
         value
     }
 
-    /// Whether `formula` is true, unless a limit is reached first.
-    pub(crate) fn holds(
-        &mut self,
-        terms: &Terms,
-        formula: TermId,
-        symbols: impl Fn(TermId, &[&Value]) -> Meaning,
-        limits: &Limits,
-    ) -> Result<bool, UnknownReason> {
-        Ok(*self.value_within(terms, formula, symbols, limits)? == Value::Bool(true))
-    }
-
     /// The value of `term`, unless a limit is reached first.
     pub(crate) fn value_within(
         &mut self,

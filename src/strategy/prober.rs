@@ -70,7 +70,7 @@ impl Prober {
         let (terms, mut valuation) = (query.terms, Valuation::default());
         for formula in query.formulas() {
             let inputs = |constant, _: &[&Value]| Meaning::Value(point.value(encoder, terms, constant));
-            if !valuation.holds(terms, formula, inputs, limits)? {
+            if *valuation.value_within(terms, formula, inputs, limits)? != Value::Bool(true) {
                 return Ok(false);
             }
         }

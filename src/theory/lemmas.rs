@@ -34,10 +34,14 @@ impl Lemmas {
     pub(super) fn needed_comparisons(&self, terms: &Terms, mut holds: impl FnMut(TermId) -> bool) -> Vec<TermId> {
         let (mut needed, mut chosen) = (Vec::new(), TermSet::default());
         for &lemma in &self.comparing {
-            let literals = terms.args(lemma).iter().copied();
+            let mut literals = terms.args(lemma).iter().copied();
             let is_free = |literal| !self.comparisons.contains(literal) || chosen.contains(literal);
-            if !literals.clone().any(|literal| is_free(literal) && holds(literal)) {
-                needed.extend(literals.filter(|&literal| holds(literal)).take(1).filter(|&first| chosen.insert(first)));
+            if literals.clone().any(|literal| is_free(literal) && holds(literal)) {
+                continue;
+            }
+            if let Some(comparison) = literals.find(|&literal| holds(literal)) {
+                chosen.insert(comparison);
+                needed.push(comparison);
             }
         }
         needed

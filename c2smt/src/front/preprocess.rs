@@ -32,25 +32,33 @@ pub fn preprocess(path: &Path, options: &Options) -> Result<String, Diagnostic> 
     // The preprocessor cannot read UTF-16, nor a pipe that we have already drained, nor our standard input.
     let is_shared = path.is_file() && !path.starts_with("/dev") && !path.starts_with("/proc");
     let copy = (encoding::is_wide(&saved) || !is_shared).then_some(bytes);
+    run_with_decoded_headers(path, copy, options)
+}
+
+/// Runs the preprocessor, and again after each header that it could not decode.
+fn run_with_decoded_headers(path: &Path, copy: Option<&[u8]>, options: &Options) -> Result<String, Diagnostic> {
     let mut overlay: Option<Overlay> = None;
     loop {
         let output = run_compiler(path, copy, overlay.as_ref(), options).map_err(|error| {
             Diagnostic::new(format!("cannot run the C preprocessor (set CC to a compiler): {error}"))
         })?;
         let text = escape_invalid(&output.stdout);
-        let restored = |text: &str| overlay.as_ref().map_or_else(|| text.to_owned(), |view| view.restore_names(text));
-        let Some(header) = wide_header(&text, overlay.as_ref().map_or(Path::new("."), |view| &view.current)) else {
-            if output.status.success() {
-                return Ok(restored(&text));
-            }
-            let errors = restored(String::from_utf8_lossy(&output.stderr).trim_end());
-            return Err(Diagnostic::new(format!("the preprocessor rejected {name}:\n{errors}")));
+        let restored = |text: String| match &overlay {
+            Some(overlay) => overlay.restore_names(&text),
+            None => text,
         };
-        let header = restored(&header);
-        overlay = Some(with_decoded(overlay, Path::new(&header)).map_err(|error| {
-            let cause = format!("is saved as UTF-16 or UTF-32 and cannot be converted ({error})");
-            Diagnostic::new(format!("the header {header} {cause}; save it as UTF-8"))
-        })?);
+        let folder = overlay.as_ref().map_or(Path::new("."), |overlay| &overlay.current);
+        if let Some(header) = wide_header(&text, folder).map(restored) {
+            overlay = Some(with_decoded(overlay, Path::new(&header)).map_err(|error| {
+                let cause = format!("is saved as UTF-16 or UTF-32 and cannot be converted ({error})");
+                Diagnostic::new(format!("the header {header} {cause}; save it as UTF-8"))
+            })?);
+        } else if output.status.success() {
+            return Ok(restored(text));
+        } else {
+            let errors = restored(String::from_utf8_lossy(&output.stderr).trim_end().to_owned());
+            return Err(Diagnostic::new(format!("the preprocessor rejected {}:\n{errors}", path.display())));
+        }
     }
 }
 

@@ -84,6 +84,7 @@ impl Parser<'_> {
     pub(super) fn promoted_type(&self, expr: &Expr) -> Type {
         match self.value_type(expr).kind {
             Kind::Bool | Kind::Integer { bits: ..32, .. } => Type::int(),
+            // Under ILP32 this includes `long x : 32`, whose value keeps its declared type.
             Kind::Integer { signed, bits: 32, .. } if bit_width(expr).is_some() => {
                 self.model.integer(Rank::Int, signed)
             }
