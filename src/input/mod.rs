@@ -1,6 +1,5 @@
 //! Tells what kind of file the input is, by its content.
 
-mod encoding;
 mod line_ends;
 
 use std::fs::File;
@@ -39,9 +38,9 @@ pub(crate) fn open_file(path: &Path) -> io::Result<File> {
 
 /// The kind of `input`, and all of its text as UTF-8. A conversation over a pipe is not held up.
 pub(crate) fn open<'a>(input: impl Read + 'a) -> io::Result<(Kind, impl Read + 'a)> {
-    let mut text = LineEnds::new(encoding::to_utf8(input)?);
+    let mut text = LineEnds::new(acdlp_text::Decoder::new(input)?);
     let mut head = Vec::new();
-    encoding::read_until(&mut text, &mut head, |head| match head.trim_ascii_start() {
+    acdlp_text::read_until(&mut text, &mut head, |head| match head.trim_ascii_start() {
         [b'(' | b';', ..] => true,
         rest => head.len() >= HEAD_BYTES || rest.contains(&b'\n'),
     })?;
