@@ -37,6 +37,8 @@ mod simplify;
 mod solver;
 mod statistics;
 mod strategy;
+#[doc(hidden)]
+pub mod testing;
 mod theory;
 mod trail;
 mod valuation;
