@@ -37,8 +37,8 @@ pub(crate) struct Tables {
     pub(super) products: HashMap<(Row, Row), Row>,
     /// By factor: the other factor and the product.
     pub(super) multiples: HashMap<Row, Vec<(Row, Row)>>,
-    /// By dividend, divisor and signedness.
-    pub(super) quotients: HashMap<(Expr, Expr, bool), (Expr, Expr)>,
+    /// By dividend, divisor, and the value of all ones, which is the quotient by 0.
+    pub(super) quotients: HashMap<(Expr, Expr, Int), (Expr, Expr)>,
 }
 
 pub(super) struct Integers<'a> {

@@ -105,7 +105,9 @@ impl Integers<'_> {
         if b_low == b_high && b_low.is_positive() && !a_low.is_negative() {
             return self.divide_down(&a, b_low);
         }
-        let key = (a.clone(), b.clone(), signed);
+        // The width and the signedness matter only through the quotient by 0, so that is part of the key.
+        let all_ones = if signed { Int::from(-1) } else { Int::mask(width) };
+        let key = (a.clone(), b.clone(), all_ones.clone());
         if let Some(known) = self.tables.quotients.get(&key) {
             return known.clone();
         }
@@ -133,7 +135,6 @@ impl Integers<'_> {
             self.imply_at_most_zero(&[b_sign, a_negative], &(-&r).minus(&b_size).shifted(&Int::ONE));
         }
         self.imply_at_most_zero(&[b_positive, !a_negative], &q.minus(&a));
-        let all_ones = if signed { Int::from(-1) } else { Int::mask(width) };
         for (a_sign, by_zero) in [(!a_negative, all_ones), (a_negative, Int::ONE)] {
             let error = q.shifted(&-by_zero);
             self.imply_at_most_zero(&[!b_positive, !b_negative, a_sign], &error);
