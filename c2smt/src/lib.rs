@@ -12,21 +12,15 @@
 mod encoding;
 mod formula;
 mod front;
-mod harness;
 mod ir;
+mod library;
 mod lower;
 mod memory;
-mod model;
 mod options;
 mod report;
-mod script;
-mod solver;
+mod solve;
 mod source;
 mod symex;
-mod trace;
-mod translate;
-mod trie;
-mod verify;
 
 use std::panic::resume_unwind;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -35,9 +29,11 @@ use std::time::{Duration, Instant};
 
 pub use options::{Checks, DataModel, Options};
 pub use report::{Counterexample, Report, Step, Verdict};
+pub use solve::translate::Translation;
+pub use solve::verify::Solving;
 pub use source::Diagnostic;
-pub use translate::Translation;
-pub use verify::Solving;
+
+use solve::{translate, verify};
 
 /// The largest bound. A loop that runs longer than this is beyond any solver.
 const MAX_UNWIND: u32 = 1_000_000;

@@ -19,13 +19,13 @@ use crate::options::Options;
 use crate::source::{Diagnostic, Fault};
 use ast::Program;
 
-/// Models of the C library. A program's own definition of a function replaces the model.
-const LIBRARY: &str = include_str!("library.c");
+const BUILTINS: &str = include_str!("builtins.c");
 
 /// Preprocesses, parses and links the files of `options`.
 pub fn read(options: &Options) -> Result<Program, Diagnostic> {
     let mut program = Program::new(options.data_model);
-    add_unit(&mut program, "<library>", LIBRARY)?;
+    add_unit(&mut program, "<built-in>", BUILTINS)?;
+    add_unit(&mut program, "<library>", crate::library::MODELS)?;
     link::export_library(&mut program);
     for path in &options.files {
         let text = preprocess::preprocess(path, options)?;

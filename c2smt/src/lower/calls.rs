@@ -27,7 +27,7 @@ impl Lowering<'_> {
             None => {
                 let types = function.signature.parameters.iter().flatten();
                 let arguments: Vec<_> = types.map(|ty| self.incoming(ty)).collect();
-                let value = self.library_call(id, &[], arguments, result);
+                let value = self.special_call(id, &[], arguments, result);
                 self.result
                     .into_iter()
                     .for_each(|(register, _)| self.emit(Action::Assign(register, value.clone(), None)));
@@ -83,7 +83,7 @@ impl Lowering<'_> {
         let arguments = self.arguments(operands, modelled.is_some());
         self.at = call.at;
         match callee {
-            Ok(id) => self.library_call(id, operands, arguments, &call.ty),
+            Ok(id) => self.special_call(id, operands, arguments, &call.ty),
             Err(callee) => self.call_value(callee, arguments, &call.ty),
         }
     }

@@ -1,5 +1,6 @@
 //! Lowers the syntax tree of each reachable function to instructions.
 
+mod argv;
 mod blocks;
 mod calls;
 mod catalogue;
@@ -9,6 +10,8 @@ mod labels;
 mod library;
 mod loops;
 mod places;
+mod primitive_names;
+mod primitives;
 mod start;
 mod statements;
 mod variables;
@@ -26,6 +29,7 @@ use crate::options::DataModel;
 use crate::source::{Diagnostic, Location};
 
 pub use catalogue::{Model, model};
+pub use primitive_names::{Primitive, primitive};
 
 /// Lowers everything that `entry` can reach.
 pub fn lower(program: &Program, entry: &str) -> Result<Code, Diagnostic> {

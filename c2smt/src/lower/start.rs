@@ -1,16 +1,10 @@
 //! Builds the function that runs first: it sets up the globals and calls the entry function.
 
-use std::rc::Rc;
-
+use super::Lowering;
 use super::expressions::is_nonzero;
-use super::places::Place;
-use super::{Lowering, convert};
 use crate::front::ast::{self, Storage, Symbol};
 use crate::front::types::{Kind, Type, VarId};
-use crate::ir::{Action, Allocation, Arithmetic, Expr, Function, FunctionId, Instruction, Lifetime, Source, Via};
-
-/// The most arguments that `main` is given. Any more would overflow the size of `argv` under ILP32.
-const MAX_ARGC: i32 = 1 << 28;
+use crate::ir::{Expr, Function, FunctionId, Instruction, Source};
 
 impl Lowering<'_> {
     /// The code, free of jumps, that calls `entry`. It is lowered first, to learn what it reaches, but runs last.
@@ -44,22 +38,6 @@ impl Lowering<'_> {
             self.reach(Symbol::Function(id));
             self.call_value(Expr::Function(id), Vec::new(), &Type::void());
         }
-    }
-
-    /// `argv`: `argc` arbitrary pointers, and then a null one.
-    fn argument_vector(&mut self, parameter: &ast::Variable, count: &Expr, ty: &Type) -> Expr {
-        self.assume_between(count, ty, 1, MAX_ARGC);
-        let slot = Rc::new(self.size_of(&parameter.ty));
-        let count = convert(count.clone(), self.shape(ty), self.size_shape());
-        let last =
-            Rc::new(Expr::Arithmetic { op: Arithmetic::Mul, signed: false, left: count.into(), right: slot.clone() });
-        let size = Expr::Arithmetic { op: Arithmetic::Add, signed: false, left: last.clone(), right: slot };
-        let vector = self.temporary();
-        let allocation = Allocation::untyped(parameter.name.clone(), Lifetime::Static);
-        self.emit(Action::Allocate(vector, size, allocation.into()));
-        let end = Expr::Advance(self.address_in(vector).into(), last);
-        self.write(&Place::at(end, Via::Name, &parameter.ty), self.size(0), None);
-        self.address_in(vector)
     }
 
     /// As in CBMC, a pointer argument is null or points to an object of its own.

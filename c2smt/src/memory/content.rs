@@ -5,7 +5,7 @@ use acdlp_smtlib::TermId;
 use super::layers::{Layer, LayerId};
 use super::{Memory, Scalar};
 use crate::formula::Span;
-use crate::trie::Trie;
+use crate::memory::trie::Trie;
 
 /// A read at an unknown offset with up to this many candidates chooses among them all.
 const MAX_READ_CASES: u64 = 256;

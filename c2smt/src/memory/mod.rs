@@ -177,3 +177,4 @@ impl<'f> Memory<'f> {
 
 #[cfg(test)]
 mod tests;
+pub mod trie;

@@ -3,7 +3,7 @@
 use acdlp_smtlib::{Op, TermId};
 
 use crate::formula::{Formula, Relation, Span};
-use crate::trie::Trie;
+use crate::memory::trie::Trie;
 
 /// How far into a term or a condition we look. Each level can double the cost.
 const DEPTH: u32 = 4;

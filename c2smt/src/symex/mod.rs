@@ -9,6 +9,7 @@ mod guard;
 mod jumps;
 mod knowledge;
 mod lifetimes;
+mod observe;
 mod record;
 mod state;
 
@@ -22,7 +23,7 @@ pub use record::{Event, Kind, Moment, Site, Step, Unrolling};
 
 use crate::formula::Formula;
 use crate::front::ast::Program;
-use crate::ir::{Action, Code, FunctionId, Instruction, Label, Pc};
+use crate::ir::{Action, Code, FunctionId, Instruction, Pc};
 use crate::memory::{Memory, ObjectId, Scalar};
 use crate::options::Checks;
 use crate::source::{Diagnostic, Files, Location};
@@ -272,31 +273,5 @@ impl<'a> Executor<'a> {
     fn require(&mut self, holds: TermId, message: &str) {
         let fails = self.formula().not(holds);
         self.forbid(fails, message);
-    }
-
-    /// Names a value after what it is assigned to, and adds the assignment to the trace.
-    fn show(&mut self, label: Option<&Rc<Label>>, value: Option<Scalar>) {
-        let Some(label) = label else { return };
-        value.into_iter().for_each(|value| self.memory.formula.name(value.bits, &label.text));
-        if self.keeps_steps && !self.frame().function.is_hidden {
-            let checks = std::mem::take(&mut self.checks);
-            let indices = label.indices.iter().map(|index| self.word(index)).collect();
-            self.checks = checks;
-            self.note(Event::Assign(label.clone(), indices, value));
-        }
-    }
-
-    fn note(&mut self, event: Event) {
-        if self.keeps_steps {
-            let function = self
-                .frames
-                .iter()
-                .rev()
-                .find(|frame| !frame.function.is_hidden)
-                .map(|frame| frame.function.name.clone());
-            let guard = self.guards.term(self.state.guard);
-            let step = Step { guard, moment: self.record.tick(), at: self.site(), function, event };
-            self.record.add_step(step);
-        }
     }
 }

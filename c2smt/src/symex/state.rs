@@ -11,8 +11,8 @@ use super::record::Event;
 use crate::formula::Span;
 use crate::front::types::VarId;
 use crate::ir::{Input, Register, Source};
+use crate::memory::trie::Trie;
 use crate::memory::{Content, ObjectId, Scalar};
-use crate::trie::Trie;
 
 #[derive(Clone, PartialEq)]
 pub struct Stored {

@@ -3,6 +3,7 @@
 mod against_gcc;
 mod command_line;
 mod generator;
+mod language;
 mod limits;
 mod manual;
 mod missed_failures;

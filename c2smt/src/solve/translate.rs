@@ -2,7 +2,7 @@
 
 use crate::formula::Formula;
 use crate::options::Options;
-use crate::script::{self, Property};
+use crate::solve::script::{self, Property};
 use crate::source::Diagnostic;
 use crate::symex::{self, Bound, Job, Kind, Site};
 

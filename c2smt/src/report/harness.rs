@@ -7,7 +7,7 @@ use acdlp_smtlib::BitVec;
 use crate::front::ast::{Function, FunctionId, Program, Storage, Symbol, Variable};
 use crate::front::types::{Kind, Type, VarId};
 use crate::ir::Source;
-use crate::lower::{Model, model};
+use crate::lower::{Model, Primitive, model, primitive};
 use crate::options::{DataModel, Options};
 use crate::source::{Diagnostic, one_line};
 
@@ -123,17 +123,18 @@ fn stub(program: &Program, id: FunctionId, feeds: &[Feed]) -> Option<String> {
     let Function { name, signature, no_return, .. } = &program[id];
     let parameter = signature.parameters.iter().flatten().next().filter(|_| !program[id].library);
     let test = parameter.map_or("int".to_owned(), |ty| type_name(ty, program.model));
-    let body = match model(name) {
-        Some(Model::Assert) => {
+    let body = match primitive(name) {
+        Some(Primitive::Assert) => {
             format!("void {name}({test} holds) {{ if (!holds) c2smt_stop(\"assertion failed\", 1); }}")
         }
         _ if name.starts_with("__builtin_") => return None,
-        Some(Model::Assume) => {
+        Some(Primitive::Assume) => {
             format!("void {name}({test} holds) {{ if (!holds) c2smt_stop(\"assumption not met\", 0); }}")
         }
-        Some(Model::Error) => format!("void {name}(void) {{ c2smt_stop(\"{name}() is called\", 1); }}"),
+        Some(Primitive::Error) => format!("void {name}(void) {{ c2smt_stop(\"{name}() is called\", 1); }}"),
         Some(_) if name.starts_with("__CPROVER_") || name.starts_with("__VERIFIER_") => format!("void {name}() {{}}"),
-        Some(kind) if !matches!(kind, Model::Ranged(..)) => return None,
+        Some(_) => return None,
+        _ if model(name).is_some_and(|kind| !matches!(kind, Model::Ranged(..))) => return None,
         _ if *no_return => format!("void {name}() {{ c2smt_stop(\"the path ends\", 0); }}"),
         _ if signature.result.is_void() => format!("void {name}() {{}}"),
         _ => {

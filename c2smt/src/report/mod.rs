@@ -1,5 +1,8 @@
 //! The outcome of a verification, as data and as text.
 
+mod harness;
+pub(crate) mod trace;
+
 use std::fmt;
 
 use serde::Serialize;

@@ -4,12 +4,12 @@ use acdlp_smtlib::{BitVec, TermId};
 
 use crate::front::ast::Program;
 use crate::front::types::Type;
-use crate::harness::{self, Feed};
 use crate::ir::{Label, Lifetime, Source};
 use crate::memory::{ObjectId, Scalar, Unknown};
-use crate::model::Model;
 use crate::options::Options;
+use crate::report::harness::{self, Feed};
 use crate::report::{Counterexample, Step};
+use crate::solve::model::Model;
 use crate::source::Location;
 use crate::symex::{Event, Moment, Site, Unrolling};
 

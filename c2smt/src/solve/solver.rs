@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use acdlp_smtlib::{Int, TermId};
 
-use crate::script::Script;
+use crate::solve::script::Script;
 use crate::source::{Diagnostic, one_line};
 
 const DEFAULT_SOLVER: &str = "acdlp-smt";

@@ -1,13 +1,16 @@
 //! The command line.
 
+mod translation;
+
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use c2smt::{DataModel, Diagnostic, Options, Report, Solving, Verdict};
+use c2smt::{Diagnostic, Report, Solving, Verdict};
 use clap::{CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
+use translation::TranslationFlags;
 
 const UNDECIDED: u8 = 5;
 const REFUSED: u8 = 6;
@@ -30,54 +33,12 @@ Exit status:
 #[derive(Parser)]
 #[command(version, after_help = EXAMPLES)]
 struct Arguments {
-    /// The C files of the program
-    #[arg(required_unless_present = "completions", value_name = "FILE", value_hint = ValueHint::FilePath)]
-    files: Vec<PathBuf>,
     /// Print a completion script for a shell
     #[arg(long, value_name = "SHELL", exclusive = true)]
     completions: Option<Shell>,
 
-    /// Search this folder for headers
-    #[arg(short = 'I', value_name = "DIR", help_heading = "Program", value_hint = ValueHint::DirPath)]
-    include_dirs: Vec<PathBuf>,
-    /// Define a macro
-    #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "Program")]
-    defines: Vec<String>,
-    /// 32-bit long and pointers (ILP32)
-    #[arg(long = "32", overrides_with = "lp64", help_heading = "Program")]
-    ilp32: bool,
-    /// 64-bit long and pointers (LP64, the default)
-    #[arg(long = "64", help_heading = "Program")]
-    lp64: bool,
-    /// Start at this function, with arbitrary arguments
-    #[arg(long, value_name = "NAME", default_value = "main", help_heading = "Program")]
-    function: String,
-
-    /// Run each loop's head at most N times, and recurse at most N deep
-    #[arg(long, value_name = "N", help_heading = "Bounds")]
-    unwind: Option<u32>,
-    /// Leave out of the script the paths that the bound cuts short
-    #[arg(long, overrides_with = "unwinding_assertions", help_heading = "Bounds")]
-    no_unwinding_assertions: bool,
-    /// The default; accepted because CBMC's users write it
-    #[arg(long, hide = true)]
-    unwinding_assertions: bool,
-
-    /// Check array indices
-    #[arg(long, help_heading = "Checks")]
-    bounds_check: bool,
-    /// Check that dereferenced pointers point into live objects
-    #[arg(long, help_heading = "Checks")]
-    pointer_check: bool,
-    /// Check for division by zero
-    #[arg(long, help_heading = "Checks")]
-    div_by_zero_check: bool,
-    /// Check for overflow of signed arithmetic, which otherwise wraps
-    #[arg(long, help_heading = "Checks")]
-    signed_overflow_check: bool,
-    /// Check shift distances, and left shifts of negative values
-    #[arg(long, help_heading = "Checks")]
-    undefined_shift_check: bool,
+    #[command(flatten)]
+    translation: TranslationFlags,
 
     /// Run a solver and print a verdict, with a trace if a property fails
     #[arg(long, help_heading = "Verifying")]
@@ -103,24 +64,6 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a number of seconds")
 }
 
-impl Arguments {
-    fn options(&self) -> Options {
-        let mut options = Options::new(&self.files);
-        options.include_dirs.clone_from(&self.include_dirs);
-        options.defines.clone_from(&self.defines);
-        options.data_model = if self.ilp32 { DataModel::Ilp32 } else { DataModel::Lp64 };
-        options.function.clone_from(&self.function);
-        options.unwind = self.unwind;
-        options.unwinding_assertions = !self.no_unwinding_assertions;
-        options.checks.bounds = self.bounds_check;
-        options.checks.pointer = self.pointer_check;
-        options.checks.div_by_zero = self.div_by_zero_check;
-        options.checks.signed_overflow = self.signed_overflow_check;
-        options.checks.undefined_shift = self.undefined_shift_check;
-        options
-    }
-}
-
 /// Writes to the standard error, which may be closed too.
 fn complain(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "c2smt: {message}");
@@ -144,11 +87,13 @@ fn finish(output: &[u8], status: u8) -> ExitCode {
 fn verify(arguments: &Arguments) -> Result<Report, Diagnostic> {
     let mut solving = Solving::default();
     solving.command.clone_from(&arguments.solver);
-    solving.timeout = arguments.timeout.or(arguments.unwind.is_none().then_some(DEEPENING_TIMEOUT));
+    solving.timeout =
+        arguments.timeout.or(arguments.translation.options().unwind.is_none().then_some(DEEPENING_TIMEOUT));
     let is_watched = io::stderr().is_terminal();
     let show = |line: &str| _ = is_watched.then(|| write!(io::stderr(), "\r\x1b[K{line}"));
-    let report =
-        c2smt::verify(&arguments.options(), &solving, |unwind| show(&format!("checking --unwind {unwind} ...")));
+    let report = c2smt::verify(&arguments.translation.options(), &solving, |unwind| {
+        show(&format!("checking --unwind {unwind} ..."))
+    });
     show("");
     report
 }
@@ -156,7 +101,7 @@ fn verify(arguments: &Arguments) -> Result<Report, Diagnostic> {
 fn write_harness(arguments: &Arguments, report: &Report) -> Result<(), String> {
     let (Some(path), Verdict::Unsafe(found)) = (&arguments.harness, &report.verdict) else { return Ok(()) };
     let target = path.canonicalize().ok();
-    if target.is_some() && arguments.files.iter().any(|file| file.canonicalize().ok() == target) {
+    if target.is_some() && arguments.translation.options().files.iter().any(|file| file.canonicalize().ok() == target) {
         return Err(format!("the harness would overwrite the program's file {}", path.display()));
     }
     if !found.unreplayed.is_empty() {
@@ -194,7 +139,7 @@ fn main() -> ExitCode {
     let done = if arguments.verify {
         verify(&arguments).map(|report| print_report(&arguments, &report))
     } else {
-        c2smt::translate(&arguments.options()).map(|translation| {
+        c2smt::translate(&arguments.translation.options()).map(|translation| {
             warn(&translation.warnings);
             finish(translation.text.as_bytes(), 0)
         })

@@ -6,14 +6,14 @@ use acdlp_smtlib::TermId;
 use hashbrown::HashSet;
 
 use crate::formula::Formula;
-use crate::model::Model;
 use crate::options::Options;
+use crate::report::trace;
 use crate::report::{Report, Verdict};
-use crate::script::{self, Property};
-use crate::solver::{Answer, Solver};
+use crate::solve::model::Model;
+use crate::solve::script::{self, Property};
+use crate::solve::solver::{Answer, Solver};
 use crate::source::Diagnostic;
 use crate::symex::{self, Bound, Job, Kind, Moment, Site, Stop, Unrolling};
-use crate::trace;
 
 /// Deepening starts here: one whole iteration of each loop, and the test that ends it.
 const FIRST_UNWIND: u32 = 2;

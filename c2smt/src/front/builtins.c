@@ -1,0 +1,88 @@
+/* The primitives' types, and the built-ins that C can express. It is not preprocessed. */
+
+typedef __CPROVER_size_t size_t;
+
+/* Declared so that a call without a declaration has the right type. */
+void *malloc(size_t);
+void *alloca(size_t);
+void free(void *);
+void *memcpy(void *, const void *, size_t);
+void *memmove(void *, const void *, size_t);
+void *memset(void *, int, size_t);
+void abort(void);
+void exit(int);
+int printf(const char *, ...);
+int puts(const char *);
+void __CPROVER_assume(_Bool);
+void __CPROVER_assert(_Bool, const char *);
+void *__c2smt_zeroed(size_t);
+size_t __c2smt_object_size(const void *);
+void __c2smt_align(void *, size_t);
+
+_Bool __VERIFIER_nondet_bool();
+char __VERIFIER_nondet_char();
+unsigned char __VERIFIER_nondet_uchar();
+short __VERIFIER_nondet_short();
+unsigned short __VERIFIER_nondet_ushort();
+unsigned __VERIFIER_nondet_uint();
+unsigned __VERIFIER_nondet_unsigned();
+long __VERIFIER_nondet_long();
+unsigned long __VERIFIER_nondet_ulong();
+long long __VERIFIER_nondet_longlong();
+unsigned long long __VERIFIER_nondet_ulonglong();
+size_t __VERIFIER_nondet_size_t();
+float __VERIFIER_nondet_float();
+double __VERIFIER_nondet_double();
+void *__VERIFIER_nondet_pointer();
+
+/* Bits. None of these loops, so they need no unwinding. */
+
+int __builtin_popcountll(unsigned long long x) {
+  x -= x >> 1 & 0x5555555555555555;
+  x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
+  x = (x + (x >> 4)) & 0x0f0f0f0f0f0f0f0f;
+  x += x >> 8;
+  x += x >> 16;
+  return (x + (x >> 32)) & 127;
+}
+
+static int leading_zeros(unsigned long long x) {
+  x |= x >> 1, x |= x >> 2, x |= x >> 4, x |= x >> 8, x |= x >> 16, x |= x >> 32;
+  return __builtin_popcountll(~x);
+}
+
+/* GCC does not define a count of zeros for zero itself. */
+static int defined_if(_Bool is_defined, int count) {
+  int undefined;
+  return is_defined ? count : undefined;
+}
+
+static int trailing_zeros(unsigned long long x) { return __builtin_popcountll(~x & (x - 1)); }
+int __builtin_clzll(unsigned long long x) { return defined_if(x, leading_zeros(x)); }
+int __builtin_ctzll(unsigned long long x) { return defined_if(x, trailing_zeros(x)); }
+int __builtin_parityll(unsigned long long x) { return __builtin_popcountll(x) & 1; }
+int __builtin_clrsbll(long long x) { return leading_zeros(x < 0 ? ~x : x) - 1; }
+int ffsll(long long x) { return x ? trailing_zeros(x) + 1 : 0; }
+int __builtin_popcount(unsigned x) { return __builtin_popcountll(x); }
+int __builtin_popcountl(unsigned long x) { return __builtin_popcountll(x); }
+int __builtin_parity(unsigned x) { return __builtin_parityll(x); }
+int __builtin_parityl(unsigned long x) { return __builtin_parityll(x); }
+int __builtin_clz(unsigned x) { return defined_if(x, leading_zeros(x) - 32); }
+int __builtin_clzl(unsigned long x) { return defined_if(x, leading_zeros(x) - (64 - 8 * sizeof x)); }
+int __builtin_ctz(unsigned x) { return __builtin_ctzll(x); }
+int __builtin_ctzl(unsigned long x) { return __builtin_ctzll(x); }
+int __builtin_clrsb(int x) { return __builtin_clrsbll(x) - 32; }
+int __builtin_clrsbl(long x) { return __builtin_clrsbll(x) - (64 - 8 * sizeof x); }
+int ffs(int x) { return ffsll(x); }
+int ffsl(long x) { return ffsll(x); }
+
+unsigned short __builtin_bswap16(unsigned short x) { return x << 8 | x >> 8; }
+unsigned __builtin_bswap32(unsigned x) { return (unsigned)__builtin_bswap16(x) << 16 | __builtin_bswap16(x >> 16); }
+unsigned long long __builtin_bswap64(unsigned long long x) {
+  return (unsigned long long)__builtin_bswap32(x) << 32 | __builtin_bswap32(x >> 32);
+}
+unsigned short htons(unsigned short x) { return __builtin_bswap16(x); }
+unsigned short ntohs(unsigned short x) { return __builtin_bswap16(x); }
+unsigned htonl(unsigned x) { return __builtin_bswap32(x); }
+unsigned ntohl(unsigned x) { return __builtin_bswap32(x); }
+void *__builtin_assume_aligned(const void *p, size_t alignment, ...) { return (void *)p; }

@@ -1,0 +1,65 @@
+//! The names of the functions whose meaning is built in. `front/builtins.c` has those that C can express.
+
+use crate::ir::Lifetime;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Primitive {
+    Assert,
+    /// A failed assertion, whose first argument is its text.
+    AssertFail,
+    Error,
+    Assume,
+    Exit,
+    Abort,
+    Allocate(Lifetime),
+    AllocateZeroed,
+    Free,
+    ObjectSize,
+    Align,
+    Copy {
+        disjoint: bool,
+    },
+    Fill,
+    /// Changes nothing that the program can see.
+    Ignored,
+    Refused(&'static str),
+}
+
+const IGNORED: &str = "\
+    __builtin_prefetch __sync_synchronize __CPROVER_printf __CPROVER_input __CPROVER_output __CPROVER_atomic_begin \
+    __CPROVER_atomic_end __VERIFIER_atomic_begin __VERIFIER_atomic_end";
+
+pub fn primitive(name: &str) -> Option<Primitive> {
+    let has_prefix = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+    Some(match name {
+        "assert" | "__CPROVER_assert" | "__CPROVER_precondition" | "__VERIFIER_assert" | "__ESBMC_assert" => {
+            Primitive::Assert
+        }
+        "__assert_fail" | "__assert" | "_assert" | "__assert_perror_fail" | "__assert_rtn" | "__assert_func" => {
+            Primitive::AssertFail
+        }
+        "reach_error" | "__VERIFIER_error" | "__builtin_unreachable" => Primitive::Error,
+        "__CPROVER_assume" | "__VERIFIER_assume" | "__ESBMC_assume" | "__builtin_assume" => Primitive::Assume,
+        "exit" => Primitive::Exit,
+        "abort" | "_exit" | "_Exit" | "quick_exit" | "__builtin_trap" => Primitive::Abort,
+        "malloc" => Primitive::Allocate(Lifetime::Heap),
+        "alloca" => Primitive::Allocate(Lifetime::Frame),
+        "__c2smt_zeroed" => Primitive::AllocateZeroed,
+        "__c2smt_object_size" => Primitive::ObjectSize,
+        "__c2smt_align" => Primitive::Align,
+        "free" => Primitive::Free,
+        "memcpy" => Primitive::Copy { disjoint: true },
+        "memmove" => Primitive::Copy { disjoint: false },
+        "memset" => Primitive::Fill,
+        "__VERIFIER_nondet_memory" => Primitive::Refused("c2smt has no model of this function"),
+        _ if IGNORED.split(' ').any(|known| known == name) => Primitive::Ignored,
+        _ if has_prefix(&["pthread_", "thrd_", "mtx_", "cnd_"]) => Primitive::Refused("threads are not supported"),
+        _ if name.ends_with("setjmp") || name.ends_with("longjmp") || name.ends_with("etcontext") => {
+            Primitive::Refused("non-local jumps are not supported")
+        }
+        _ if has_prefix(&["__builtin_", "__sync_", "__atomic_", "__CPROVER_"]) => {
+            Primitive::Refused("this built-in is not supported")
+        }
+        _ => return None,
+    })
+}
