@@ -211,6 +211,8 @@ pub enum Action {
         result: Option<(Register, Shape)>,
     },
     Assume(Test),
+    /// The run is over, as by `exit`.
+    End,
     /// A property, with its description.
     Assert(Test, Rc<str>),
     /// Something that c2smt does not support.

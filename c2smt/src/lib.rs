@@ -9,7 +9,6 @@
 
 #![warn(missing_docs)]
 
-mod encoding;
 mod formula;
 mod front;
 mod ir;
@@ -112,5 +111,13 @@ fn with_job<T>(
     }
     let program = front::read(options)?;
     let code = lower::lower(&program, &options.function)?;
-    work(&symex::Job { program: &program, code: &code, checks: options.checks, keeps_steps, deadline })
+    work(&symex::Job {
+        program: &program,
+        code: &code,
+        checks: options.checks,
+        keeps_steps,
+        continues_after_failure: false,
+        watched: &[],
+        deadline,
+    })
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use hashbrown::HashMap;
 use serde::Serialize;
 
-use crate::encoding;
+use crate::front::text;
 
 /// Longer source lines are shortened in messages: generated code puts whole functions on one.
 const SNIPPET_CHARS: usize = 160;
@@ -81,7 +81,7 @@ fn snippets(path: &Path) -> Vec<String> {
         }
         snippet.replace('\t', " ")
     };
-    String::from_utf8_lossy(&encoding::normalized(&bytes)).lines().map(snippet).collect()
+    String::from_utf8_lossy(&text::normalized(&bytes)).lines().map(snippet).collect()
 }
 
 /// `text` with control characters escaped, so that it stays on one line of a comment or a terminal.

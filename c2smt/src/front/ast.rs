@@ -42,6 +42,8 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// The names with external linkage.
     pub externals: HashMap<String, Symbol>,
+    /// The names and values of each enum, at its [`Type::enumeration`] less one.
+    pub enumerators: Vec<Vec<(Box<str>, i128)>>,
     /// What `asm("name")` calls a symbol.
     pub assembler_names: Vec<(String, Symbol)>,
     /// The functions that have a body, in the order in which they first got one.

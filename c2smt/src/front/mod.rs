@@ -11,6 +11,7 @@ mod overlay;
 mod parser;
 mod preprocess;
 mod sizes;
+pub mod text;
 pub mod types;
 
 pub use constant::{float_bits, integer_value};

@@ -9,7 +9,7 @@ use std::{fs, io};
 
 use super::directives::Marker;
 use super::overlay::Overlay;
-use crate::encoding;
+use super::text::{foreign_format, normalized};
 use crate::options::{DataModel, Options};
 use crate::source::Diagnostic;
 
@@ -22,8 +22,8 @@ const ILP32_MACROS: &str = include_str!("ilp32.h");
 pub fn preprocess(path: &Path, options: &Options) -> Result<String, Diagnostic> {
     let name = path.display();
     let saved = fs::read(path).map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
-    let bytes = &encoding::normalized(&saved)[..];
-    if let Some(kind) = encoding::foreign_format(bytes) {
+    let bytes = &normalized(&saved)[..];
+    if let Some(kind) = foreign_format(bytes) {
         return Err(Diagnostic::new(format!("{name} is {kind}")));
     }
     if path.extension().is_some_and(|extension| extension == "i") && !needs_preprocessing(bytes) {
@@ -31,7 +31,7 @@ pub fn preprocess(path: &Path, options: &Options) -> Result<String, Diagnostic> 
     }
     // The preprocessor cannot read UTF-16, nor a pipe that we have already drained, nor our standard input.
     let is_shared = path.is_file() && !path.starts_with("/dev") && !path.starts_with("/proc");
-    let copy = (encoding::is_wide(&saved) || !is_shared).then_some(bytes);
+    let copy = (acdlp_text::is_wide(&saved) || !is_shared).then_some(bytes);
     run_with_decoded_headers(path, copy, options)
 }
 
@@ -65,7 +65,7 @@ fn run_with_decoded_headers(path: &Path, copy: Option<&[u8]>, options: &Options)
 /// `overlay`, in which `header` is now in UTF-8.
 fn with_decoded(overlay: Option<Overlay>, header: &Path) -> io::Result<Overlay> {
     let mut overlay = overlay.map_or_else(Overlay::new, Ok)?;
-    overlay.replace(header, &encoding::normalized(&fs::read(header)?))?;
+    overlay.replace(header, &normalized(&fs::read(header)?))?;
     Ok(overlay)
 }
 
@@ -82,7 +82,7 @@ fn wide_header(output: &str, folder: &Path) -> Option<String> {
             let (path, mut start) = (folder.join(name), [0; 4]);
             path.is_file()
                 && fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-                && encoding::is_wide(&start)
+                && acdlp_text::is_wide(&start)
         })
 }
 

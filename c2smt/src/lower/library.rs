@@ -82,7 +82,7 @@ impl Lowering<'_> {
             self.emit(Action::Warn(format!("`{name}` has no body; it is taken to change nothing{result}").into()));
         }
         if self.program[id].no_return {
-            self.emit(Action::Assume(Test::Constant(false)));
+            self.emit(Action::End);
         }
         if ty.is_void() {
             return self.size(0);

@@ -40,7 +40,7 @@ impl Lowering<'_> {
                 if kind == Primitive::Exit {
                     self.run_destructors();
                 }
-                Action::Assume(Test::Constant(false))
+                Action::End
             }
             (Some(Primitive::Free), [pointer]) => Action::Free(self.as_pointer(pointer)),
             (Some(Primitive::Refused(why)), _) => Action::Refuse(format!("`{name}`: {why}").into()),

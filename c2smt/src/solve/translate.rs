@@ -1,9 +1,11 @@
 //! Makes the one script that stands for a whole program.
 
+use hashbrown::HashMap;
+
 use crate::formula::Formula;
 use crate::options::Options;
 use crate::solve::script::{self, Property};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Files};
 use crate::symex::{self, Bound, Job, Kind, Site};
 
 /// Without `--unwind`: loops that constants control run for up to a few seconds, and the others ten times.
@@ -38,14 +40,25 @@ pub(crate) fn translate(job: &Job, options: &Options) -> Result<Translation, Dia
     if options.unwind.is_none() {
         let message = "no small constant bounds this, so it is cut off; choose a bound with --unwind";
         warnings.extend(unrolling.open_sites(Kind::Cut).map(|site| files.diagnostic(site.at, message)));
+        warnings.dedup();
     }
-    let property = |site: &Site| Property {
-        description: format!("{}: {}", files.show(site.at), site.message),
-        failures: site.failures.iter().map(|&(condition, _)| condition).collect(),
-    };
     let is_property =
         |site: &&Site| site.kind == Kind::Violation || site.kind == Kind::Cut && options.unwinding_assertions;
-    let properties: Vec<Property> = unrolling.sites.iter().filter(is_property).map(property).collect();
+    let properties = by_line(unrolling.sites.iter().filter(is_property), files);
     let heading = "; Written by c2smt. `unsat` means that none of the properties at the end can fail.";
     Ok(Translation { text: format!("{heading}\n{}", script::write(&formula, &properties).text), warnings })
+}
+
+/// One property for each line and message.
+fn by_line<'a>(sites: impl Iterator<Item = &'a Site>, files: &Files) -> Vec<Property> {
+    let (mut properties, mut positions) = (Vec::new(), HashMap::new());
+    for site in sites {
+        let position = *positions.entry((site.at, &site.message)).or_insert_with(|| {
+            let description = format!("{}: {}", files.show(site.at), site.message);
+            properties.push(Property { description, failures: Vec::new() });
+            properties.len() - 1
+        });
+        properties[position].failures.extend(site.failures.iter().map(|&(condition, _)| condition));
+    }
+    properties
 }

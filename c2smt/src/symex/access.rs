@@ -3,6 +3,7 @@
 use acdlp_smtlib::{Op, TermId};
 
 use super::Executor;
+use super::journal::Entry;
 use super::state::Stored;
 use crate::formula::{Relation, Span};
 use crate::ir::{Access, Expr, Lifetime, Shape, Via};
@@ -72,6 +73,7 @@ impl Executor<'_> {
 
     /// Checks an access of `length` bytes, and finds what it may reach.
     fn reach(&mut self, pointer: Scalar, via: Via, length: TermId, is_write: bool) -> Vec<Reach> {
+        self.observe(if is_write { Entry::Store(pointer, length) } else { Entry::Load(pointer, length) });
         let mut targets = self.memory.resolve(pointer);
         let is_possible =
             |target: &Target| self.state.knowledge.truth(self.memory.formula, target.condition) != Some(false);

@@ -6,6 +6,7 @@ use acdlp_smtlib::TermId;
 
 use super::Executor;
 use super::guard::Guard;
+use super::journal::Entry;
 use super::record::{Event, Kind};
 use super::state::State;
 use crate::ir::{ARGUMENT_SLOT, Allocation, Argument, Expr, Function, FunctionId, Lifetime, Pc, Register, Shape, Via};
@@ -17,7 +18,7 @@ const MAX_FREE_DEPTH: usize = 10_000;
 
 pub struct Frame<'a> {
     pub function: &'a Function,
-    id: Option<FunctionId>,
+    pub id: Option<FunctionId>,
     /// The key of its first register.
     pub base: u64,
     pub pc: Pc,
@@ -62,7 +63,12 @@ impl<'a> Executor<'a> {
 
     pub(super) fn call(&mut self, callee: &Expr, arguments: &'a [Argument], result: Option<(Register, Shape)>) {
         let pointer = self.value(callee);
-        let arguments = arguments.iter().map(|argument| (self.value(&argument.value), argument)).collect();
+        let pass = |(position, argument): (usize, &'a Argument)| {
+            let value = self.value(&argument.value);
+            self.observe(Entry::Pass(position));
+            (value, argument)
+        };
+        let arguments = arguments.iter().enumerate().map(pass).collect();
         let mut callees = Vec::new();
         for target in self.memory.resolve(pointer) {
             match self.memory.object(target.object).function {
@@ -100,7 +106,11 @@ impl<'a> Executor<'a> {
         let (base, arguments) = (caller.base + u64::from(caller.function.registers), caller.call.arguments.clone());
         self.active[id.0 as usize].push(guard);
         self.frames.push(Frame::new(function, Some(id), base, called_at));
-        for (&(register, shape), &(value, argument)) in function.parameters.iter().zip(&arguments) {
+        self.observe(Entry::Enter(self.guards.term(guard), id));
+        for (position, (&(register, shape), &(value, argument))) in
+            function.parameters.iter().zip(&arguments).enumerate()
+        {
+            self.observe(Entry::Receive(position));
             let value = self.convert(value, argument.shape, shape);
             self.set(register, value);
         }
@@ -118,7 +128,8 @@ impl<'a> Executor<'a> {
             self.memory.offset(arguments.iter().fold(0, |total, (_, argument)| slot(argument).wrapping_add(total)));
         let allocation = Allocation::untyped("arguments", Lifetime::Automatic);
         let (block, mut next) = (self.allocate(allocation.into(), total), 0);
-        for &(value, argument) in arguments {
+        for (&(value, argument), position) in arguments.iter().zip(self.frame().function.parameters.len()..) {
+            self.observe(Entry::Receive(position));
             let to = Scalar { bits: self.memory.offset(next), ..block };
             match argument.size.map(|size| self.memory.offset(size)) {
                 Some(length) => self.copy((to, Via::Name), (value, Via::Pointer), length),
@@ -131,6 +142,7 @@ impl<'a> Executor<'a> {
 
     /// Leaves a function whose paths have all reached its end. Returns whether it had a caller.
     pub(super) fn leave(&mut self) -> bool {
+        self.observe(Entry::Leave(self.current_guard()));
         let result = self.frame().function.result.filter(|_| self.is_reachable);
         let result = result.map(|(register, shape)| (self.get(register, shape.width), shape));
         let Some(Frame { id: Some(id), base, objects, .. }) = self.frames.pop() else { return false };

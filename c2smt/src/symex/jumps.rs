@@ -5,6 +5,7 @@ use acdlp_smtlib::TermId;
 use super::record::Kind;
 use super::{Executor, MAX_WAITING};
 use crate::ir::{Pc, Test};
+use crate::library;
 
 impl Executor<'_> {
     pub(super) fn jump(&mut self, test: &Test, target: Pc) {
@@ -33,7 +34,10 @@ impl Executor<'_> {
 
     /// Whether what constants control may still ignore the bound.
     pub(super) fn is_free(&self) -> bool {
-        self.executed < self.bound.free_instructions && self.memory.has_room() && self.waiting < MAX_WAITING / 2
+        let is_unrolled = self.frames.last().is_some_and(|frame| library::is_unrolled(frame.function));
+        (self.executed < self.bound.free_instructions || is_unrolled)
+            && self.memory.has_room()
+            && self.waiting < MAX_WAITING / 2
     }
 
     /// Takes the jump from `edge` back to `head`, unless the bound forbids it.

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use acdlp_smtlib::TermId;
 
 use super::Executor;
+use super::journal::Entry;
 use super::state::Stored;
 use crate::formula::Relation;
 use crate::ir::{Allocation, Expr, Lifetime, Register};
@@ -52,6 +53,7 @@ impl Executor<'_> {
 
     pub(super) fn free(&mut self, pointer: &Expr) {
         let pointer = self.value(pointer);
+        self.observe(Entry::Free(pointer));
         for Target { object, condition, offset } in self.memory.resolve(pointer) {
             let is_start = self.equals(offset, 0);
             let is_heap = self.memory.object(object).allocation.lifetime == Lifetime::Heap;

@@ -6,6 +6,7 @@ mod access;
 mod calls;
 mod eval;
 mod guard;
+mod journal;
 mod jumps;
 mod knowledge;
 mod lifetimes;
@@ -19,7 +20,8 @@ use std::time::Instant;
 use acdlp_smtlib::TermId;
 use hashbrown::HashMap;
 
-pub use record::{Event, Kind, Moment, Site, Step, Unrolling};
+pub use journal::Entry;
+pub use record::{Event, Kind, Moment, Origin, Site, Step, Unrolling};
 
 use crate::formula::Formula;
 use crate::front::ast::Program;
@@ -70,6 +72,10 @@ pub struct Job<'a> {
     pub code: &'a Code,
     pub checks: Checks,
     pub keeps_steps: bool,
+    /// Whether the paths that fail an assertion go on, so that one failure does not hide another.
+    pub continues_after_failure: bool,
+    /// For each function and instruction, whether to record the paths that get there. It may be empty.
+    pub watched: &'a [Vec<bool>],
     pub deadline: Option<Instant>,
 }
 
@@ -79,6 +85,8 @@ struct Executor<'a> {
     checks: Checks,
     bound: Bound,
     keeps_steps: bool,
+    continues_after_failure: bool,
+    watched: &'a [Vec<bool>],
     memory: Memory<'a>,
     guards: Guards,
     state: State,
@@ -98,7 +106,7 @@ struct Executor<'a> {
 }
 
 pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrolling, Stop> {
-    let &Job { program, code, checks, keeps_steps, deadline } = job;
+    let &Job { program, code, checks, keeps_steps, continues_after_failure, watched, deadline } = job;
     let at = code.start.code.last().expect("it calls the entry function").at;
     formula.restart();
     let mut executor = Executor {
@@ -107,6 +115,8 @@ pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrollin
         checks,
         bound,
         keeps_steps,
+        continues_after_failure,
+        watched,
         memory: Memory::new(formula, program.model, at),
         guards: Guards::default(),
         state: State::new(),
@@ -123,6 +133,7 @@ pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrollin
     let invalid = executor.memory.arbitrary(ObjectId::NONE);
     executor.state.set_object(ObjectId::NONE, invalid, TermId::TRUE);
     executor.run(deadline)?;
+    executor.observe_end();
     executor.record.is_spent = !executor.is_free();
     let Executor { mut record, memory, .. } = executor;
     (record.objects, record.unknowns) = (memory.objects, memory.unknowns);
@@ -194,6 +205,7 @@ impl<'a> Executor<'a> {
     fn execute(&mut self, instruction: &'a Instruction) {
         self.at = instruction.at;
         self.executed += 1;
+        self.observe_instruction();
         match &instruction.action {
             Action::Assign(register, value, label) => {
                 let value = self.value(value);
@@ -245,7 +257,13 @@ impl<'a> Executor<'a> {
                 let holds = self.condition(test);
                 let fails = self.formula().not(holds);
                 self.fail(Kind::Violation, fails, message.clone());
-                self.assume(holds);
+                if !self.continues_after_failure {
+                    self.assume(holds);
+                }
+            }
+            Action::End => {
+                self.observe_end();
+                self.is_reachable = false;
             }
             Action::Refuse(message) => {
                 self.fail(Kind::Refusal, TermId::TRUE, message.clone());
@@ -260,7 +278,7 @@ impl<'a> Executor<'a> {
         let formula = &mut *self.memory.formula;
         let condition = self.conditions.iter().fold(condition, |all, &next| formula.and(all, next));
         let condition = formula.and(self.guards.term(self.state.guard), condition);
-        self.record.add_failure(kind, self.site(), message, condition);
+        self.record.add_failure(kind, self.site(), self.origin(), message, condition);
     }
 
     /// A check that `condition` does not hold.

@@ -2,11 +2,52 @@
 
 use std::rc::Rc;
 
-use super::{Event, Executor, Step};
-use crate::ir::Label;
+use acdlp_smtlib::TermId;
+
+use super::{Entry, Event, Executor, Origin, Step};
+use crate::ir::{Label, Pc};
 use crate::memory::Scalar;
 
 impl Executor<'_> {
+    /// The condition under which some path is here.
+    pub(super) fn current_guard(&self) -> TermId {
+        if self.is_reachable { self.guards.term(self.state.guard) } else { TermId::FALSE }
+    }
+
+    /// The instruction of the program's own code that is running.
+    pub(super) fn origin(&self) -> Origin {
+        let own = self.frames.iter().rposition(|frame| !frame.function.is_hidden).unwrap_or(0);
+        let (frame, model) = (&self.frames[own], self.frames.get(own + 1).and_then(|frame| frame.id));
+        Origin { function: frame.id, pc: Pc(frame.pc.0.saturating_sub(1)), model }
+    }
+
+    pub(super) fn observe(&mut self, entry: Entry) {
+        if self.keeps_steps {
+            self.record.journal.push(entry);
+        }
+    }
+
+    /// Called as an instruction starts, when its frame already points at the next.
+    pub(super) fn observe_instruction(&mut self) {
+        if !self.keeps_steps {
+            return;
+        }
+        let (guard, function, pc) = (self.current_guard(), self.frame().id, Pc(self.frame().pc.0 - 1));
+        let moment = self.record.tick();
+        self.record.journal.push(Entry::Begin(guard, pc, moment));
+        if let Some(function) = function
+            && self.watched.get(function.0 as usize).and_then(|code| code.get(pc.0 as usize)) == Some(&true)
+        {
+            self.record.add_visit(function, pc, guard);
+        }
+    }
+
+    /// The current paths are whole runs of the program.
+    pub(super) fn observe_end(&mut self) {
+        let guard = self.current_guard();
+        self.record.ends.extend((guard != TermId::FALSE).then_some(guard));
+    }
+
     /// Names a value after what it is assigned to, and adds the assignment to the trace.
     pub(super) fn show(&mut self, label: Option<&Rc<Label>>, value: Option<Scalar>) {
         let Some(label) = label else { return };

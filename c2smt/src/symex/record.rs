@@ -6,7 +6,8 @@ use std::rc::Rc;
 use acdlp_smtlib::TermId;
 use hashbrown::{HashMap, HashSet};
 
-use crate::ir::{Input, Label};
+use super::journal::Journal;
+use crate::ir::{FunctionId, Input, Label, Pc};
 use crate::memory::{Object, Scalar, Unknown};
 use crate::source::{Diagnostic, Fault, Files, Location};
 
@@ -22,10 +23,21 @@ pub enum Kind {
     Refusal,
 }
 
-/// One line's property, or loop, or unsupported construct.
+/// An instruction of the program's own code.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Origin {
+    /// `None` for the code that runs before and after the entry function.
+    pub function: Option<FunctionId>,
+    pub pc: Pc,
+    /// The library function that the instruction called, while that is running.
+    pub model: Option<FunctionId>,
+}
+
+/// One instruction's property, or loop, or unsupported construct.
 pub struct Site {
     pub kind: Kind,
     pub at: Location,
+    pub origin: Origin,
     pub message: Rc<str>,
     /// For each time it was reached, the condition under which it fails, and the moment.
     pub failures: Vec<(TermId, Moment)>,
@@ -61,8 +73,13 @@ pub struct Unrolling {
     pub is_spent: bool,
     pub objects: Vec<Object>,
     pub unknowns: Vec<Unknown>,
+    pub journal: Journal,
+    /// For each watched instruction that was executed, the guards under which it was.
+    pub visits: HashMap<(FunctionId, Pc), Vec<TermId>>,
+    /// The guards of the runs that come to an end.
+    pub ends: Vec<TermId>,
     warnings: Vec<Fault>,
-    site_numbers: HashMap<(Kind, Location, Rc<str>), usize>,
+    site_numbers: HashMap<(Kind, Location, Origin, Rc<str>), usize>,
     warned: HashSet<Rc<str>>,
     now: Moment,
 }
@@ -73,15 +90,29 @@ impl Unrolling {
         self.now
     }
 
-    pub(super) fn add_failure(&mut self, kind: Kind, at: Location, message: Rc<str>, condition: TermId) {
+    pub(super) fn add_failure(
+        &mut self,
+        kind: Kind,
+        at: Location,
+        origin: Origin,
+        message: Rc<str>,
+        condition: TermId,
+    ) {
         let moment = self.tick();
-        let number = *self.site_numbers.entry((kind, at, message.clone())).or_insert_with(|| {
-            self.sites.push(Site { kind, at, message, failures: Vec::new() });
+        let number = *self.site_numbers.entry((kind, at, origin, message.clone())).or_insert_with(|| {
+            self.sites.push(Site { kind, at, origin, message, failures: Vec::new() });
             self.sites.len() - 1
         });
         let failures = &mut self.sites[number].failures;
         if condition != TermId::FALSE && failures.last().is_none_or(|&(last, _)| last != condition) {
             failures.push((condition, moment));
+        }
+    }
+
+    pub(super) fn add_visit(&mut self, function: FunctionId, pc: Pc, guard: TermId) {
+        let guards = self.visits.entry((function, pc)).or_default();
+        if guards.last().is_none_or(|&last| last != guard && last != TermId::TRUE) {
+            guards.push(guard);
         }
     }
 

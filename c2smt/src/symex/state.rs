@@ -6,6 +6,7 @@ use acdlp_smtlib::{Op, TermId};
 
 use super::Executor;
 use super::guard::Guard;
+use super::journal::Entry;
 use super::knowledge::Knowledge;
 use super::record::Event;
 use crate::formula::Span;
@@ -66,11 +67,13 @@ impl Executor<'_> {
     }
 
     pub(super) fn set(&mut self, register: Register, value: Scalar) {
+        self.observe(Entry::Write(self.key(register)));
         self.state.registers.insert(self.key(register), value);
     }
 
     pub(super) fn get(&mut self, register: Register, width: u32) -> Scalar {
         let key = self.key(register);
+        self.observe(Entry::Read(key));
         let Some(&value) = self.state.registers.get(key) else {
             let value = self.unset_value(key, width);
             self.set(register, value);

@@ -49,7 +49,8 @@ impl Parser<'_> {
         let least = attributes.mode.unwrap_or(if attributes.packed { 8 } else { 32 });
         let bits = values.iter().map(|&(_, value)| bits_of(value)).fold(least, u32::max);
         let ty = base.unwrap_or_else(|| self.model.integer_of(bits, signed));
-        let ty = Type { enumeration: NonZeroU32::new(self.position as u32), ..ty };
+        self.program.enumerators.push(values.iter().map(|&(name, value)| (name.into(), value)).collect());
+        let ty = Type { enumeration: NonZeroU32::new(self.program.enumerators.len() as u32), ..ty };
         for (name, value) in values.into_iter().filter(|&(_, value)| has_base || i32::try_from(value).is_err()) {
             self.bind(name, Binding::Enumerator(value, ty.clone()));
         }
