@@ -28,7 +28,7 @@ pub enum Command {
         /// Its text, after [`Parser::keep_assertion_text`](crate::Parser::keep_assertion_text).
         text: Option<String>,
     },
-    /// `check-sat`, or `check-sat-assuming` with its assumptions.
+    /// `check-sat`, Z3's `check-sat-using`, or `check-sat-assuming` with its assumptions.
     CheckSat(Vec<Written>),
     /// `push`.
     Push(usize),
@@ -36,6 +36,8 @@ pub enum Command {
     Pop(usize),
     /// `get-value`.
     GetValue(Vec<Written>),
+    /// Z3's `eval`, whose reply is the bare value.
+    Eval(Written),
     /// `get-model`.
     GetModel,
     /// `get-assignment`.

@@ -16,6 +16,7 @@ pub(super) const COMMANDS: &[&str] = &[
     "assert",
     "check-sat",
     "check-sat-assuming",
+    "check-sat-using",
     "declare-const",
     "declare-fun",
     "declare-sort",
@@ -23,6 +24,7 @@ pub(super) const COMMANDS: &[&str] = &[
     "define-fun",
     "define-sort",
     "echo",
+    "eval",
     "exit",
     "get-assertions",
     "get-assignment",
@@ -42,12 +44,24 @@ pub(super) const COMMANDS: &[&str] = &[
 ];
 
 impl Reader<'_, '_> {
-    /// Reads a command from just after its opening parenthesis.
+    /// Reads a command whose name is the current token.
     pub(super) fn command(&mut self, stacks: &mut Stacks, keep_text: bool) -> Parsed<Command> {
-        self.expect(Token::Symbol, "a command")?;
         let command = match self.source.text() {
             b"assert" => return self.assertion(stacks, keep_text).map_err(|error| error.within_assertion()),
             b"check-sat" => return self.assumptions(stacks).map(Command::CheckSat),
+            // A tactic says how Z3 is to search, and not what the question is.
+            b"check-sat-using" => {
+                let tactic = self.next()?;
+                return self
+                    .skip_expression(tactic)
+                    .and_then(|()| self.skip_parameters())
+                    .and(Ok(Command::CheckSat(Vec::new())));
+            }
+            b"eval" => {
+                let first = self.next()?;
+                let written = self.written(first, stacks, None)?;
+                return self.skip_parameters().and(Ok(Command::Eval(written)));
+            }
             b"push" => return self.push(),
             b"pop" => return self.pop(),
             b"set-option" => return Ok(Command::SetOption(self.keyword()?, self.attribute_value()?)),
@@ -242,6 +256,18 @@ impl Reader<'_, '_> {
             None if token == Token::Close => Ok(number),
             None => self.close().and(Ok(number)),
         }
+    }
+
+    /// Skips the keywords and values that end a command of Z3, such as `:completion true`.
+    fn skip_parameters(&mut self) -> Parsed<()> {
+        let parameters = self.list(|reader, first| {
+            if first != Token::Keyword {
+                return Err(reader.expected("a keyword or ')'", first));
+            }
+            let value = reader.next()?;
+            reader.skip_expression(value)
+        });
+        parameters.map(drop)
     }
 
     fn keyword(&mut self) -> Parsed<String> {

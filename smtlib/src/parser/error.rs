@@ -31,6 +31,7 @@ struct Details {
     cause: String,
     unknown_name: Option<String>,
     in_assertion: bool,
+    commands: Vec<String>,
     is_too_large: bool,
 }
 
@@ -40,8 +41,14 @@ impl ParseError {
     /// An error at `position`.
     #[cold]
     pub fn new(position: Position, cause: impl Into<String>) -> ParseError {
-        let cause = cause.into();
-        ParseError(Box::new(Details { position, cause, unknown_name: None, in_assertion: false, is_too_large: false }))
+        ParseError(Box::new(Details {
+            position,
+            cause: cause.into(),
+            unknown_name: None,
+            in_assertion: false,
+            commands: Vec::new(),
+            is_too_large: false,
+        }))
     }
 
     /// Where it is.
@@ -64,6 +71,12 @@ impl ParseError {
         self.0.in_assertion
     }
 
+    /// The commands that were not carried out: the word that the rejected command starts with, known or not, and the
+    /// name of each command that a misplaced parenthesis put inside it or left as stray text.
+    pub fn commands(&self) -> &[String] {
+        &self.0.commands
+    }
+
     /// Whether the command may be valid, but expanding its definitions takes too many terms.
     pub fn is_too_large(&self) -> bool {
         self.0.is_too_large
@@ -81,6 +94,11 @@ impl ParseError {
         let mut error = ParseError::new(position, format!("unknown {what} {}", excerpt(&name)));
         error.0.unknown_name = Some(name);
         error
+    }
+
+    pub(super) fn losing(mut self, commands: Vec<String>) -> ParseError {
+        self.0.commands = commands;
+        self
     }
 
     pub(super) fn within_assertion(mut self) -> ParseError {

@@ -57,6 +57,8 @@ pub struct Source<'a> {
     line: u32,
     /// The offset of column 1, moved right by the extra bytes of wide characters.
     line_offset: u64,
+    /// The offset just past the last carriage return. A line feed there ends no further line.
+    after_return: Option<u64>,
     position: Position,
     depth: usize,
     transcript: Option<Vec<u8>>,
@@ -75,6 +77,7 @@ impl<'a> Source<'a> {
             dropped: 0,
             line: 1,
             line_offset: 0,
+            after_return: None,
             position: Position { line: 1, column: 1 },
             depth: 0,
             transcript: None,
@@ -141,12 +144,16 @@ impl<'a> Source<'a> {
         Ok(token)
     }
 
-    /// Skips what is left of the line, up to any opening parenthesis.
-    pub(super) fn skip_stray_text(&mut self) {
+    /// Skips what is left of the line, up to any opening parenthesis, and shows each word of it to `see`.
+    pub(super) fn skip_stray_words(&mut self, mut see: impl FnMut(&[u8])) {
+        self.start = self.next;
         while let Ok(Some(byte)) = self.peek()
-            && !matches!(byte, b'\n' | b'(' | b';')
+            && !matches!(byte, b'\n' | b'\r' | b'(' | b';')
         {
             self.next += 1;
+            if IN_ATOM[usize::from(byte)] && self.scan_atom().is_ok() {
+                see(self.text());
+            }
             self.start = self.next;
         }
     }
@@ -156,8 +163,8 @@ impl<'a> Source<'a> {
         loop {
             self.start = self.next;
             match self.peek()? {
-                Some(b' ' | b'\t' | b'\r' | 0x0b | 0x0c) => self.next += 1,
-                Some(b'\n') => {
+                Some(b' ' | b'\t' | 0x0b | 0x0c) => self.next += 1,
+                Some(b'\n' | b'\r') => {
                     self.next += 1;
                     self.start_line(self.next);
                 }
@@ -200,7 +207,7 @@ impl<'a> Source<'a> {
             }
         };
         if !self.text().is_ascii() {
-            let last_line = self.text().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+            let last_line = self.text().rsplit(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default();
             self.line_offset += str::from_utf8(last_line).map_or(0, |text| text.len() - text.chars().count()) as u64;
         }
         Ok(token)
@@ -223,7 +230,7 @@ impl<'a> Source<'a> {
 
     fn scan_past(&mut self, delimiter: u8, what: &str) -> Parsed<()> {
         loop {
-            if let Some(length) = memchr::memchr2(delimiter, b'\n', self.unread()) {
+            if let Some(length) = memchr::memchr3(delimiter, b'\n', b'\r', self.unread()) {
                 self.next += length + 1;
                 if self.buffer[self.next - 1] == delimiter {
                     return Ok(());
@@ -238,9 +245,15 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// The byte before `buffer[index]` is a line feed or a carriage return. The pair CR LF counts once.
     fn start_line(&mut self, index: usize) {
-        self.line = self.line.saturating_add(1);
         self.line_offset = self.dropped + index as u64;
+        if self.buffer[index - 1] == b'\r' {
+            self.after_return = Some(self.line_offset);
+        } else if self.after_return == Some(self.line_offset - 1) {
+            return;
+        }
+        self.line = self.line.saturating_add(1);
     }
 
     #[inline]

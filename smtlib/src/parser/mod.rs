@@ -6,6 +6,7 @@ mod extension;
 mod lexer;
 mod macros;
 mod reader;
+mod recovery;
 mod sort;
 mod symbols;
 mod term;
@@ -50,6 +51,8 @@ pub struct Parser {
     keep_text: bool,
     /// The declarations before the last command.
     undo: Mark,
+    /// The word that the last command starts with.
+    command_word: Vec<u8>,
 }
 
 impl Default for Parser {
@@ -62,7 +65,7 @@ impl Parser {
     /// A parser that knows only the built-in names.
     pub fn new() -> Parser {
         let (symbols, macros, stacks) = (Symbols::new(), Macros::default(), Stacks::default());
-        Parser { symbols, macros, stacks, keep_text: false, undo: Mark::default() }
+        Parser { symbols, macros, stacks, keep_text: false, undo: Mark::default(), command_word: Vec::new() }
     }
 
     /// Makes later declarations outlive `pop` and `reset-assertions`, or not.
@@ -97,13 +100,15 @@ impl Parser {
                 _ if reader.source.text() == "\u{feff}".as_bytes() => {}
                 stray => {
                     let error = reader.expected("'(' to start a command", stray);
-                    reader.source.skip_stray_text();
-                    return Err(error);
+                    return Err(error.losing(reader.skip_stray_text()));
                 }
             }
         }
         let position = reader.source.position();
-        match reader.command(&mut self.stacks, self.keep_text) {
+        let named = reader.expect(Token::Symbol, "a command");
+        self.command_word.clear();
+        self.command_word.extend_from_slice(if named.is_ok() { reader.source.text() } else { b"" });
+        match named.and_then(|()| reader.command(&mut self.stacks, self.keep_text)) {
             Ok(command) => {
                 if command == Command::Reset {
                     *self = Parser::new();
@@ -112,10 +117,9 @@ impl Parser {
             }
             Err(error) => {
                 reader.source.take_transcript();
-                // If the input also ends early, the first fault is still the one to report.
-                let _ = reader.skip_to_depth(0);
+                let lost = reader.skip_rejected_command(&self.command_word);
                 self.retract_names();
-                Err(error)
+                Err(error.losing(lost))
             }
         }
     }
@@ -151,6 +155,15 @@ impl Parser {
             _ => None,
         });
         declared.collect()
+    }
+
+    /// The constants in scope, declared or defined, with their terms.
+    pub fn constants(&self) -> Vec<(String, TermId)> {
+        let constants = self.symbols.declared().filter_map(|(name, meaning)| match meaning {
+            Meaning::Constant(term) | Meaning::Alias(term) => Some((self.symbols.spelling(name), term)),
+            _ => None,
+        });
+        constants.collect()
     }
 
     /// The `:named` terms in scope.
