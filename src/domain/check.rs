@@ -12,6 +12,7 @@ use super::transformer::{Fact, Transformer};
 use super::{Cause, HalfSpace, Words};
 use crate::trail::{Lit, Trail};
 
+/// A box: the root bounds, tightened by `uppers`, with some literals true.
 #[derive(Clone)]
 struct Region<'a> {
     words: &'a Words,
@@ -34,6 +35,7 @@ impl Region<'_> {
             || self.lits.iter().any(|&lit| self.lits.contains(&!lit))
     }
 
+    /// The least and greatest values of an operand.
     fn ends(&self, operand: &Operand) -> [Int; 2] {
         [operand.at(&-self.upper(!operand.side)), operand.at(&self.upper(operand.side))]
     }
@@ -44,6 +46,8 @@ impl Region<'_> {
         self.is_empty() || values.iter().all(|value| *value < lower) || values.iter().all(|value| *value > upper)
     }
 
+    /// Whether no point of the box satisfies the transformer's constraint. On purpose, this shares no code with the
+    /// transformers that it checks.
     fn excludes(&self, transformer: &Transformer) -> bool {
         match transformer {
             Transformer::Linear(linear) => {
@@ -89,7 +93,7 @@ impl Words {
         for premise in premises {
             match premise {
                 Fact::Lit(lit) => {
-                    let held = trail.is_true(*lit) && trail.assignment(*lit).position < cause.trail_len;
+                    let held = cause.saw(trail, *lit);
                     assert!(held, "the premise {lit:?} did not hold when {goal:?} was deduced");
                     region.lits.push(*lit);
                 }
@@ -104,16 +108,20 @@ impl Words {
             Fact::Lit(lit) => region.lits.push(!*lit),
             Fact::Bound(half_space) => region.meet(&half_space.complement()),
         }
-        let transformer = &self.transformers[cause.transformer.0 as usize];
+        let transformer = &self.transformers[cause.transformer.index()];
         assert!(region.excludes(transformer), "{premises:?} do not imply {goal:?}");
         if let Transformer::Linear(linear) = transformer {
-            assert!(self.sum_of_forms(&linear.summands).is_empty(), "{:?} do not add up to 0", linear.summands);
+            assert!(
+                self.template.sum_of_forms(&linear.summands).is_empty(),
+                "{:?} do not add up to 0",
+                linear.summands
+            );
         }
     }
 
     pub(super) fn check_certificate(&self, Farkas { summands, limit }: &Farkas) {
-        assert!(self.sum_of_forms(summands).is_empty(), "{summands:?} do not add up to 0");
-        let greatest = summands.iter().fold(Int::ZERO, |sum, (side, factor)| sum + factor * self.bounds.upper(*side));
+        assert!(self.template.sum_of_forms(summands).is_empty(), "{summands:?} do not add up to 0");
+        let greatest = self.bounds.greatest(summands);
         assert!(greatest <= *limit && limit.is_negative(), "{summands:?} are not in conflict");
     }
 }

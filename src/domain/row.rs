@@ -1,4 +1,7 @@
 //! Rows of the template, half-spaces over them, and linear expressions.
+//!
+//! Every constraint is an upper bound on one side of a row. `2x - 2y + 1 > 6` is `x - y >= 3`, which is the bound -3 on
+//! the negated side of the row `x - y`.
 
 use std::ops::{Neg, Not};
 
@@ -29,6 +32,29 @@ impl Row {
     }
 }
 
+/// One end of a range.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum End {
+    Upper,
+    Lower,
+}
+
+impl End {
+    pub(super) const BOTH: [End; 2] = [End::Upper, End::Lower];
+}
+
+impl Not for End {
+    type Output = End;
+
+    #[inline]
+    fn not(self) -> End {
+        match self {
+            End::Upper => End::Lower,
+            End::Lower => End::Upper,
+        }
+    }
+}
+
 /// A row or its negation. A lower bound on a row is an upper bound on its negation, so all bounds are upper bounds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
 pub(crate) struct Side(u32);
@@ -47,6 +73,12 @@ impl Side {
     #[inline]
     pub(super) fn negated_if(self, negate: bool) -> Side {
         Side(self.0 ^ u32::from(negate))
+    }
+
+    /// The side that grows toward `end` of this one's range, so that its upper bound marks that end.
+    #[inline]
+    pub(super) fn toward(self, end: End) -> Side {
+        self.negated_if(end == End::Lower)
     }
 
     #[inline]
@@ -98,6 +130,20 @@ pub(crate) struct Operand {
 }
 
 impl Operand {
+    /// `factor * row + offset`, for a factor of either sign.
+    pub(super) fn new(row: Row, factor: &Int, offset: Int) -> Operand {
+        let (side, factor) = summand(row, factor);
+        Operand { side, factor, offset }
+    }
+
+    /// Itself or its negation, whichever grows toward `end` of its range.
+    pub(super) fn toward(&self, end: End) -> Operand {
+        match end {
+            End::Upper => self.clone(),
+            End::Lower => Operand { side: !self.side, factor: self.factor.clone(), offset: -&self.offset },
+        }
+    }
+
     /// Its value where its side has the value `side`.
     #[inline]
     pub(super) fn at(&self, side: &Int) -> Int {
@@ -110,14 +156,6 @@ impl Operand {
 
     pub(crate) fn at_least(&self, bound: &Int) -> HalfSpace {
         (!self.side).at_most((&self.offset - bound).div_floor(&self.factor))
-    }
-}
-
-impl Neg for &Operand {
-    type Output = Operand;
-
-    fn neg(self) -> Operand {
-        Operand { side: !self.side, factor: self.factor.clone(), offset: -&self.offset }
     }
 }
 
@@ -172,6 +210,12 @@ impl From<Int> for Expr {
     }
 }
 
+impl From<Form> for Expr {
+    fn from(form: Form) -> Expr {
+        Expr { form, constant: Int::ZERO }
+    }
+}
+
 /// The expression for a variable.
 impl From<Row> for Expr {
     fn from(variable: Row) -> Expr {
@@ -181,6 +225,7 @@ impl From<Row> for Expr {
 
 /// `factor * row`, with a positive coefficient.
 pub(super) fn summand(row: Row, factor: &Int) -> (Side, Int) {
+    debug_assert!(!factor.is_zero());
     (row.side().negated_if(factor.is_negative()), factor.abs())
 }
 

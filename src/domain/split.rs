@@ -1,22 +1,34 @@
 //! The gamma-completeness test, and decisions on half-spaces.
+//!
+//! Once every required literal is assigned, the test tries one concrete point. If that is within all bounds and
+//! satisfies each defining product, it is a model. If not, the first of these that applies goes on:
+//!
+//! 1. a tangent cuts the point off from a product that it fails;
+//! 2. a variable that the simplex has between two integers is split there;
+//! 3. a variable of the violated constraint is split.
+//!
+//! Splitting ends in single points, where each transformer is exact. So the search is complete.
 
 use acdlp_smtlib::Int;
+use smallvec::SmallVec;
 
-use super::row::Side;
 use super::transformer::Transformer;
-use super::{Expr, HalfSpace, Product, Role, Row, TransformerId, Words};
+use super::{HalfSpace, Product, Purpose, Role, Row, TransformerId, Words};
 use crate::options::{Decision, Domain};
-use crate::trail::{Trail, Var};
+use crate::testing::{self, Tuned};
+use crate::trail::Trail;
 
-/// One split in this many pins a variable at the concrete point, which finds models; the others halve, which refutes.
+/// A *dive* pins a variable at the concrete point, which finds models. Other splits halve a range, which refutes. A
+/// variable's first splits are dives, and after that one dive comes in this many splits.
+const FIRST_DIVES: Tuned<u32> = Tuned { usual: 4, shrunk: 1 };
 const SPLITS_PER_DIVE: u32 = 8;
-/// A variable's first splits all go to the point.
-const FIRST_DIVES: u32 = 4;
+/// A dive takes a split for each of the two bounds.
+const SPLITS_OF_A_DIVE: u32 = 2;
 /// A row counts as active for this many conflicts, and then as this many bits wider than it is.
 const ACTIVE_CONFLICTS: u64 = 16;
 const ACTIVITY_BITS: u32 = 8;
 /// Tangents added for one failing point.
-const TANGENTS_PER_POINT: usize = 8;
+const TANGENTS_PER_POINT: Tuned<usize> = Tuned { usual: 8, shrunk: 1 };
 
 pub(crate) enum Completeness {
     /// A concrete point of the abstract value satisfies every transformer.
@@ -29,77 +41,65 @@ pub(crate) enum Completeness {
 
 impl Words {
     /// Tries one concrete point. Call it at a fixed point where all required literals are assigned.
+    ///
+    /// Joins and channels need no look. Clauses imply the joins, and a channel whose bits are all assigned has fixed
+    /// its row.
     pub(crate) fn test_gamma_completeness(&mut self, trail: &Trail, decision: Decision) -> Completeness {
         self.round_to_point();
-        let out_of_bounds = |row: &Row| {
-            let value = &self.point[row.index()];
-            value > self.bounds.upper(row.side()) || *value < self.bounds.lower(row.side())
-        };
-        let fails = |id: &TransformerId| {
-            !self.transformers[id.0 as usize].holds(|side| self.at_point(side), |lit| trail.is_true(lit))
-        };
-        let row = self.template.rows().find(out_of_bounds);
-        let failing: Vec<(TransformerId, bool)> =
-            self.closure.products.iter().copied().filter(|(id, _)| fails(id)).collect();
-        self.ticks += 10 * self.closure.products.len() as u64;
-        let product = failing.iter().find(|(_, defining)| *defining).map(|(id, _)| *id);
-        let Some(violated) = row.and_then(|row| self.rows[row.index()].definition).or(product) else {
-            return Completeness::Complete;
-        };
-        if self.template.domain() == Domain::Polyhedra
-            && failing.iter().filter(|(id, _)| self.add_tangent(*id)).take(TANGENTS_PER_POINT).count() > 0
-        {
+        let failing = self.failing_products(trail);
+        let stray_form = self.template.rows().find(|&row| !self.point_is_within_bounds(row));
+        let definition = |row: Row| self.rows[row.index()].definition.expect("variables are rounded into their bounds");
+        let defining_product = failing.iter().find(|(_, purpose)| *purpose == Purpose::Defining).map(|&(id, _)| id);
+        let Some(violated) = stray_form.map(definition).or(defining_product) else { return Completeness::Complete };
+
+        if self.template.domain() == Domain::Polyhedra && self.add_tangents(&failing) {
             return Completeness::Refined;
         }
         if let Some(half_space) = self.split_fraction() {
+            testing::reached("split of a fraction");
             return Completeness::Split(self.split_combination(half_space.side.row()).unwrap_or(half_space));
         }
-        let mut open = self.transformers[violated.0 as usize].rows();
-        open.retain(|&mut row| self.template.is_variable(row) && self.bounds.span(row).is_positive());
-        if row.is_none() && open.len() > 1 {
-            // The factors settle the product.
-            let result = self.product(violated).operands[2].side.row();
-            open.retain(|&mut row| row != result);
+        let open = self.open_variables(violated);
+        if open.is_empty() {
+            // Its variables are single points, so it will deduce ⊥ or fix its other rows.
+            self.worklist.push(violated);
+            return Completeness::Refined;
         }
-        match open.iter().copied().min() {
-            Some(first) => Completeness::Split(self.split(first, &open, decision)),
-            None => {
-                self.enlist(violated);
-                Completeness::Refined
-            }
-        }
+        Completeness::Split(self.split(&open, decision))
     }
 
-    /// The value of an expression at the point that was last tried.
-    pub(crate) fn value(&self, expr: &Expr) -> Int {
-        let term = |(variable, coefficient): &(Row, Int)| Some(self.point.get(variable.index())? * coefficient);
-        expr.form.iter().filter_map(term).fold(expr.constant.clone(), |sum, term| sum + term)
-    }
-
-    /// Takes the point of the simplex, rounded down and moved into the bounds.
-    pub(crate) fn round_to_point(&mut self) {
-        let mut point = std::mem::take(&mut self.point);
-        point.clear();
-        point.push(Int::ZERO);
-        for row in self.template.rows() {
-            let form = self.template.form(row);
-            let sum = || form.iter().fold(Int::ZERO, |sum, (variable, factor)| sum + factor * &point[variable.index()]);
-            point.push(if self.template.is_variable(row) { self.rounded(row) } else { sum() });
-        }
-        self.ticks += 5 * point.len() as u64;
-        self.point = point;
-    }
-
-    /// Whether the current point lies in an atom's half-space.
-    pub(crate) fn phase(&self, var: Var) -> Option<bool> {
-        let HalfSpace { side, bound } = self.atoms.half_space(var.lit(true))?;
-        let value = if self.closure.simplex.contains(side.row()) {
-            self.rounded(side.row())
-        } else {
-            let terms = self.template.form(side.row()).iter();
-            terms.fold(Int::ZERO, |sum, (variable, coefficient)| sum + coefficient * self.rounded(*variable))
+    fn failing_products(&mut self, trail: &Trail) -> Vec<(TransformerId, Purpose)> {
+        self.ticks += 10 * self.products.len() as u64;
+        let holds = |id: TransformerId| {
+            self.transformers[id.index()].holds(|side| self.at_point(side), |lit| trail.is_true(lit))
         };
-        Some(value <= bound)
+        self.products.iter().copied().filter(|&(id, _)| !holds(id)).collect()
+    }
+
+    /// Tells whether any of the `failing` products got a tangent.
+    fn add_tangents(&mut self, failing: &[(TransformerId, Purpose)]) -> bool {
+        let mut added = 0;
+        for &(id, _) in failing {
+            if added == TANGENTS_PER_POINT.get() {
+                break;
+            }
+            added += usize::from(self.add_tangent(id));
+        }
+        added > 0
+    }
+
+    /// The variables of a transformer that are worth splitting.
+    fn open_variables(&self, id: TransformerId) -> SmallVec<[Row; 4]> {
+        let transformer = &self.transformers[id.index()];
+        let mut open = transformer.rows();
+        open.retain(|&mut row| self.template.is_variable(row) && self.bounds.span(row).is_positive());
+        if let Transformer::Product(product) = transformer
+            && open.len() > 1
+        {
+            // The factors settle the result.
+            open.retain(|&mut row| row != product.result().side.row());
+        }
+        open
     }
 
     /// The paper's longest-range heuristic.
@@ -107,12 +107,12 @@ impl Words {
         self.ticks += 6 * self.template.len() as u64;
         let ranges = self.template.rows().filter_map(|row| Some((row, self.open_range(row)?)));
         let (row, range) = ranges.max_by_key(|(_, (lower, upper))| upper - lower)?;
-        Some(halve(row, &range, rng.bool()))
+        Some(random_half(row, &range, rng))
     }
 
     pub(crate) fn halve_random_row(&mut self, rng: &mut fastrand::Rng) -> Option<HalfSpace> {
         let row = Row::from_index(rng.usize(..self.template.len()));
-        Some(halve(row, &self.open_range(row)?, rng.bool()))
+        Some(random_half(row, &self.open_range(row)?, rng))
     }
 
     /// The range of an admitted row over words, if there is still room to split it. Other rows follow from those, and
@@ -121,68 +121,69 @@ impl Words {
         if self.template.role(row) != Role::Word {
             return None;
         }
-        let (lower, upper) = self.range_of_form(self.template.form(row), |side| self.bounds.upper(side));
-        let (lower, upper) =
-            (lower.max(self.bounds.lower(row.side())), upper.min(self.bounds.upper(row.side()).clone()));
-        (lower < upper && self.template.admits_bound(row, &(&(&lower + &upper) >> 1))).then_some((lower, upper))
+        let (lower, upper) = self.bounds.range_of_form(self.template.form(row));
+        let range = (lower.max(self.bounds.lower(row.side())), upper.min(self.bounds.upper(row.side()).clone()));
+        let can_be_halved = range.0 < range.1 && self.template.admits_bound(row, &lower_half(row, &range).bound);
+        can_be_halved.then_some(range)
     }
 
-    fn rounded(&self, row: Row) -> Int {
-        let (numerator, denominator) = self.closure.simplex.value(row);
-        numerator.div_floor(denominator).max(self.bounds.lower(row.side())).min(self.bounds.upper(row.side()).clone())
-    }
-
-    fn at_point(&self, side: Side) -> Int {
-        let value = &self.point[side.row().index()];
-        if side.is_negated() { -value } else { value.clone() }
-    }
-
-    /// Branches on the narrowest variable that the simplex has between two integers, toward the nearer.
+    /// Branches on the narrowest variable that the simplex has between two integers.
     fn split_fraction(&self) -> Option<HalfSpace> {
-        let fraction = |row: Row| {
-            let (numerator, denominator) = self.closure.simplex.value(row);
-            if denominator.is_one() || !self.template.is_variable(row) {
-                return None;
-            }
-            let (floor, remainder) = (numerator.div_floor(denominator), numerator.mod_floor(denominator));
-            let within = floor >= self.bounds.lower(row.side()) && floor < *self.bounds.upper(row.side());
-            let below = row.side().at_most(floor);
-            (within && !remainder.is_zero())
-                .then(|| if &remainder << 1 > *denominator { below.complement() } else { below })
-        };
-        self.template
-            .rows()
-            .filter_map(fraction)
-            .min_by_key(|half_space| self.bounds.span(half_space.side.row()).bit_length())
+        let splits = self.template.rows().filter_map(|row| self.toward_nearer_integer(row));
+        splits.min_by_key(|half_space| self.bounds.span(half_space.side.row()).bit_length())
     }
 
-    /// Splits one of the `open` variables, of which `first` comes first in the program, toward the point.
-    fn split(&mut self, first: Row, open: &[Row], decision: Decision) -> HalfSpace {
-        let splits = &mut self.rows[first.index()].splits;
-        *splits += 1;
-        if *splits <= FIRST_DIVES || *splits % SPLITS_PER_DIVE < 2 {
-            let value = &self.point[first.index()];
-            let pinned_above = value == self.bounds.upper(first.side());
-            return if pinned_above { (!first.side()).at_most(-value) } else { first.side().at_most(value.clone()) };
+    /// The split of a variable that the simplex has between two integers within its bounds.
+    fn toward_nearer_integer(&self, row: Row) -> Option<HalfSpace> {
+        let (numerator, denominator) = self.closure.simplex.value(row);
+        if denominator.is_one() || !self.template.is_variable(row) {
+            return None;
         }
-        let width = |row: &Row| {
-            let active = decision == Decision::Activity
-                && self.rows[row.index()].last_conflict + ACTIVE_CONFLICTS > self.analysis;
-            self.bounds.span(*row).bit_length() + if active { ACTIVITY_BITS } else { 0 }
+        let remainder = numerator.mod_floor(denominator);
+        let below = row.side().at_most(numerator.div_floor(denominator));
+        if remainder.is_zero() || !self.bounds.leaves_open(&below) {
+            return None;
+        }
+        let is_nearer_above = &remainder << 1 > *denominator;
+        Some(if is_nearer_above { below.complement() } else { below })
+    }
+
+    /// Splits one of the `open` variables, and takes the part that holds the point.
+    fn split(&mut self, open: &[Row], decision: Decision) -> HalfSpace {
+        let first_in_program = *open.iter().min().expect("a variable is open");
+        let splits = &mut self.rows[first_in_program.index()].splits;
+        *splits += 1;
+        if *splits <= FIRST_DIVES.get() || *splits % SPLITS_PER_DIVE < SPLITS_OF_A_DIVE {
+            return self.dive(first_in_program);
+        }
+        testing::reached("halving of a variable");
+        let bits = |row: &Row| {
+            let is_recent = self.rows[row.index()].last_conflict + ACTIVE_CONFLICTS > self.analysis;
+            let bonus = if decision == Decision::Activity && is_recent { ACTIVITY_BITS } else { 0 };
+            self.bounds.span(*row).bit_length() + bonus
         };
-        let row = open.iter().copied().max_by_key(width).unwrap_or(first);
-        let range = (self.bounds.lower(row.side()), self.bounds.upper(row.side()).clone());
-        let lower_half = halve(row, &range, true);
-        if self.point[row.index()] <= lower_half.bound { lower_half } else { lower_half.complement() }
+        let widest = open.iter().copied().max_by_key(bits).expect("a variable is open");
+        let half = lower_half(widest, &(self.bounds.lower(widest.side()), self.bounds.upper(widest.side()).clone()));
+        if self.point[widest.index()] <= half.bound { half } else { half.complement() }
+    }
+
+    /// Moves the upper bound of an open variable to the point, or the lower if the upper is there already.
+    fn dive(&self, variable: Row) -> HalfSpace {
+        let (side, value) = (variable.side(), &self.point[variable.index()]);
+        if value == self.bounds.upper(side) { (!side).at_most(-value) } else { side.at_most(value.clone()) }
     }
 
     pub(super) fn product(&self, id: TransformerId) -> &Product {
-        let Transformer::Product(product) = &self.transformers[id.0 as usize] else { unreachable!("a product") };
+        let Transformer::Product(product) = &self.transformers[id.index()] else { unreachable!("a product") };
         product
     }
 }
 
-fn halve(row: Row, (lower, upper): &(Int, Int), lower_half: bool) -> HalfSpace {
-    let half_space = row.side().at_most(&(lower + upper) >> 1);
-    if lower_half { half_space } else { half_space.complement() }
+fn lower_half(row: Row, (lower, upper): &(Int, Int)) -> HalfSpace {
+    row.side().at_most(&(lower + upper) >> 1)
+}
+
+fn random_half(row: Row, range: &(Int, Int), rng: &mut fastrand::Rng) -> HalfSpace {
+    let half = lower_half(row, range);
+    if rng.bool() { half } else { half.complement() }
 }

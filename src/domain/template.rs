@@ -1,9 +1,13 @@
 //! The sparse set of rows, and which of them each instance of template polyhedra admits.
+//!
+//! A form is kept normalised, so that all its multiples share one row: `2y - 2x` is -2 times the row `x - y`. Every
+//! form of the formula has a row, but only the *admitted* ones are closed, decided and learnt.
 
 use acdlp_smtlib::Int;
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
-use super::row::{Form, Row};
+use super::row::{Expr, Form, Operand, Row, Side, add_forms};
 use crate::options::Domain;
 
 /// What a variable is to the formula.
@@ -69,8 +73,11 @@ impl Template {
     }
 
     pub(super) fn add_form(&mut self, form: Form) -> Row {
+        debug_assert!(form.len() > 1 && normalize(&mut form.clone()).is_one());
+        debug_assert!(form.iter().all(|&(variable, _)| self.is_variable(variable)));
         let row = Row::from_index(self.rows.len());
-        self.by_form.insert(form.clone(), row);
+        let old = self.by_form.insert(form.clone(), row);
+        assert!(old.is_none(), "a form has one row");
         let is_over_words = form.iter().all(|&(variable, _)| self.role(variable) == Role::Word);
         let role = if is_over_words { Role::Word } else { Role::Auxiliary };
         self.rows.push(RowInfo { admitted: self.admits_form(&form), form, role });
@@ -80,6 +87,27 @@ impl Template {
     #[inline]
     pub(super) fn form(&self, row: Row) -> &Form {
         &self.rows[row.index()].form
+    }
+
+    /// The coefficient of a variable that the form of `row` has.
+    pub(super) fn coefficient(&self, row: Row, variable: Row) -> &Int {
+        &self.form(row).iter().find(|term| term.0 == variable).expect("a variable of the form").1
+    }
+
+    /// `form + coefficient * side`, over variables.
+    pub(super) fn plus_summand(&self, form: &Form, (side, coefficient): &(Side, Int)) -> Form {
+        let factor = if side.is_negated() { -coefficient } else { coefficient.clone() };
+        add_forms(form, &factor, self.form(side.row()))
+    }
+
+    /// The sum of `summands`, over variables.
+    pub(super) fn sum_of_forms(&self, summands: &[(Side, Int)]) -> Form {
+        summands.iter().fold(Form::new(), |sum, summand| self.plus_summand(&sum, summand))
+    }
+
+    /// An operand, over variables.
+    pub(super) fn expr(&self, operand: &Operand) -> Expr {
+        Expr { form: self.sum_of_forms(&[(operand.side, operand.factor.clone())]), constant: operand.offset.clone() }
     }
 
     #[inline]
@@ -99,19 +127,19 @@ impl Template {
 
     /// Whether a bound may be stated on an admitted row: equalities can say only that a difference is 0, or is not.
     pub(super) fn admits_bound(&self, row: Row, bound: &Int) -> bool {
-        self.admits(row)
-            && (self.domain != Domain::Equalities || self.is_variable(row) || matches!(bound.to(), Some(-1i32..=0)))
+        let is_restricted = self.domain == Domain::Equalities && !self.is_variable(row);
+        self.admits(row) && (!is_restricted || matches!(bound.to(), Some(-1i32..=0)))
     }
 
     /// Carries do not count: once one is decided, it is a constant.
     pub(super) fn admits_form(&self, form: &Form) -> bool {
-        let mut words =
-            form.iter().filter(|(variable, _)| self.role(*variable) != Role::Carry).map(|(_, coefficient)| coefficient);
-        match (self.domain, words.next(), words.next(), words.next()) {
-            (Domain::Intervals, ..) => form.len() <= 1,
-            (Domain::Polyhedra, ..) | (_, _, None, _) => true,
-            (Domain::Octagons, Some(a), Some(b), None) => a.abs() == b.abs(),
-            (_, Some(a), Some(b), None) => *a == -b,
+        let words = form.iter().filter(|(variable, _)| self.role(*variable) != Role::Carry);
+        let first_three: SmallVec<[&Int; 3]> = words.map(|(_, coefficient)| coefficient).take(3).collect();
+        match (self.domain, &first_three[..]) {
+            (Domain::Intervals, _) => form.len() <= 1,
+            (Domain::Polyhedra, _) | (_, [] | [_]) => true,
+            (Domain::Octagons, &[a, b]) => a.abs() == b.abs(),
+            (Domain::Equalities | Domain::Zones, &[a, b]) => *a == -b,
             _ => false,
         }
     }

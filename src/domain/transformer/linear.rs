@@ -1,10 +1,14 @@
 //! A linear equation among rows: the definition of a row, or one step of closure.
+//!
+//! The upper bounds of the summands add up to some *room* above 0. For the sum to be 0, no summand may fall further
+//! than that below its own upper bound. In `x + y + z = 0` with `x <= 5`, `y <= 2` and `z <= -4` the room is 3, so
+//! `x >= 2`. The lower bounds give upper bounds in the same way.
 
 use acdlp_smtlib::Int;
 
 use super::{Deductions, Fact, Rule, Subdomain};
 use crate::domain::bounds::{Past, Summands};
-use crate::domain::row::HalfSpace;
+use crate::domain::row::{End, HalfSpace};
 
 /// The sum of the summands is 0.
 pub(in crate::domain) struct Linear {
@@ -14,46 +18,64 @@ pub(in crate::domain) struct Linear {
 }
 
 impl Linear {
-    /// The sum can reach 0 only if no summand falls further below its upper bound than the upper bounds add up to.
-    /// A rule is `2 * summand + mirrored`, where the mirror image has every side negated.
+    /// The rule that bounds the first summand from below, from the upper bounds of the others.
+    pub(in crate::domain) const FIRST_FROM_OTHERS: Rule = Rule::Bound { position: 0, end: End::Lower };
+
+    /// Whether a second application right after the first would add nothing. Only rounding could make it add more.
+    pub(super) fn is_idempotent(&self) -> bool {
+        self.summands.iter().all(|(_, coefficient)| coefficient.is_one())
+    }
+
+    #[inline]
+    fn may_bound(&self, position: usize, subdomain: Subdomain) -> bool {
+        self.results.is_none_or(|results| if position < results { subdomain.results } else { subdomain.operands })
+    }
+
     #[inline]
     pub(super) fn deduce(&self, subdomain: Subdomain, out: &mut Deductions<'_>) {
         let bounds = out.bounds;
+        // By end: how far the sum of the summands' bounds at that end lies beyond 0.
         let mut rooms = [Int::ZERO, Int::ZERO];
         for (side, coefficient) in &self.summands {
-            let uppers = [bounds.upper(*side), bounds.upper(!*side)];
-            for (room, upper) in rooms.iter_mut().zip(uppers) {
-                *room = if coefficient.is_one() { &*room + upper } else { &*room + coefficient * upper };
+            for end in End::BOTH {
+                let (room, bound) = (&mut rooms[end as usize], bounds.upper(side.toward(end)));
+                *room = if coefficient.is_one() { &*room + bound } else { &*room + coefficient * bound };
             }
         }
-        if let Some(mirrored) = rooms.iter().position(Int::is_negative) {
-            return out.bound(HalfSpace::bottom(), (2 * self.summands.len() + mirrored) as u32);
+        if let Some(end) = End::BOTH.into_iter().find(|&end| rooms[end as usize].is_negative()) {
+            return out.bound(HalfSpace::bottom(), Rule::SumMissesZero { end });
         }
         for (position, (side, coefficient)) in self.summands.iter().enumerate() {
-            if self
-                .results
-                .is_some_and(|results| if position < results { !subdomain.results } else { !subdomain.operands })
-            {
+            if !self.may_bound(position, subdomain) {
                 continue;
             }
             let span = bounds.span(side.row());
             let span = if coefficient.is_one() { span } else { span * coefficient };
-            for (mirrored, room) in rooms.iter().enumerate().filter(|(_, room)| **room < span) {
-                let side = side.negated_if(mirrored == 1);
-                let bound = room.div_floor(coefficient) - bounds.upper(side);
-                out.bound((!side).at_most(bound), (2 * position + mirrored) as u32);
+            for end in End::BOTH {
+                let room = &rooms[end as usize];
+                if *room < span {
+                    // `side >= upper(side) - room / coefficient`, written as a bound on its negation.
+                    let side = side.toward(end);
+                    let bound = room.div_floor(coefficient) - bounds.upper(side);
+                    out.bound((!side).at_most(bound), Rule::Bound { position: position as u32, end: !end });
+                }
             }
         }
     }
 
-    pub(super) fn explain<'a>(&'a self, Rule(rule): Rule, goal: &HalfSpace, past: Past<'a>, out: &mut Vec<Fact>) {
-        let (target, mirrored) = (rule as usize / 2, rule % 2 == 1);
-        let limit = self.summands.get(target).map_or(Int::ZERO, |(_, coefficient)| (&goal.bound + 1) * coefficient) - 1;
-        let others = self.summands.iter().enumerate().filter(|&(position, _)| position != target);
-        let others = others.map(|(_, (side, coefficient))| (side.negated_if(mirrored), coefficient));
+    pub(super) fn explain<'a>(&'a self, rule: Rule, goal: &HalfSpace, past: Past<'a>, out: &mut Vec<Fact>) {
+        // The premises are bounds at `end` on the summands other than `target`. They must add up to `limit` at most.
+        let (target, end, limit) = match rule {
+            Rule::SumMissesZero { end } => (None, end, Int::from(-1)),
+            Rule::Bound { position, end } => {
+                // The others add up to `coefficient * goal.side`, which may be anything below the next multiple.
+                let coefficient = &self.summands[position as usize].1;
+                (Some(position as usize), !end, (&goal.bound + 1) * coefficient - 1)
+            }
+            _ => unreachable!("{rule:?} is no rule of an equation"),
+        };
+        let others = self.summands.iter().enumerate().filter(|&(position, _)| Some(position) != target);
+        let others = others.map(|(_, (side, coefficient))| (side.toward(end), coefficient));
         out.extend(past.abduce_sum(others, limit).into_iter().map(Fact::Bound));
     }
-
-    /// The rule that bounds the negation of the first summand from the upper bounds of the others.
-    pub(in crate::domain) const FIRST_FROM_OTHERS: Rule = Rule(0);
 }

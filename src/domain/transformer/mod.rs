@@ -10,13 +10,13 @@ mod tests;
 pub(crate) use channel::Channel;
 pub(crate) use join::{Branch, Join};
 pub(super) use linear::Linear;
-pub(crate) use product::Product;
+pub(crate) use product::{Product, Purpose};
 
 use acdlp_smtlib::Int;
 use smallvec::SmallVec;
 
 use super::bounds::{Bounds, Past};
-use super::row::{HalfSpace, Row, Side};
+use super::row::{End, HalfSpace, Operand, Row, Side};
 use crate::options::Propagation;
 use crate::trail::Lit;
 
@@ -27,9 +27,18 @@ pub(super) enum Fact {
     Bound(HalfSpace),
 }
 
-/// Which of a transformer's rules made a deduction. Only that transformer can read it.
+/// Which of a transformer's rules made a deduction.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(super) struct Rule(u32);
+pub(super) enum Rule {
+    /// It bounded one end of the summand or operand at `position`. Joins and channels bound only one row, at 0.
+    Bound { position: u32, end: End },
+    /// A channel fixed a bit toward `end`, since the known bits leave no room for its other value.
+    Bit { index: u32, end: End },
+    /// The sum of an equation is on the wrong side of 0 even at this end of its range.
+    SumMissesZero { end: End },
+    /// The range of a product misses that of its result.
+    ImpossibleProduct,
+}
 
 /// The subdomain that a transformer deduces in: its results, its operands, or both.
 #[derive(Clone, Copy)]
@@ -61,9 +70,9 @@ pub(super) struct Deductions<'a> {
 
 impl Deductions<'_> {
     #[inline]
-    fn bound(&mut self, half_space: HalfSpace, rule: u32) {
+    fn bound(&mut self, half_space: HalfSpace, rule: Rule) {
         if !self.bounds.entails(&half_space) {
-            self.found.push((Fact::Bound(half_space), Rule(rule)));
+            self.found.push((Fact::Bound(half_space), rule));
         }
     }
 }
@@ -92,9 +101,15 @@ impl Transformer {
             Transformer::Linear(linear) => {
                 linear.summands[linear.results.unwrap_or(0)..].iter().all(|&(side, _)| is_fixed(side))
             }
-            Transformer::Product(product) => product.operands[..2].iter().all(|operand| is_fixed(operand.side)),
+            Transformer::Product(product) => product.factors().iter().all(|operand| is_fixed(operand.side)),
             Transformer::Join(_) | Transformer::Channel(_) => false,
         }
+    }
+
+    /// Whether its own deductions give it nothing more to deduce.
+    #[inline]
+    pub(super) fn is_idempotent(&self) -> bool {
+        matches!(self, Transformer::Linear(linear) if linear.is_idempotent())
     }
 
     /// The ticks of one application.
@@ -142,7 +157,7 @@ impl Transformer {
     /// Whether the constraint holds where each side has the value `side` and each literal the value `lit`. This is
     /// its meaning, which deductions and reasons are tested against.
     pub(super) fn holds(&self, side: impl Fn(Side) -> Int, lit: impl Fn(Lit) -> bool) -> bool {
-        let value = |operand: &super::row::Operand| operand.at(&side(operand.side));
+        let value = |operand: &Operand| operand.at(&side(operand.side));
         match self {
             Transformer::Linear(linear) => {
                 linear.summands.iter().fold(Int::ZERO, |sum, (term, factor)| sum + side(*term) * factor).is_zero()

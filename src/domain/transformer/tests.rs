@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::domain::bounds::Time;
-use crate::domain::row::Operand;
 use crate::trail::Var;
 
 /// Rows 1 to 3 take these values, and literals 1 to 3 take both.

@@ -1,46 +1,44 @@
-//! Integer building blocks over the word-level domain: named sums, division by a constant, and atoms.
+//! Integer building blocks over the word-level domain: variables, atoms and named sums.
+//!
+//! Everything here is stated for good, at the root. It only defines new variables in terms of old ones, so it holds in
+//! every scope. The same goes for the ranges that are read to size a variable: root bounds only ever tighten.
 
 use acdlp_smtlib::{Int, TermId};
 use hashbrown::HashMap;
 
+use super::definition::{Definition, Label};
+use super::division::{ConstantDivision, Division, VariableDivision};
+use super::product::Multiple;
 use crate::domain::{Expr, Form, HalfSpace, Operand, Role, Row};
 use crate::engine::Engine;
+use crate::testing::{self, Tuned};
 use crate::trail::Lit;
 
-/// A quotient whose range has this few bits is decided like a carry.
-const CARRY_BITS: u32 = 2;
 /// Sums are compared in open form up to this length.
-const MAX_OPENED_VARIABLES: usize = 8;
-
-/// What a variable of the domain stands for.
-#[derive(Clone, Debug)]
-pub(crate) enum Label {
-    Value(TermId),
-    /// How often the term's value wraps around.
-    Carry(TermId),
-    /// Another part of the term's encoding, such as its quotient.
-    Part(&'static str, TermId),
-    Sum(Form),
-    Product(Row, Row),
-    /// 1 where the literal holds, else 0.
-    Indicator(Lit),
-}
+const MAX_OPENED_VARIABLES: Tuned<usize> = Tuned { usual: 8, shrunk: 4 };
 
 /// What has been built, so that nothing is built twice.
+///
+/// The tables live as long as their engine, through every `pop` and reduction. That is sound for two reasons. Each key
+/// is a whole statement about integers: it leaves out no width, sign or scope that its value depends on. And no key or
+/// value is recycled: rows are never freed, and the only literals are those of the formula's own circuit.
 #[derive(Default)]
 pub(crate) struct Tables {
     pub(crate) labels: HashMap<Row, Label>,
+    /// In order of variable. It is kept only while a test has planted a model.
+    pub(super) definitions: Vec<(Row, Definition)>,
     sums: HashMap<Form, Row>,
-    /// By dividend, divisor and least remainder.
-    divisions: HashMap<(Expr, Int, Int), (Expr, Expr)>,
+    /// By positive literal.
     indicators: HashMap<Lit, Row>,
+    /// By the two factors, in order.
     pub(super) products: HashMap<(Row, Row), Row>,
-    /// By factor: the other factor and the product.
-    pub(super) multiples: HashMap<Row, Vec<(Row, Row)>>,
-    /// By dividend, divisor, and the value of all ones, which is the quotient by 0.
-    pub(super) quotients: HashMap<(Expr, Expr, Int), (Expr, Expr)>,
+    /// By factor, oldest first.
+    pub(super) multiples: HashMap<Row, Vec<Multiple>>,
+    pub(super) constant_divisions: HashMap<ConstantDivision, Division>,
+    pub(super) variable_divisions: HashMap<VariableDivision, Division>,
 }
 
+/// Builds the integers of one term.
 pub(super) struct Integers<'a> {
     pub(super) engine: &'a mut Engine,
     pub(super) tables: &'a mut Tables,
@@ -54,19 +52,26 @@ pub(super) fn least(width: u32, signed: bool) -> Int {
 }
 
 impl Integers<'_> {
+    /// The least and greatest values that `expr` can ever take.
     pub(super) fn range(&self, expr: &Expr) -> (Int, Int) {
-        self.engine.words().range(expr)
+        let words = self.engine.words();
+        assert!(words.has_only_root_bounds(), "an encoding must not rest on a decision");
+        words.range(expr)
     }
 
-    pub(super) fn variable(&mut self, range: (Int, Int), label: Label) -> Row {
+    /// A new variable. The caller states the constraints that give it the value of its `definition`.
+    pub(super) fn variable(&mut self, range: (Int, Int), label: Label, definition: impl FnOnce() -> Definition) -> Row {
         let role = match label {
             Label::Value(_) => Role::Word,
             Label::Carry(_) => Role::Carry,
             _ => Role::Auxiliary,
         };
-        let row = self.engine.words_mut().new_variable(range, role);
-        self.tables.labels.insert(row, label);
-        row
+        let variable = self.engine.words_mut().new_variable(range, role);
+        self.tables.labels.insert(variable, label);
+        if testing::has_planted_model() {
+            self.tables.definitions.push((variable, definition()));
+        }
+        variable
     }
 
     pub(super) fn operand(&mut self, expr: &Expr) -> Operand {
@@ -79,7 +84,7 @@ impl Integers<'_> {
         self.engine.half_space_lit(half_space, true)
     }
 
-    /// The atom `expr >= 0`.
+    /// The atom `expr >= 0`, which the search must decide.
     pub(super) fn at_least_zero(&mut self, expr: &Expr) -> Lit {
         self.at_most_zero(&-expr)
     }
@@ -111,54 +116,65 @@ impl Integers<'_> {
         if expr.form.len() <= 1 {
             return expr;
         }
-        let row = self.tables.sums.get(&expr.form).copied().unwrap_or_else(|| {
-            let sum = Expr { form: expr.form.clone(), constant: Int::ZERO };
-            let row = self.variable(self.range(&sum), Label::Sum(expr.form.clone()));
-            self.define(&sum.minus(&row.into()), row);
-            self.tables.sums.insert(sum.form, row);
-            row
-        });
-        Expr::from(row).shifted(&expr.constant)
-    }
-
-    /// `a - b`, with named sums opened where that cancels variables.
-    pub(super) fn difference(&self, a: &Expr, b: &Expr) -> Expr {
-        let opened = |expr: &Expr| match &expr.form[..] {
-            [(row, factor)] => match self.tables.labels.get(row) {
-                Some(Label::Sum(form)) => Some(
-                    Expr::from(expr.constant.clone())
-                        .plus_scaled(factor, &Expr { form: form.clone(), constant: Int::ZERO }),
-                ),
-                _ => None,
-            },
-            _ => None,
+        let variable = match self.tables.sums.get(&expr.form) {
+            Some(&known) => known,
+            None => self.new_sum(expr.form.into()),
         };
-        let (open_a, open_b) = (opened(a), opened(b));
-        let rights = || std::iter::once(b).chain(&open_b);
-        let differences =
-            std::iter::once(a).chain(&open_a).flat_map(|left| rights().map(move |right| left.minus(right)));
-        differences.min_by_key(|difference| difference.form.len()).expect("at least the plain difference")
+        Expr::from(variable).shifted(&expr.constant)
     }
 
-    /// `expr` over the variables inside its named sums, as far as it stays short.
-    fn opened(&self, expr: &Expr) -> Expr {
+    fn new_sum(&mut self, sum: Expr) -> Row {
+        let variable = self.variable(self.range(&sum), Label::Sum(sum.form.clone()), || Definition::Sum(sum.clone()));
+        self.define(&sum.minus(&variable.into()), variable);
+        self.tables.sums.insert(sum.form, variable);
+        variable
+    }
+
+    /// The sum that `variable` names, if it names one.
+    fn named_sum(&self, variable: Row) -> Option<Expr> {
+        match self.tables.labels.get(&variable)? {
+            Label::Sum(form) => Some(form.clone().into()),
+            _ => None,
+        }
+    }
+
+    /// `a - b`, with named sums opened where that cancels variables. If `s` names `x + y`, then `s - x` is `y`.
+    pub(super) fn difference(&self, a: &Expr, b: &Expr) -> Expr {
+        let (open_a, open_b) = (self.opened_once(a), self.opened_once(b));
+        let mut shortest = a.minus(b);
+        let others = [(Some(a), open_b.as_ref()), (open_a.as_ref(), Some(b)), (open_a.as_ref(), open_b.as_ref())];
+        for (left, right) in others.into_iter().filter_map(|(left, right)| left.zip(right)) {
+            let difference = left.minus(right);
+            if difference.form.len() < shortest.form.len() {
+                shortest = difference;
+            }
+        }
+        shortest
+    }
+
+    /// `expr` over the variables of a sum, if its only variable names one.
+    fn opened_once(&self, expr: &Expr) -> Option<Expr> {
+        let [(variable, factor)] = &expr.form[..] else { return None };
+        Some(self.named_sum(*variable)?.scaled(factor).shifted(&expr.constant))
+    }
+
+    /// `expr` over the variables inside its named sums, latest first, as far as it stays short.
+    pub(super) fn opened(&self, expr: &Expr) -> Expr {
+        let limit = MAX_OPENED_VARIABLES.get();
         let mut opened = expr.clone();
-        for _ in 0..MAX_OPENED_VARIABLES {
-            let sum = |(row, factor): &(Row, Int)| match self.tables.labels.get(row) {
-                Some(Label::Sum(form)) => {
-                    Some((*row, factor.clone(), Expr { form: form.clone(), constant: Int::ZERO }))
-                }
-                _ => None,
-            };
-            let Some((row, factor, sum)) = opened.form.iter().rev().find_map(sum) else { break };
-            if opened.form.len() + sum.form.len() > MAX_OPENED_VARIABLES {
+        for _ in 0..limit {
+            let with_sum =
+                |(variable, factor): &(Row, Int)| Some((*variable, factor.clone(), self.named_sum(*variable)?));
+            let Some((variable, factor, sum)) = opened.form.iter().rev().find_map(with_sum) else { break };
+            if opened.form.len() + sum.form.len() > limit {
                 break;
             }
-            opened = opened.plus_scaled(&factor, &sum.minus(&row.into()));
+            opened = opened.plus_scaled(&factor, &sum.minus(&variable.into()));
         }
         opened
     }
 
+    /// 1 where `lit` holds, else 0.
     pub(super) fn indicator(&mut self, lit: Lit) -> Expr {
         if lit.var() == Lit::TRUE.var() {
             return Int::from(lit == Lit::TRUE).into();
@@ -166,61 +182,15 @@ impl Integers<'_> {
         if !lit.is_positive() {
             return Expr::from(Int::ONE).minus(&self.indicator(!lit));
         }
-        if let Some(&row) = self.tables.indicators.get(&lit) {
-            return row.into();
+        assert!(self.engine.words().is_lasting(lit.var()), "a recycled literal must not be a key");
+        if let Some(&known) = self.tables.indicators.get(&lit) {
+            return known.into();
         }
-        let row = self.variable((Int::ZERO, Int::ONE), Label::Indicator(lit));
-        let is_zero = self.engine.half_space_lit(row.side().at_most(Int::ZERO), false);
+        let variable = self.variable((Int::ZERO, Int::ONE), Label::Indicator(lit), || Definition::Indicator(lit));
+        let is_zero = self.engine.half_space_lit(variable.side().at_most(Int::ZERO), false);
         self.engine.add_clause(&[lit, is_zero]);
         self.engine.add_clause(&[!lit, !is_zero]);
-        self.tables.indicators.insert(lit, row);
-        row.into()
-    }
-
-    /// The value of the word of `width` bits that is congruent to `expr`: `expr - 2^width * carry`.
-    pub(super) fn wrap(&mut self, expr: &Expr, width: u32, signed: bool) -> Expr {
-        let labels = [Label::Carry(self.term), Label::Value(self.term)];
-        self.divide(expr, Int::pow2(width), least(width, signed), labels).1
-    }
-
-    /// The quotient and remainder of `expr` by a positive constant, rounding down.
-    pub(super) fn divide_down(&mut self, expr: &Expr, divisor: Int) -> (Expr, Expr) {
-        self.divide(expr, divisor, Int::ZERO, ["quotient", "remainder"].map(|part| Label::Part(part, self.term)))
-    }
-
-    /// The `q` and `r` with `expr = divisor * q + r` and `least <= r < least + divisor`.
-    fn divide(&mut self, expr: &Expr, divisor: Int, least: Int, labels: [Label; 2]) -> (Expr, Expr) {
-        let (lower, upper) = self.range(expr);
-        let [fewest, most] = [lower, upper].map(|bound| (bound - &least).div_floor(&divisor));
-        if fewest == most {
-            return (fewest.clone().into(), expr.shifted(&-(fewest * divisor)));
-        }
-        let (multiples, rest): (Form, Form) =
-            expr.form.iter().cloned().partition(|term| term.1.mod_floor(&divisor).is_zero());
-        if !multiples.is_empty() {
-            let form = multiples.into_iter().map(|(row, factor)| (row, factor.div_floor(&divisor))).collect();
-            let (quotient, remainder) =
-                self.divide(&Expr { form: rest, constant: expr.constant.clone() }, divisor, least, labels);
-            return (quotient.plus(&Expr { form, constant: Int::ZERO }), remainder);
-        }
-        // Spellings of one sum, and sums that differ by a multiple of the divisor, share their variables.
-        let mut canonical = self.opened(expr);
-        let extra = canonical.constant.div_floor(&divisor);
-        canonical.constant -= &extra * &divisor;
-        let key = (canonical, divisor.clone(), least.clone());
-        if let Some((quotient, remainder)) = self.tables.divisions.get(&key) {
-            return (quotient.shifted(&extra), remainder.clone());
-        }
-        let [quotient_label, remainder_label] = labels;
-        let is_carry = matches!(remainder_label, Label::Value(..)) || (&most - &fewest).bit_length() <= CARRY_BITS;
-        let quotient = self.variable((fewest, most), quotient_label);
-        let remainder = self.variable((least.clone(), least + &divisor - 1), remainder_label);
-        self.define(&expr.plus_scaled(&-divisor, &quotient.into()).minus(&remainder.into()), quotient);
-        for side in [quotient.side(), !quotient.side()].into_iter().filter(|_| is_carry) {
-            let wraps = self.engine.half_space_lit(side.at_most(Int::from(-1)), true);
-            self.engine.words_mut().add_wrap(wraps);
-        }
-        self.tables.divisions.insert(key, (Expr::from(quotient).shifted(&-extra), remainder.into()));
-        (quotient.into(), remainder.into())
+        self.tables.indicators.insert(lit, variable);
+        variable.into()
     }
 }

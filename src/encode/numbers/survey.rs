@@ -1,11 +1,18 @@
 //! A look at the formula before it is encoded: which words are numbers, and whether they are read as signed.
 //!
-//! Nothing here affects soundness. A good guess saves carries and channels.
+//! Words that flow into each other through sums, `ite` and `=` form a class, and each signed or unsigned use of a
+//! member is a vote on how the whole class is read. In `x + y <s z`, the comparison makes all three signed, so the sum
+//! wraps only on a real overflow.
+//!
+//! Any guess is sound, and a good one saves carries and channels. But a term's [`Nature`] is fixed when the term is
+//! first seen: it says which of its bits and its number defines the other, and that must not change once either exists.
 
 use acdlp_smtlib::{Op, TermId, TermMap, Terms};
 
+use crate::testing::Tuned;
+
 /// A word that is cut up more than this is cheaper as bits than as quotients.
-const MAX_SLICES: u8 = 6;
+const MAX_SLICES: Tuned<u8> = Tuned { usual: 6, shrunk: 2 };
 
 /// What a word is made of. Mixing takes the later kind.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -23,10 +30,19 @@ struct Entry {
     parent: TermId,
     /// In a leader: signed uses less unsigned uses.
     votes: i32,
-    /// Whether some operator needs its exact value, and as signed, unsigned, or either.
-    exact: Option<Option<bool>>,
+    /// Whether some operator needs its exact value.
+    needs_exact: bool,
+    /// Whether the first operator to prefer a reading took it as signed.
+    first_reading: Option<bool>,
     /// How many slices are taken from it.
     slices: u8,
+}
+
+impl Entry {
+    /// A term with no uses, in a class of its own.
+    fn new(term: TermId) -> Entry {
+        Entry { nature: Nature::Neutral, parent: term, votes: 0, needs_exact: false, first_reading: None, slices: 0 }
+    }
 }
 
 #[derive(Default)]
@@ -49,15 +65,28 @@ fn is_bitwise(terms: &Terms, term: TermId) -> bool {
     }
 }
 
+/// The words among `args` that are not literals.
+fn unknown_words<'a>(terms: &'a Terms, args: &'a [TermId]) -> impl Iterator<Item = TermId> + 'a {
+    args.iter().copied().filter(|&arg| terms.width(arg) > 0 && terms.op(arg) != Op::Const)
+}
+
 impl Survey {
     /// Takes in the terms under `roots` that it has not seen.
     pub(crate) fn add(&mut self, terms: &Terms, roots: &[TermId]) {
         let fresh = terms.post_order(roots, |term| {
-            let entry = Entry { nature: Nature::Neutral, parent: term, votes: 0, exact: None, slices: 0 };
-            !self.entries.contains(term) && self.entries.insert(term, entry).is_none()
+            let is_fresh = !self.entries.contains(term);
+            if is_fresh {
+                self.entries.insert(term, Entry::new(term));
+            }
+            is_fresh
         });
-        fresh.iter().for_each(|&term| self.note_uses(terms, term));
-        fresh.iter().for_each(|&term| self.entry(term).nature = self.nature_from_arguments(terms, term));
+        // All uses come first, since the nature of a slice depends on how many others its word has.
+        for &term in &fresh {
+            self.note_uses(terms, term);
+        }
+        for &term in &fresh {
+            self.entry(term).nature = self.nature_from_arguments(terms, term);
+        }
     }
 
     fn nature(&self, term: TermId) -> Nature {
@@ -66,7 +95,10 @@ impl Survey {
 
     /// Whether the bits of `term`, if it needs any, are read off its number.
     pub(crate) fn comes_from_number(&self, terms: &Terms, term: TermId) -> bool {
-        is_arithmetic(terms, term) || matches!(terms.op(term), Op::Extract(..)) && self.nature(term) == Nature::Number
+        match terms.op(term) {
+            Op::Extract(..) => self.nature(term) == Nature::Number,
+            _ => is_arithmetic(terms, term),
+        }
     }
 
     /// Whether the number of `term`, if it needs one, is read off its bits.
@@ -74,7 +106,7 @@ impl Survey {
         match terms.op(term) {
             Op::Const => false,
             Op::Extract(..) => self.nature(term) == Nature::Bits,
-            _ => is_bitwise(terms, term) || terms.width(term) == 1 && !is_arithmetic(terms, term),
+            _ => is_bitwise(terms, term) || (terms.width(term) == 1 && !is_arithmetic(terms, term)),
         }
     }
 
@@ -87,59 +119,70 @@ impl Survey {
     }
 
     pub(super) fn needs_exact(&self, term: TermId) -> bool {
-        self.entries[term].exact.is_some()
+        self.entries[term].needs_exact
     }
 
     /// Whether `term` is best read as signed. With no evidence it is, since `x - 1` then rarely wraps.
     pub(super) fn is_signed(&mut self, term: TermId) -> bool {
-        self.entries[term].exact.flatten().unwrap_or_else(|| {
+        self.entries[term].first_reading.unwrap_or_else(|| {
             let leader = self.leader(term);
             self.entries[leader].votes >= 0
         })
     }
 
     fn nature_from_arguments(&self, terms: &Terms, term: TermId) -> Nature {
-        if is_arithmetic(terms, term) {
-            Nature::Number
-        } else if let (Op::Extract(..), &[word]) = (terms.op(term), terms.args(term))
-            && (self.nature(word) == Nature::Number || self.entries[word].slices > MAX_SLICES)
-        {
-            if self.entries[word].slices > MAX_SLICES { Nature::Bits } else { Nature::Number }
-        } else if terms.width(term) == 1 || is_bitwise(terms, term) {
-            Nature::Bits
-        } else {
-            let words = terms.args(term).iter().filter(|&&arg| terms.width(arg) > 0);
-            words.map(|&arg| self.nature(arg)).max().unwrap_or(Nature::Neutral)
+        match (terms.op(term), terms.args(term)) {
+            _ if is_arithmetic(terms, term) => Nature::Number,
+            (Op::Extract(..), &[word]) if self.entries[word].slices > MAX_SLICES.get() => Nature::Bits,
+            (Op::Extract(..), &[word]) if self.nature(word) == Nature::Number => Nature::Number,
+            _ if terms.width(term) == 1 || is_bitwise(terms, term) => Nature::Bits,
+            (_, args) => {
+                let words = args.iter().filter(|&&arg| terms.width(arg) > 0);
+                words.map(|&arg| self.nature(arg)).max().unwrap_or(Nature::Neutral)
+            }
         }
     }
 
+    /// Records how `term` uses its arguments.
     fn note_uses(&mut self, terms: &Terms, term: TermId) {
+        use Op::*;
         let (op, args) = (terms.op(term), terms.args(term));
-        let is_variable = |arg: &&TermId| terms.width(**arg) > 0 && terms.op(**arg) != Op::Const;
-        let variables = || args.iter().filter(is_variable).copied();
-        let sign = match op {
-            Op::BvSlt | Op::BvSdiv | Op::BvSrem | Op::BvSmulo | Op::BvAshr | Op::SignExtend(_) => Some(true),
-            Op::BvUlt | Op::BvUdiv | Op::BvUrem | Op::BvUmulo | Op::BvLshr | Op::ZeroExtend(_) | Op::Concat => {
-                Some(false)
+        match op {
+            BvSlt | BvSdiv | BvSrem | BvSmulo | BvAshr | SignExtend(_) => self.note_exact(terms, args, Some(true)),
+            BvUlt | BvUdiv | BvUrem | BvUmulo | BvLshr | ZeroExtend(_) => self.note_exact(terms, args, Some(false)),
+            // The top part may stay as its number.
+            Concat => self.note_exact(terms, &args[1..], Some(false)),
+            Eq => self.note_exact(terms, args, None),
+            // Factors in range keep the product's range small.
+            BvMul if unknown_words(terms, args).count() > 1 => self.note_exact(terms, args, None),
+            Extract(..) => {
+                let slices = &mut self.entry(args[0]).slices;
+                *slices = slices.saturating_add(1);
             }
+            _ => {}
+        }
+        let class = match op {
+            Eq => unknown_words(terms, args).next(),
+            Ite | BvAdd | BvSub | BvNeg | BvMul => Some(term),
             _ => None,
         };
-        if let Op::Extract(..) = op {
-            let slices = &mut self.entry(args[0]).slices;
-            *slices = slices.saturating_add(1);
+        if let Some(class) = class {
+            unknown_words(terms, args).for_each(|word| self.unite(class, word));
         }
-        if sign.is_some() || op == Op::Eq || op == Op::BvMul && variables().count() > 1 {
-            // The top of a `concat` may stay loose.
-            for arg in args[usize::from(op == Op::Concat)..].iter().filter(is_variable).copied() {
-                let exact = &mut self.entry(arg).exact;
-                *exact = Some(exact.flatten().or(sign));
-                let leader = self.leader(arg);
-                self.entry(leader).votes += sign.map_or(0, |signed| if signed { 1 } else { -1 });
-            }
-        }
-        if matches!(op, Op::Eq | Op::Ite | Op::BvAdd | Op::BvSub | Op::BvNeg | Op::BvMul) {
-            let first = if op == Op::Eq { variables().next() } else { Some(term) };
-            first.into_iter().for_each(|first| variables().for_each(|arg| self.unite(first, arg)));
+    }
+
+    /// Records that the exact values of `args` are needed: as `signed` or unsigned, or in either reading.
+    fn note_exact(&mut self, terms: &Terms, args: &[TermId], signed: Option<bool>) {
+        for word in unknown_words(terms, args) {
+            let entry = self.entry(word);
+            entry.needs_exact = true;
+            entry.first_reading = entry.first_reading.or(signed);
+            let leader = self.leader(word);
+            self.entry(leader).votes += match signed {
+                Some(true) => 1,
+                Some(false) => -1,
+                None => 0,
+            };
         }
     }
 
@@ -152,6 +195,7 @@ impl Survey {
         }
     }
 
+    /// The leader of the class of `term`. The path to it is halved on the way.
     fn leader(&mut self, mut term: TermId) -> TermId {
         while self.entries[term].parent != term {
             let grandparent = self.entries[self.entries[term].parent].parent;
