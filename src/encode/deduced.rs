@@ -60,28 +60,29 @@ impl Encoder {
 
     /// The sums and differences of two words whose rows say more than their intervals.
     fn relations(&self, words: &[TermId], views: &[[Expr; 2]]) -> Vec<Relation> {
-        let domain = self.engine().words();
         let mut relations = Vec::new();
-        for (second, first) in
-            (0..words.len().min(MAX_RELATED_WORDS)).flat_map(|second| (0..second).map(move |first| (second, first)))
-        {
-            for factor in [Int::from(-1), Int::ONE] {
-                let relation = |signed: bool| {
-                    let (a, b) =
-                        (&views[first][usize::from(signed)], views[second][usize::from(signed)].scaled(&factor));
-                    let (lower, upper) = domain.range(&a.plus(&b));
-                    let ((a_low, a_high), (b_low, b_high)) = (domain.range(a), domain.range(&b));
-                    let (at_least, at_most) = (
-                        Some(lower).filter(|lower| *lower > a_low + b_low),
-                        Some(upper).filter(|upper| *upper < a_high + b_high),
-                    );
-                    let summands = vec![(Int::ONE, words[first], signed), (factor.clone(), words[second], signed)];
-                    (at_least.is_some() || at_most.is_some()).then_some(Relation { summands, at_least, at_most })
-                };
-                relations.extend(relation(false).or_else(|| relation(true)));
+        for second in 0..words.len().min(MAX_RELATED_WORDS) {
+            for first in 0..second {
+                for factor in [Int::from(-1), Int::ONE] {
+                    let relation = |signed: bool| {
+                        let [a, b] = [first, second].map(|word| &views[word][usize::from(signed)]);
+                        let (at_least, at_most) = self.bounds_beyond_intervals(a, &b.scaled(&factor));
+                        let summands = vec![(Int::ONE, words[first], signed), (factor.clone(), words[second], signed)];
+                        (at_least.is_some() || at_most.is_some()).then_some(Relation { summands, at_least, at_most })
+                    };
+                    relations.extend(relation(false).or_else(|| relation(true)));
+                }
             }
         }
         relations
+    }
+
+    /// The lower and upper bound of `a + b`, each only if it is tighter than the sum of their own.
+    fn bounds_beyond_intervals(&self, a: &Expr, b: &Expr) -> (Option<Int>, Option<Int>) {
+        let domain = self.engine().words();
+        let (lower, upper) = domain.range(&a.plus(b));
+        let ((a_lower, a_upper), (b_lower, b_upper)) = (domain.range(a), domain.range(b));
+        ((lower > a_lower + b_lower).then_some(lower), (upper < a_upper + b_upper).then_some(upper))
     }
 }
 
@@ -91,6 +92,7 @@ pub(super) fn leading_bits(
     width: u32,
 ) -> impl DoubleEndedIterator<Item = (u32, bool)> + use<> {
     let (differing, lower) = (lower ^ upper, lower.clone());
+    // Bounds of different signs differ in every bit from some point up, so they share no leading one.
     let first = if differing.is_negative() { width } else { differing.bit_length() };
     (first..width).map(move |bit| (bit, lower.bit(bit)))
 }

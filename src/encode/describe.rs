@@ -95,21 +95,20 @@ impl Namer<'_> {
     fn form(&self, form: &Form, depth: u32) -> String {
         let mut text = String::new();
         for (variable, coefficient) in form {
-            let sign =
-                [["", "-"], [" + ", " - "]][usize::from(!text.is_empty())][usize::from(coefficient.is_negative())];
+            let sign = match (text.is_empty(), coefficient.is_negative()) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
             text += &format!("{sign}{}{}", multiplier(&coefficient.abs()), self.variable(*variable, depth));
         }
         text
     }
 
     fn variable(&self, variable: Row, depth: u32) -> String {
-        match self
-            .encoder
-            .numbers
-            .as_ref()
-            .and_then(|numbers| numbers.tables.labels.get(&variable))
-            .filter(|_| depth > 0)
-        {
+        let label = self.encoder.numbers.as_ref().and_then(|numbers| numbers.tables.labels.get(&variable));
+        match label.filter(|_| depth > 0) {
             Some(Label::Value(term)) => self.term(*term, depth),
             Some(Label::Carry(term)) => format!("carry({})", self.term(*term, depth)),
             Some(Label::Part(part, term)) => format!("{part}({})", self.term(*term, depth)),

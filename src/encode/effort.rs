@@ -1,6 +1,10 @@
 //! How much an encoder may do before it must let another configuration run.
+//!
+//! Encoding can pause between terms and between gates, but not inside one term's circuit. A multiplier that costs ten
+//! turns is therefore saved up for: nine turns are spent on nothing, and the tenth builds it whole.
 
 use crate::limits::{Limits, UnknownReason};
+use crate::testing::reached;
 
 /// The ticks of building one gate.
 pub(super) const GATE_TICKS: u64 = 5;
@@ -45,6 +49,7 @@ impl<'a> Effort<'a> {
             self.saved = self.saved.saturating_sub(ticks);
             return Ok(());
         }
+        reached("turn saved for a large circuit");
         self.saved += self.budget;
         self.spent = self.spent.max(self.budget);
         Err(Stop::Paused)

@@ -1,4 +1,12 @@
 //! Turns simplified terms into the transformers of one engine.
+//!
+//! A word has two views: its bits, which are signals of a circuit, and its number, which is a linear expression of the
+//! word-level domain. A term is encoded in the view that its reader asks for, arguments first. In `(x + y) & z < 9`, the
+//! comparison wants a number, `&` wants bits, and `+` wants numbers again; a channel ties the views where they meet.
+//!
+//! The encoding of a term is a definition, which holds whether or not the term is asserted. It may rest on root bounds,
+//! and so on the assertions, but never on an assumption. So it is kept across checks, under the term's id. That is sound
+//! as long as ids keep their meaning: whoever truncates the terms must drop the encoder.
 
 mod bits;
 mod deduced;
@@ -7,6 +15,7 @@ mod effort;
 mod names;
 mod numbers;
 mod share;
+mod witness;
 
 use std::collections::VecDeque;
 
@@ -17,6 +26,7 @@ pub(crate) use effort::{Effort, Stop};
 use numbers::{Numbers, Step};
 use share::Exported;
 pub(crate) use share::Lemma;
+pub(crate) use witness::KnownModel;
 
 use crate::engine::Engine;
 use crate::limits::UnknownReason;
@@ -25,6 +35,8 @@ use crate::trail::Lit;
 
 /// The ticks of one term's word-level transformers, apart from what the engine counts.
 const NUMBER_TICKS: u64 = 150;
+/// The ticks of looking at a term that gets a circuit, apart from its bits and gates.
+const TERM_TICKS: u64 = 5;
 
 /// One step on a wider number, product, quotient or shift could overrun a timeout.
 const MAX_ARITHMETIC_WIDTH: u32 = 1 << 16;
@@ -38,6 +50,9 @@ enum View {
     Number,
 }
 
+/// A term that is to be encoded in a view.
+type Task = (TermId, View);
+
 pub(crate) struct Encoder {
     circuit: Circuit,
     bits: BitTable,
@@ -47,8 +62,8 @@ pub(crate) struct Encoder {
     deferred: Option<Deferred>,
     /// Signals that are yet to be asserted.
     conjuncts: VecDeque<Signal>,
-    /// The tasks on the way to one that was paused.
-    stack: Vec<(TermId, View)>,
+    /// The tasks on the way to one that was paused. It is reused only by a call for the task at its bottom.
+    stack: Vec<Task>,
     exported: Exported,
 }
 
@@ -147,6 +162,7 @@ impl Encoder {
         self.read(terms, constant, Engine::phase)
     }
 
+    /// A constant's number if it has one, or else its bits by `lit_value`. What was never encoded is 0.
     fn read(&self, terms: &Terms, constant: TermId, lit_value: fn(&Engine, Lit) -> bool) -> Value {
         let bit = |signal: &Signal| self.circuit.known_lit(*signal).is_some_and(|lit| lit_value(self.engine(), lit));
         let number = match self.numbers.as_ref().and_then(|numbers| numbers.values.get(constant)) {
@@ -157,7 +173,8 @@ impl Encoder {
         terms.sort(constant).width().map_or(Value::Bool(number.is_one()), |width| BitVec::new(width, number).into())
     }
 
-    fn encode(&mut self, terms: &Terms, task: (TermId, View), effort: &mut Effort<'_>) -> Result<(), Stop> {
+    /// Does `task` and all that it needs, with an explicit stack, so that it can pause between any two terms.
+    fn encode(&mut self, terms: &Terms, task: Task, effort: &mut Effort<'_>) -> Result<(), Stop> {
         if self.is_done(task) {
             return Ok(());
         }
@@ -176,22 +193,19 @@ impl Encoder {
             let waiting = self.stack.len();
             self.push_needs(terms, term, view);
             if self.stack.len() == waiting {
-                let before = (self.circuit.gates.len(), self.engine().ticks());
+                let (gates_before, ticks_before) = (self.circuit.gates.len(), self.engine().ticks());
                 self.encode_head(terms, term, view, effort)?;
-                let own = if self.numbers.is_some() && view == View::Number {
-                    NUMBER_TICKS + u64::from(terms.width(term) / 64).pow(2)
-                } else {
-                    5 + u64::from(terms.width(term) / 4)
-                };
-                let gates = GATE_TICKS * (self.circuit.gates.len() - before.0) as u64;
-                effort.spend_or_pause(own + gates + self.engine().ticks() - before.1)?;
+                debug_assert!(self.is_done((term, view)));
+                let for_gates = GATE_TICKS * (self.circuit.gates.len() - gates_before) as u64;
+                let for_deductions = self.engine().ticks() - ticks_before;
+                effort.spend_or_pause(own_ticks(terms.width(term), view) + for_gates + for_deductions)?;
             }
         }
         Ok(())
     }
 
     #[inline]
-    fn is_done(&self, (term, view): (TermId, View)) -> bool {
+    fn is_done(&self, (term, view): Task) -> bool {
         match view {
             View::Bits => self.bits.contains(term),
             View::Number => self.numbers.as_ref().is_some_and(|numbers| numbers.values.contains(term)),
@@ -215,6 +229,7 @@ impl Encoder {
         }
     }
 
+    /// Encodes the operator at the top of `term`. All that it needs is done.
     fn encode_head(&mut self, terms: &Terms, term: TermId, view: View, effort: &mut Effort<'_>) -> Result<(), Stop> {
         if let Some(numbers) = &mut self.numbers {
             let is_atom = numbers.survey.is_atom(terms, term);
@@ -235,6 +250,14 @@ impl Encoder {
             None => blast(gates, terms, &self.bits, term, effort)?,
         };
         self.bits.insert(term, &bits)
+    }
+}
+
+/// The ticks of encoding one term, apart from its gates and deductions. Arithmetic on wide numbers is quadratic.
+fn own_ticks(width: u32, view: View) -> u64 {
+    match view {
+        View::Number => NUMBER_TICKS + u64::from(width / 64).pow(2),
+        View::Bits => TERM_TICKS + u64::from(width / 4),
     }
 }
 

@@ -21,14 +21,25 @@ impl TermLit {
 }
 
 impl Encoder {
+    /// The literal for `name`, if the engine has one.
+    pub(super) fn lit_named(&self, terms: &Terms, TermLit { term, bit, value }: TermLit) -> Option<Lit> {
+        if !self.bits.contains(term) {
+            return None;
+        }
+        self.circuit.known_lit(self.bits.get(terms, term)[bit as usize] ^ !value)
+    }
+
     /// What each variable stands for. Formulas win over bits, since every configuration has them.
+    ///
+    /// A learnt atom has no name, but may get one if its variable is reused. So the table is built anew for each use.
     pub(super) fn names_by_var(&self, terms: &Terms) -> Vec<Option<TermLit>> {
         let mut names: Vec<Option<TermLit>> = vec![None; self.engine().var_count()];
+        let is_formula = |term: TermId| terms.width(term) == 0;
         for &term in &self.bits.terms {
             for (bit, &signal) in (0..).zip(self.bits.get(terms, term)) {
                 let Some(lit) = self.circuit.known_lit(signal) else { continue };
                 let name = &mut names[lit.var().index()];
-                if name.is_none_or(|name| terms.width(name.term) > 0 && terms.width(term) == 0) {
+                if name.is_none_or(|name| is_formula(term) && !is_formula(name.term)) {
                     *name = Some(TermLit { term, bit, value: lit.is_positive() });
                 }
             }

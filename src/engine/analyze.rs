@@ -1,9 +1,22 @@
 //! Abstract conflict analysis: abduction back through the trail to the first unique implication point (UIP).
+//!
+//! The analysis keeps a set of true literals that together give ⊥, starting with the premises of the conflict. Those of
+//! the conflict's level are *open*, and the rest are the *cut*. It replaces the latest open literal by its premises,
+//! until one is left: the UIP. With `a` and `b` open, both deduced from `d` and `b` also from the older `c`, it ends
+//! with the UIP `d` and the cut `c`.
+//!
+//! A word-level premise is the weakest bound that serves, so it can lie at a lower level than the one that was used.
 
 use std::collections::BinaryHeap;
 
+use super::reduce::lease;
 use super::{Conflict, Engine, Status};
+use crate::options::Learning;
+use crate::testing::reached;
 use crate::trail::{ClauseRef, Lit, Reason, Var};
+
+/// As the level of a conflict, it opens no literal.
+const NO_LEVEL: u32 = u32::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 pub(super) enum Mark {
@@ -26,7 +39,7 @@ pub(super) struct Analysis {
     pub(super) marked: Vec<Var>,
     /// The true literals of the cut, below the level of the UIP.
     pub(super) cut: Vec<Lit>,
-    /// By level: the last count of levels that met it.
+    /// By level: the `stamp` of the last [`Analysis::count_levels`] that met it.
     level_stamps: Vec<u64>,
     stamp: u64,
     /// How many literals of the conflict's level are still to be explained.
@@ -46,15 +59,19 @@ impl Analysis {
         self.cut.clear();
     }
 
-    /// Counts distinct levels, and leaves them for [`Analysis::was_counted`].
+    /// Counts the distinct `levels`, none above `top`, and leaves them for [`Analysis::was_counted`].
     #[inline]
     pub(super) fn count_levels(&mut self, top: u32, levels: impl Iterator<Item = u32>) -> u32 {
         self.stamp += 1;
         if self.level_stamps.len() <= top as usize {
             self.level_stamps.resize(top as usize + 1, 0);
         }
-        let fresh = |&level: &u32| std::mem::replace(&mut self.level_stamps[level as usize], self.stamp) != self.stamp;
-        levels.filter(fresh).count() as u32
+        let mut count = 0;
+        for level in levels {
+            let last_met = std::mem::replace(&mut self.level_stamps[level as usize], self.stamp);
+            count += u32::from(last_met != self.stamp);
+        }
+        count
     }
 
     #[inline]
@@ -66,6 +83,7 @@ impl Analysis {
 impl Engine {
     /// Learns a transformer from `conflict` and backjumps, or finds that the conflict rests on the root alone.
     pub(super) fn analyze_conflict(&mut self, conflict: Conflict) {
+        debug_assert!(self.analysis.analyzed.is_empty() && self.analysis.cut.is_empty(), "marks are clear");
         self.record_conflict(conflict);
         match self.find_uip(conflict) {
             Some(uip) => {
@@ -81,7 +99,7 @@ impl Engine {
         self.analysis.clear();
     }
 
-    /// Leaves the rest of the cut in `analysis.cut`.
+    /// Gives the UIP, and leaves the cut in `analysis.cut`. There is none if the conflict rests on the root alone.
     fn find_uip(&mut self, conflict: Conflict) -> Option<Lit> {
         let mut level = self.trail.level();
         self.analysis.open = 0;
@@ -95,6 +113,7 @@ impl Engine {
             premises.drain(..).for_each(|premise| self.visit(premise, level));
             if self.analysis.open == 0 {
                 // Generalised reasons can leave the level altogether.
+                reached("conflict below its level");
                 let Some(lower) = self.reopen_highest_level() else { break None };
                 level = lower;
             }
@@ -114,8 +133,10 @@ impl Engine {
         uip
     }
 
+    /// Adds a true literal to the open ones or to the cut, unless it is there already or holds at the root.
     #[inline]
     fn visit(&mut self, lit: Lit, conflict_level: u32) {
+        debug_assert!(self.trail.is_true(lit), "a premise holds");
         let analysis = &mut self.analysis;
         let mark = &mut analysis.marks[lit.var().index()];
         if *mark != Mark::Unseen {
@@ -133,6 +154,7 @@ impl Engine {
         }
     }
 
+    /// Opens the literals of the cut's highest level, and returns that level.
     fn reopen_highest_level(&mut self) -> Option<u32> {
         let level_of = |lit: &Lit| self.trail.assignment(*lit).level;
         let level = self.analysis.cut.iter().map(level_of).max()?;
@@ -160,8 +182,9 @@ impl Engine {
                 }
             }
             let Some((_, lit)) = pending.pop() else { break };
+            reached("half-space outside the template explained");
             self.premises(lit, &mut premises);
-            premises.drain(..).for_each(|premise| self.visit(premise, u32::MAX));
+            premises.drain(..).for_each(|premise| self.visit(premise, NO_LEVEL));
         }
         self.analysis.cut = kept;
     }
@@ -197,8 +220,9 @@ impl Engine {
         let header = self.clauses.header(clause);
         if header.learnt {
             let levels = self.clauses.lits(clause).iter().map(|&lit| self.trail.assignment(lit).level);
+            // As when it was learnt, the level at which the clause is unit does not count.
             let glue = header.glue.min(self.analysis.count_levels(self.trail.level(), levels) - 1);
-            self.clauses.update(clause, |header| (header.glue, header.used) = (glue, super::reduce::lease(glue)));
+            self.clauses.update(clause, |header| (header.glue, header.lease) = (glue, lease(glue)));
         }
     }
 
@@ -208,7 +232,7 @@ impl Engine {
         self.analysis.open = 0;
         let mut position = self.trail.lits().len();
         loop {
-            premises.drain(..).for_each(|premise| self.visit(premise, u32::MAX));
+            premises.drain(..).for_each(|premise| self.visit(premise, NO_LEVEL));
             let seen = |lit: &Lit| self.analysis.marks[lit.var().index()] == Mark::Seen;
             let root = self.trail.len_at(0);
             let Some(found) = self.trail.lits()[root..position].iter().rposition(seen) else { break };
@@ -225,12 +249,17 @@ impl Engine {
 
     /// The assumptions behind one that is false.
     pub(super) fn explain_failed_assumption(&mut self, assumption: Lit) -> Status {
-        if self.options.learning == crate::options::Learning::Dpll {
+        if self.options.learning == Learning::Dpll {
             return self.refute_assumptions();
         }
         self.words.iter_mut().for_each(|words| words.begin_analysis());
         let mut core = self.decisions_behind(vec![!assumption]);
         core.push(assumption);
+        debug_assert!(core.iter().all(|lit| self.assumptions.contains(lit)), "only assumptions have been decided");
+        for witness in &self.witnesses {
+            let holds = core.iter().all(|&lit| witness.holds(self.words.as_deref(), lit));
+            assert!(!holds, "a core holds in a planted model");
+        }
         Status::Unsat(core)
     }
 

@@ -1,4 +1,7 @@
 //! The abstract unit rule, by two watched literals. This is the hot loop.
+//!
+//! A clause is read only when one of its two watched literals becomes false. It then looks for another literal to watch.
+//! If all the others are false, the second watched literal is deduced, or else there is a conflict.
 
 use super::clauses::{HEADER_CELLS, Watch};
 use super::{Conflict, Engine};
@@ -19,6 +22,7 @@ impl Engine {
         result
     }
 
+    /// Visits the clauses that watch `falsified`. The list is compacted in place as watches move away.
     #[inline(always)]
     fn visit_watches(&mut self, falsified: Lit) -> Result<(), Conflict> {
         let trail = &mut self.trail;
@@ -53,12 +57,14 @@ impl Engine {
                 ticks += 1;
                 let cells = arena.add(watch.clause.0 as usize);
                 let lits = cells.add(HEADER_CELLS);
+                debug_assert!(*lits == falsified || *lits.add(1) == falsified, "a watch is one of the first two");
                 let other = falsified.other_of(*lits, *lits.add(1));
                 let other_sign = trail.sign(other);
                 if other_sign > 0 {
                     (*write.sub(1)).blocker = other;
                     continue;
                 }
+                // The search goes on from where it last stopped, which keeps long clauses from being read again and again.
                 let (len, resume) = ((*cells).index(), (*cells.add(2)).index());
                 let not_false = |&position: &usize| trail.sign(*lits.add(position)) >= 0;
                 if let Some(position) = (resume..len).find(not_false).or_else(|| (2..resume).find(not_false)) {

@@ -1,8 +1,9 @@
-//! Adds variables, clauses, half-spaces and assumptions to the engine.
+//! Adds variables, clauses, half-spaces and assumptions to the engine. Each of these returns to the root first.
 
 use super::Engine;
-use super::clauses::Header;
+use super::clauses::{Header, is_tautology};
 use crate::domain::{HalfSpace, Words};
+use crate::testing::reached;
 use crate::trail::{Lit, Reason, Var};
 
 impl Engine {
@@ -50,30 +51,35 @@ impl Engine {
         self.cover_new_vars();
     }
 
+    /// Adds a clause for good.
     pub(crate) fn add_clause(&mut self, lits: &[Lit]) {
         self.backjump(0);
         self.restore_eliminated(lits);
         self.inprocessing.note_added(lits);
-        self.add_at_root(lits, Header::default());
+        self.add_at_root(lits, Header::GIVEN);
     }
 
-    /// Adds a clause that follows from the assertions, unless it has nothing to add.
+    /// Adds a clause that follows from the assertions, unless it is satisfied or would bring back an eliminated variable.
     pub(crate) fn add_lemma(&mut self, lits: &[Lit]) {
         if !lits.iter().any(|&lit| self.root_value(lit) == Some(true) || self.is_eliminated(lit.var())) {
+            reached("lemma imported");
             self.backjump(0);
-            self.add_at_root(lits, Header { learnt: true, glue: lits.len() as u32, used: 2, ..Header::default() });
+            self.add_at_root(lits, Header::learnt(lits.len() as u32));
         }
     }
 
     /// Adds a clause without its false and repeated literals.
     pub(super) fn add_at_root(&mut self, lits: &[Lit], header: Header) {
+        debug_assert_eq!(self.trail.level(), 0);
+        debug_assert!(lits.iter().all(|lit| !self.is_eliminated(lit.var())));
+        self.check_implied(lits);
         let mut clause = std::mem::take(&mut self.clause_buffer);
         clause.clear();
         clause.extend(lits.iter().filter(|&&lit| !self.trail.is_false(lit)));
         clause.sort_unstable();
         clause.dedup();
         let satisfied = clause.iter().any(|&lit| self.trail.is_true(lit));
-        if !satisfied && !clause.windows(2).any(|pair| pair[0] == !pair[1]) {
+        if !satisfied && !is_tautology(&clause) {
             match clause[..] {
                 [] => self.refuted = true,
                 [unit] => self.trail.assign(unit, Reason::Decision),

@@ -1,5 +1,12 @@
 //! The store of AUnit transformers: an arena of long clauses, and watch lists that hold binary clauses inline.
+//!
+//! In the arena, the clause `a ∨ b ∨ c` is the cells `3, header, 2, a, b, c`, and its [`ClauseRef`] is the place of the
+//! first. Its first two literals are the watched ones. A binary clause is only its two watches. It has no header, so it
+//! is never forgotten, and counts as given even if it was learnt.
+//!
+//! A `ClauseRef` holds until the next `collect_garbage`, which moves every clause.
 
+use super::reduce::lease;
 use crate::trail::{ClauseRef, Lit};
 
 /// Cells before a clause's literals: its length, its [`Header`], and where the last search for a watch stopped.
@@ -21,36 +28,60 @@ impl Watch {
     }
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) struct Header {
+    /// Whether the other clauses imply it, so that it may be forgotten.
     pub(super) learnt: bool,
     pub(super) garbage: bool,
     pub(super) vivified: bool,
     /// Whether it has been tried as a subsuming clause since it last changed.
     pub(super) subsumption_tried: bool,
     /// How many reductions it survives without a use, up to 3.
-    pub(super) used: u32,
+    pub(super) lease: u32,
     /// The number of decision levels among its literals.
     pub(super) glue: u32,
 }
 
+/// Where the fields of a header lie in its cell.
+const LEARNT: u32 = 1;
+const GARBAGE: u32 = 1 << 1;
+const VIVIFIED: u32 = 1 << 2;
+const SUBSUMPTION_TRIED: u32 = 1 << 3;
+const LEASE_SHIFT: u32 = 4;
+const MAX_LEASE: u32 = 3;
+const GLUE_SHIFT: u32 = 6;
+const MAX_GLUE: u32 = 1 << 20;
+
 impl Header {
-    #[inline]
-    fn pack(self) -> usize {
-        let flags = [self.learnt, self.garbage, self.vivified, self.subsumption_tried];
-        let low = flags.iter().rev().fold(0, |bits, &flag| bits << 1 | u32::from(flag));
-        (low | self.used << 4 | self.glue.min(1 << 20) << 6) as usize
+    /// The header of a clause that must be kept.
+    pub(super) const GIVEN: Header =
+        Header { learnt: false, garbage: false, vivified: false, subsumption_tried: false, lease: 0, glue: 0 };
+
+    pub(super) fn learnt(glue: u32) -> Header {
+        Header { learnt: true, glue, lease: lease(glue), ..Header::GIVEN }
     }
 
     #[inline]
-    fn unpack(bits: usize) -> Header {
+    fn pack(self) -> usize {
+        debug_assert!(self.lease <= MAX_LEASE);
+        let flag = |is_set: bool, bit: u32| if is_set { bit } else { 0 };
+        let flags = flag(self.learnt, LEARNT)
+            | flag(self.garbage, GARBAGE)
+            | flag(self.vivified, VIVIFIED)
+            | flag(self.subsumption_tried, SUBSUMPTION_TRIED);
+        (flags | self.lease << LEASE_SHIFT | self.glue.min(MAX_GLUE) << GLUE_SHIFT) as usize
+    }
+
+    #[inline]
+    fn unpack(cell: usize) -> Header {
+        let bits = cell as u32;
         Header {
-            learnt: bits & 1 != 0,
-            garbage: bits & 2 != 0,
-            vivified: bits & 4 != 0,
-            subsumption_tried: bits & 8 != 0,
-            used: (bits >> 4 & 3) as u32,
-            glue: (bits >> 6) as u32,
+            learnt: bits & LEARNT != 0,
+            garbage: bits & GARBAGE != 0,
+            vivified: bits & VIVIFIED != 0,
+            subsumption_tried: bits & SUBSUMPTION_TRIED != 0,
+            lease: bits >> LEASE_SHIFT & MAX_LEASE,
+            glue: bits >> GLUE_SHIFT,
         }
     }
 }
@@ -100,6 +131,7 @@ impl Clauses {
 
     /// Adds a clause of two or more literals, and watches the first two. A binary clause has no reference.
     pub(super) fn attach(&mut self, lits: &[Lit], header: Header) -> Option<ClauseRef> {
+        debug_assert!(lits.len() >= 2 && lits[0].var() != lits[1].var());
         let stored = (lits.len() > 2).then(|| self.allocate(lits, header));
         let clause = stored.unwrap_or(Watch::INLINE);
         self.watches[lits[0].index()].push(Watch { blocker: lits[1], clause });
@@ -135,7 +167,13 @@ impl Clauses {
         binaries.dedup();
         self.watches.iter_mut().for_each(|watches| *watches = Vec::new());
         for binary in binaries {
-            self.allocate(&binary, Header::default());
+            self.allocate(&binary, Header::GIVEN);
         }
     }
+}
+
+/// Whether a sorted clause holds a literal and its negation, which sort next to each other.
+pub(super) fn is_tautology(sorted: &[Lit]) -> bool {
+    debug_assert!(sorted.is_sorted());
+    sorted.windows(2).any(|pair| pair[0] == !pair[1])
 }

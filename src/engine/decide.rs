@@ -1,4 +1,8 @@
 //! Decisions, and the gamma-completeness test when no literal is left to decide.
+//!
+//! The assumptions come first, one to a level. Then the heuristic picks literals until every required variable has a
+//! value. The word-level domain then looks for a concrete point within its bounds, and either finds a model, or names a
+//! half-space to split on.
 
 use super::{Engine, MeetIrreducible, Status};
 use crate::domain::Completeness;
@@ -11,6 +15,7 @@ const RANDOM_DRAWS: usize = 16;
 impl Engine {
     /// Opens a level with an assumption or a decision, or ends the search.
     pub(super) fn decide(&mut self) -> Option<Status> {
+        debug_assert!(self.clauses_are_applied(), "decisions are made at a fixed point");
         if let Some(&assumption) = self.assumptions.get(self.trail.level() as usize) {
             if self.trail.is_false(assumption) {
                 return Some(self.explain_failed_assumption(assumption));
@@ -90,8 +95,10 @@ impl Engine {
     }
 
     fn build_model(&mut self) {
+        debug_assert!(self.trail.vars().all(|var| !(self.order.is_required(var) && self.trail.is_open(var))));
         self.model.clear();
         self.model.extend(self.trail.vars().map(|var| self.trail.is_true(var.lit(true))));
         self.inprocessing.extend_model(&mut self.model);
+        debug_assert!(self.assumptions.iter().all(|&lit| self.model_value(lit)));
     }
 }

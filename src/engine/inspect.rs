@@ -13,7 +13,7 @@ impl Engine {
 
     /// The short clauses learnt since the last call.
     pub(crate) fn take_short_learnts(&mut self) -> Vec<ShortClause> {
-        std::mem::take(&mut self.short_learnts)
+        self.outbox.take()
     }
 
     /// The word-level domain.
@@ -21,14 +21,19 @@ impl Engine {
         self.words.as_ref().expect("a word-level domain")
     }
 
+    /// The word-level domain, unless this is an engine of clauses alone.
+    pub(crate) fn words_if_any(&self) -> Option<&Words> {
+        self.words.as_deref()
+    }
+
     /// Fixes the concrete point that the domain's values are read at.
     pub(crate) fn choose_point(&mut self) {
         self.words.iter_mut().for_each(|words| words.round_to_point());
     }
 
-    /// The value of `lit` in the last model.
+    /// The value of `lit` in the last model. A variable that was made since is false.
     pub(crate) fn model_value(&self, lit: Lit) -> bool {
-        self.model.get(lit.var().index()).is_some_and(|&value| value) == lit.is_positive()
+        self.model.get(lit.var().index()).copied().unwrap_or(false) == lit.is_positive()
     }
 
     /// The value that `lit` has now, or had last.

@@ -1,6 +1,11 @@
 //! The ACDLP engine: the paper's Algorithms 1 and 2 over one trail.
 //!
-//! With no word-level domain it is a CDCL SAT solver, and pays nothing for the word level.
+//! The search deduces to a fixed point, decides a meet irreducible, and deduces again. At a conflict it learns a
+//! transformer and backjumps. With no word-level domain it is a CDCL SAT solver, and pays nothing for the word level.
+//!
+//! An engine lives across checks. Its clauses, root facts and learnt transformers follow from what it was given for
+//! good, and never from an assumption: assumptions are only the first decisions. That is why nothing here is undone at
+//! a `pop`.
 
 mod analyze;
 mod aunit;
@@ -13,30 +18,34 @@ mod inspect;
 mod learn;
 mod minimize;
 mod order;
+mod outbox;
 mod phases;
 mod reduce;
 mod schedule;
 #[cfg(test)]
 mod tests;
+mod witness;
 
 use analyze::Analysis;
 use clauses::Clauses;
 pub(crate) use graph::ConflictGraph;
 use inprocess::Inprocessing;
 use order::Order;
+use outbox::Outbox;
+pub(crate) use outbox::ShortClause;
 use phases::Phases;
 use schedule::Schedule;
+pub(crate) use witness::Witness;
 
 use crate::domain::{HalfSpace, Words};
 use crate::limits::{Limits, UnknownReason};
 use crate::options::{Domain, Learning, Options};
 use crate::statistics::Statistics;
+use crate::testing::Tuned;
 use crate::trail::{ClauseRef, Lit, Trail};
 
 /// Ticks between looks at the limits: some tens of microseconds.
-const POLL_TICKS: u64 = 4096;
-
-type ShortClause = smallvec::SmallVec<[Lit; 4]>;
+const POLL_TICKS: Tuned<u64> = Tuned { usual: 4096, shrunk: 16 };
 
 /// How a stretch of search ended.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -71,9 +80,11 @@ pub(crate) struct Engine {
     words: Option<Box<Words>>,
     /// How much of the trail the clauses have seen.
     propagated: usize,
+    /// Level `n + 1` belongs to assumption `n`, and is empty if that was true already.
     assumptions: Vec<Lit>,
     /// Whether there is a conflict at the root.
     refuted: bool,
+    /// By variable: its value when the search last ended in `Sat`. It says nothing of variables made or reused since.
     model: Vec<bool>,
     order: Order,
     phases: Phases,
@@ -81,7 +92,10 @@ pub(crate) struct Engine {
     schedule: Schedule,
     inprocessing: Inprocessing,
     graphs: Vec<ConflictGraph>,
-    short_learnts: Vec<ShortClause>,
+    outbox: Outbox,
+    /// Known models of the assertions. Only tests have any.
+    witnesses: Vec<Witness>,
+    /// How many learnt transformers were one half-space.
     unit_half_spaces: u64,
     rng: fastrand::Rng,
     statistics: Statistics,
@@ -93,6 +107,7 @@ pub(crate) struct Engine {
 impl Engine {
     /// An engine in `options.domain`, which must not be `Auto`.
     pub(crate) fn new(options: &Options) -> Engine {
+        assert_ne!(options.domain, Domain::Auto, "a strategy chooses the domain of each engine");
         let words = (options.domain != Domain::Bits).then(|| Box::new(Words::new(options)));
         let mut engine = Engine {
             options: options.clone(),
@@ -109,7 +124,8 @@ impl Engine {
             analysis: Analysis::default(),
             inprocessing: Inprocessing::default(),
             graphs: Vec::new(),
-            short_learnts: Vec::new(),
+            outbox: Outbox::default(),
+            witnesses: Vec::new(),
             unit_half_spaces: 0,
             rng: fastrand::Rng::with_seed(options.seed),
             statistics: Statistics::default(),
@@ -122,15 +138,20 @@ impl Engine {
 
     /// Algorithm 1, for about `ticks` of effort.
     pub(crate) fn search(&mut self, ticks: u64, limits: &Limits) -> Result<Status, UnknownReason> {
-        let pause = self.ticks().saturating_add(ticks);
-        let (mut poll, mut reported) = (0, self.statistics.conflicts);
-        while !self.refuted {
-            if self.ticks() >= poll {
-                limits.report_conflicts(self.statistics.conflicts - reported);
-                (poll, reported) = (self.ticks() + POLL_TICKS, self.statistics.conflicts);
+        let pause_at = self.ticks().saturating_add(ticks);
+        let mut poll_at = 0;
+        let mut reported_conflicts = self.statistics.conflicts;
+        let status = loop {
+            if self.refuted {
+                break Status::Unsat(Vec::new());
+            }
+            if self.ticks() >= poll_at {
+                poll_at = self.ticks() + POLL_TICKS.get();
+                limits.report_conflicts(self.statistics.conflicts - reported_conflicts);
+                reported_conflicts = self.statistics.conflicts;
                 limits.check()?;
-                if self.ticks() >= pause {
-                    return Ok(Status::Paused);
+                if self.ticks() >= pause_at {
+                    break Status::Paused;
                 }
             }
             if let Err(conflict) = self.deduce() {
@@ -139,17 +160,20 @@ impl Engine {
                     Learning::Uip => self.analyze_conflict(conflict),
                     Learning::Dpll => {
                         if !self.flip_last_decision(conflict) && !self.refuted {
-                            return Ok(self.refute_assumptions());
+                            break self.refute_assumptions();
                         }
                     }
                 }
             } else if self.maintenance_is_due() {
                 self.maintain(limits)?;
             } else if let Some(status) = self.decide() {
-                return Ok(status);
+                break status;
             }
+        };
+        if status != Status::Paused {
+            self.check_root();
         }
-        Ok(Status::Unsat(Vec::new()))
+        Ok(status)
     }
 
     /// Algorithm 2: applies transformers to a fixed point, the cheapest first.
@@ -161,10 +185,16 @@ impl Engine {
             let result = words.deduce(&mut self.trail);
             self.cover_new_vars();
             result.map_err(|_| Conflict::Words)?;
-            if self.propagated == self.trail.lits().len() {
+            if self.clauses_are_applied() {
                 return Ok(());
             }
         }
+    }
+
+    /// Whether the clauses have seen all of the trail.
+    #[inline]
+    fn clauses_are_applied(&self) -> bool {
+        self.propagated == self.trail.lits().len()
     }
 
     /// Deduces at the root, and tells whether that ended without a conflict.
@@ -190,6 +220,7 @@ impl Engine {
 
     /// Returns to `level`, and leaves the phases alone.
     fn undo(&mut self, level: u32) {
+        debug_assert!(level <= self.trail.level());
         self.trail.backtrack(level, |lit| self.order.reopen(lit.var()));
         self.propagated = self.propagated.min(self.trail.lits().len());
         if let Some(words) = &mut self.words {

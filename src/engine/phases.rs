@@ -1,13 +1,32 @@
-//! Which value a decided variable gets: saved, target and best phases.
+//! Which value a decided variable gets.
+//!
+//! Its saved phase is the value that it had last, so that a backjump loses little. In stable mode it takes its target
+//! phase instead: its value in the longest assignment that has had no conflict. Now and then a rephasing overwrites the
+//! saved phases, to move the search elsewhere.
+//!
+//! Phases outlive checks and recycled variables. They are only hints, so a stale one cannot change an answer.
 
 use crate::trail::{Lit, Trail, Var};
 
 /// Most gates are conjunctions, and most small values have clear bits.
 const INITIAL_PHASE: bool = false;
 
+/// What a rephasing puts in the saved phases.
+#[derive(Clone, Copy)]
+enum Source {
+    Best,
+    Initial,
+    Inverted,
+}
+
+/// The rephasings in turn. Most go back to the best assignment.
+const REPHASINGS: [Source; 6] =
+    [Source::Best, Source::Inverted, Source::Best, Source::Best, Source::Initial, Source::Best];
+
 /// The longest assignment seen without a conflict.
 #[derive(Default)]
 struct Record {
+    /// By variable. A variable outside that assignment keeps its value from an earlier record.
     phases: Vec<Option<bool>>,
     len: usize,
 }
@@ -28,7 +47,7 @@ pub(super) struct Phases {
     target: Record,
     /// Since it was last used.
     best: Record,
-    rephasings: u64,
+    rephasings: usize,
 }
 
 impl Phases {
@@ -44,7 +63,10 @@ impl Phases {
 
     #[inline]
     pub(super) fn choose(&self, var: Var, toward_target: bool) -> bool {
-        self.target.phases[var.index()].filter(|_| toward_target).unwrap_or(self.saved[var.index()])
+        match self.target.phases[var.index()] {
+            Some(target) if toward_target => target,
+            _ => self.saved[var.index()],
+        }
     }
 
     #[inline]
@@ -65,18 +87,18 @@ impl Phases {
         self.target.len = 0;
     }
 
-    /// Moves the search elsewhere, and every other time back to the best assignment.
     pub(super) fn rephase(&mut self) {
-        self.rephasings += 1;
-        match self.rephasings % 6 {
-            2 => self.saved.fill(!INITIAL_PHASE),
-            5 => self.saved.fill(INITIAL_PHASE),
-            _ => {
-                let pairs = self.saved.iter_mut().zip(&self.best.phases);
-                pairs.for_each(|(saved, best)| *saved = best.unwrap_or(*saved));
+        match REPHASINGS[self.rephasings % REPHASINGS.len()] {
+            Source::Initial => self.saved.fill(INITIAL_PHASE),
+            Source::Inverted => self.saved.fill(!INITIAL_PHASE),
+            Source::Best => {
+                for (saved, best) in self.saved.iter_mut().zip(&self.best.phases) {
+                    *saved = best.unwrap_or(*saved);
+                }
                 self.best.len = 0;
             }
         }
+        self.rephasings += 1;
         self.forget_target();
     }
 }

@@ -1,24 +1,34 @@
 //! When to restart, change mode, rephase, reduce and inprocess.
 //!
-//! The search alternates between a focused mode, with quick restarts, that suits refutations, and a stable mode, with
-//! rare restarts and target phases, that suits finding models.
+//! The search alternates between two modes. The focused mode restarts as soon as recent learnt clauses get worse, which
+//! suits refutations. The stable mode restarts rarely and steers toward the best assignment so far, which suits finding
+//! models. The first focused phase lasts a fixed number of conflicts, and the ticks that it took are the unit for the
+//! rest: the phases after it last 1, 4, 4, 9, 9, ... units.
+//!
+//! The schedule outlives a check, and depends only on counts of conflicts and ticks, so it cannot change an answer.
 
 use super::Engine;
 use crate::limits::{Limits, UnknownReason};
 use crate::options::Learning;
+use crate::testing::{Tuned, reached};
 
-/// The length of the first focused phase. Later phases are measured in the ticks that this one took.
-const FIRST_MODE_CONFLICTS: u64 = 1000;
+/// The length of the first focused phase.
+const FIRST_MODE_CONFLICTS: Tuned<u64> = Tuned { usual: 1000, shrunk: 3 };
 /// A focused search restarts when recent glue is this far above its long-run mean.
 const RESTART_MARGIN: f64 = 1.1;
-/// The unit of the Luby sequence in stable mode.
-const STABLE_RESTART_CONFLICTS: u64 = 512;
+/// How many conflicts count as recent, and how many make the long run.
+const RECENT_CONFLICTS: Tuned<f64> = Tuned { usual: 33.0, shrunk: 1.0 };
+const LONG_RUN_CONFLICTS: f64 = 1e5;
+/// A focused search over clauses has at least this many conflicts between restarts.
+const RESTART_CONFLICTS: u64 = 2;
 /// Deduction over words is dear to repeat, so that search restarts less eagerly.
-const WORD_RESTART_CONFLICTS: u64 = 50;
+const WORD_RESTART_CONFLICTS: Tuned<u64> = Tuned { usual: 50, shrunk: 2 };
+/// The unit of the Luby sequence of restarts in stable mode.
+const STABLE_RESTART_CONFLICTS: Tuned<u64> = Tuned { usual: 512, shrunk: 2 };
 /// Reduction `n` comes this many conflicts times `sqrt(n)` after the one before.
-const REDUCE_CONFLICTS: f64 = 1000.0;
+const REDUCE_CONFLICTS: Tuned<f64> = Tuned { usual: 1000.0, shrunk: 2.0 };
 /// Rephasing `n` comes this many conflicts times `n` after the one before.
-const REPHASE_CONFLICTS: u64 = 1000;
+const REPHASE_CONFLICTS: Tuned<u64> = Tuned { usual: 1000, shrunk: 2 };
 
 /// An exponential moving average that starts as a plain mean.
 #[derive(Default)]
@@ -34,22 +44,36 @@ impl Average {
     }
 }
 
+/// Something that is done again and again, at intervals of conflicts.
+#[derive(Default)]
+struct Recurring {
+    times: u64,
+    conflicts_since: u64,
+}
+
+impl Recurring {
+    fn note_done(&mut self) {
+        self.times += 1;
+        self.conflicts_since = 0;
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Schedule {
     stable: bool,
     mode_switches: u64,
+    /// The ticks of search at the last switch.
     mode_start: u64,
+    /// The ticks that the first phase took.
     mode_unit: u64,
     recent_glue: Average,
     mean_glue: Average,
-    since_restart: u64,
-    stable_restarts: u64,
-    reductions: u64,
-    since_reduce: u64,
-    rephasings: u64,
-    since_rephase: u64,
-    /// Whether there has been a conflict since the schedule was last read.
-    stale: bool,
+    /// Its count starts again in each mode.
+    restarts: Recurring,
+    reductions: Recurring,
+    rephasings: Recurring,
+    /// Whether there has been a conflict since the schedule was last read. Nothing falls due without one.
+    has_news: bool,
 }
 
 impl Schedule {
@@ -57,38 +81,50 @@ impl Schedule {
         self.stable
     }
 
-    pub(super) fn note_glue(&mut self, glue: u32) {
+    /// Counts a conflict whose learnt clause has `glue`.
+    pub(super) fn note_conflict(&mut self, glue: u32) {
         if !self.stable {
-            self.recent_glue.add(glue.into(), 33.0);
-            self.mean_glue.add(glue.into(), 1e5);
+            self.recent_glue.add(glue.into(), RECENT_CONFLICTS.get());
+            self.mean_glue.add(glue.into(), LONG_RUN_CONFLICTS);
         }
-        self.since_restart += 1;
-        self.since_reduce += 1;
-        self.since_rephase += 1;
-        self.stale = true;
+        self.restarts.conflicts_since += 1;
+        self.reductions.conflicts_since += 1;
+        self.rephasings.conflicts_since += 1;
+        self.has_news = true;
     }
 
     fn restart_is_due(&self, has_words: bool) -> bool {
         if self.stable {
-            return self.since_restart >= STABLE_RESTART_CONFLICTS * luby(self.stable_restarts + 1);
+            return self.restarts.conflicts_since >= STABLE_RESTART_CONFLICTS.get() * luby(self.restarts.times + 1);
         }
-        self.since_restart >= if has_words { WORD_RESTART_CONFLICTS } else { 2 }
-            && self.recent_glue.value > RESTART_MARGIN * self.mean_glue.value
+        let least = if has_words { WORD_RESTART_CONFLICTS.get() } else { RESTART_CONFLICTS };
+        self.restarts.conflicts_since >= least && self.recent_glue.value > RESTART_MARGIN * self.mean_glue.value
     }
 
     fn switch_is_due(&self, conflicts: u64, ticks: u64) -> bool {
         match self.mode_switches {
-            0 => conflicts >= FIRST_MODE_CONFLICTS,
+            0 => conflicts >= FIRST_MODE_CONFLICTS.get(),
             switches => ticks - self.mode_start >= self.mode_unit * (switches / 2 + 1).pow(2),
         }
     }
 
+    fn switch_mode(&mut self, ticks: u64) {
+        if self.mode_switches == 0 {
+            self.mode_unit = ticks;
+        }
+        self.mode_switches += 1;
+        self.stable = !self.stable;
+        self.mode_start = ticks;
+        self.restarts.times = 0;
+    }
+
     fn reduce_is_due(&self) -> bool {
-        self.since_reduce as f64 >= REDUCE_CONFLICTS * ((self.reductions + 1) as f64).sqrt()
+        let interval = REDUCE_CONFLICTS.get() * ((self.reductions.times + 1) as f64).sqrt();
+        self.reductions.conflicts_since as f64 >= interval
     }
 
     fn rephase_is_due(&self) -> bool {
-        self.stable && self.since_rephase >= REPHASE_CONFLICTS * (self.rephasings + 1)
+        self.stable && self.rephasings.conflicts_since >= REPHASE_CONFLICTS.get() * (self.rephasings.times + 1)
     }
 }
 
@@ -103,34 +139,30 @@ fn luby(mut n: u64) -> u64 {
 impl Engine {
     #[inline]
     pub(super) fn maintenance_is_due(&self) -> bool {
-        self.schedule.stale || (self.options.learning == Learning::Uip && self.wraps_await_probing())
+        self.schedule.has_news || (self.options.learning == Learning::Uip && self.wraps_await_probing())
     }
 
     /// Does at most one thing that is due. Call it at a fixed point.
     pub(super) fn maintain(&mut self, limits: &Limits) -> Result<(), UnknownReason> {
+        debug_assert!(self.clauses_are_applied());
         let ticks = self.search_ticks();
-        self.schedule.stale = false;
+        self.schedule.has_news = false;
         if self.wraps_await_probing() {
             self.probe_wraps(limits)?;
         } else if self.schedule.switch_is_due(self.statistics.conflicts, ticks) {
+            reached("mode switch");
             self.backjump(0);
-            let schedule = &mut self.schedule;
-            if schedule.mode_switches == 0 {
-                schedule.mode_unit = ticks;
-            }
-            schedule.mode_switches += 1;
-            (schedule.stable, schedule.mode_start, schedule.stable_restarts) = (!schedule.stable, ticks, 0);
-            self.order.prefer_scores(schedule.stable);
+            self.schedule.switch_mode(ticks);
+            self.order.prefer_scores(self.schedule.stable);
             self.phases.forget_target();
         } else if self.schedule.reduce_is_due() {
-            self.schedule.reductions += 1;
-            self.schedule.since_reduce = 0;
+            self.schedule.reductions.note_done();
             self.reduce();
         } else if self.inprocessing_is_due() {
             self.inprocess(limits)?;
         } else if self.schedule.rephase_is_due() {
-            self.schedule.rephasings += 1;
-            self.schedule.since_rephase = 0;
+            reached("rephasing");
+            self.schedule.rephasings.note_done();
             self.backjump(0);
             self.phases.rephase();
         } else if self.schedule.restart_is_due(self.words.is_some()) {
@@ -139,11 +171,11 @@ impl Engine {
         Ok(())
     }
 
-    /// Keeps the levels that would be decided again at once.
+    /// Goes back to the assumptions, but keeps the levels that would be decided again at once.
     fn restart(&mut self) {
+        reached("restart");
         self.statistics.restarts += 1;
-        self.schedule.since_restart = 0;
-        self.schedule.stable_restarts += 1;
+        self.schedule.restarts.note_done();
         let mut level = self.trail.level().min(self.assumptions.len() as u32);
         if let Some(next) = self.order.next(&self.trail) {
             while level < self.trail.level() && self.order.precedes(self.trail.decision(level + 1).var(), next) {

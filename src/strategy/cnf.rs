@@ -23,7 +23,7 @@ pub(crate) fn write_cnf(
     out: &mut dyn io::Write,
 ) -> io::Result<()> {
     let mut configuration = Configuration::new(&Options { domain: Domain::Bits, ..Options::default() }, false);
-    let encoded = configuration.encode(Query { terms, assertions: formulas, assumptions: &[] }, u64::MAX, limits);
+    let encoded = configuration.encode(Query::of(terms, formulas), u64::MAX, limits);
     encoded.map_err(|_| io::Error::other("a limit was reached before the formula was encoded"))?;
     let engine = configuration.encoder.engine();
     let mut count = 0;

@@ -1,5 +1,8 @@
 //! Runs configurations of the engine on simplified terms, and shares effort between them.
 //!
+//! A configuration is a domain with a way to encode. `auto` has two: bits, with heavy circuits deferred, and polyhedra.
+//! They take turns on one thread, or race on several, and pass each other lemmas. The first to answer wins the check.
+//!
 //! Terms are Boolean or bit-vector, over these operators: literals and constants; `not`, n-ary `and` and `or`,
 //! binary `xor` and `=`, `ite`; `bvnot`, `bvneg`; n-ary `bvand`, `bvor`, `bvxor`, `bvadd` and `concat`; binary
 //! `bvsub`, `bvmul`, `bvudiv`, `bvurem`, `bvsdiv`, `bvsrem`, `bvshl`, `bvlshr`, `bvashr`, `bvult`, `bvslt`, `bvumulo`
@@ -7,6 +10,7 @@
 
 mod cnf;
 mod configuration;
+mod planted;
 mod prober;
 mod profile;
 mod race;
@@ -17,13 +21,15 @@ mod turns;
 use acdlp_smtlib::{Op, TermId, Terms, Value};
 pub(crate) use cnf::{solve_cnf, write_cnf};
 use configuration::Configuration;
+use planted::Planted;
 use profile::Profile;
 
 use crate::deduced::Deduced;
-use crate::encode::{Effort, Stop};
+use crate::encode::{Effort, KnownModel, Stop};
 use crate::limits::{Limits, UnknownReason};
 use crate::options::{Domain, Options};
 use crate::statistics::Statistics;
+use crate::testing::has_planted_model;
 
 pub(crate) enum Outcome {
     Sat,
@@ -43,15 +49,23 @@ struct Query<'a> {
     terms: &'a Terms,
     assertions: &'a [TermId],
     assumptions: &'a [TermId],
+    /// Known models of the assertions. Only tests have any.
+    witnesses: &'a [KnownModel],
 }
 
-impl Query<'_> {
+impl<'a> Query<'a> {
+    /// The question whether `assertions` alone have a model.
+    fn of(terms: &'a Terms, assertions: &'a [TermId]) -> Query<'a> {
+        Query { terms, assertions, assumptions: &[], witnesses: &[] }
+    }
+
     fn formulas(self) -> impl Iterator<Item = TermId> {
         self.assertions.iter().chain(self.assumptions).copied()
     }
 }
 
 pub(crate) struct Strategy {
+    /// The conjuncts of all that has been asserted. It only grows, so a configuration can keep its place in it.
     assertions: Vec<TermId>,
     /// Asserted since the last check.
     pending: Vec<TermId>,
@@ -62,30 +76,21 @@ pub(crate) struct Strategy {
     races: bool,
     /// The work of engines that have been rebuilt.
     past_work: Statistics,
+    planted: Planted,
 }
 
 impl Strategy {
     pub(crate) fn new(options: &Options) -> Strategy {
-        let auto = options.domain == Domain::Auto;
-        // Further threads differ in their seeds, and in whether heavy circuits wait.
-        let configuration = |index: usize| {
-            let (domain, defers_circuits) = match index % 4 {
-                _ if !auto => (options.domain, false),
-                1 => (Domain::Polyhedra, false),
-                2 => (Domain::Bits, false),
-                _ => (Domain::Bits, true),
-            };
-            let seed = options.seed.wrapping_add(if auto && index == 1 { 0 } else { index as u64 });
-            Configuration::new(&Options { domain, seed, ..options.clone() }, defers_circuits)
-        };
+        let least = if options.domain == Domain::Auto { 2 } else { 1 };
         Strategy {
             assertions: Vec::new(),
             pending: Vec::new(),
-            configurations: (0..options.threads.max(1 + usize::from(auto))).map(configuration).collect(),
+            configurations: (0..options.threads.max(least)).map(|index| configuration(options, index)).collect(),
             winner: None,
             profile: Profile::default(),
             races: options.threads > 1,
             past_work: Statistics::default(),
+            planted: Planted::default(),
         }
     }
 
@@ -107,9 +112,14 @@ impl Strategy {
             [&asserted, assumptions].iter().for_each(|formulas| self.profile.add(terms, formulas));
         }
         self.assertions.extend(asserted);
-        let query = Query { terms, assertions: &self.assertions, assumptions };
-        let rebuilt = self.configurations.iter_mut().filter_map(|configuration| configuration.begin_check(query));
-        rebuilt.for_each(|work| self.past_work.add(&work));
+        let witnesses =
+            if has_planted_model() { self.planted.models(terms, &self.assertions, assumptions) } else { Vec::new() };
+        let query = Query { terms, assertions: &self.assertions, assumptions, witnesses: &witnesses };
+        for configuration in &mut self.configurations {
+            if let Some(work) = configuration.begin_check(query) {
+                self.past_work.add(&work);
+            }
+        }
         let last_winner = self.winner.take();
         let found = if self.races {
             race::race(&mut self.configurations, query, limits)?
@@ -117,6 +127,10 @@ impl Strategy {
             turns::take_turns(&mut self.configurations, query, self.profile.arithmetic_percent(), last_winner, limits)?
         };
         self.winner = Some(found.winner);
+        if has_planted_model() && matches!(found.outcome, Outcome::Sat) {
+            let (winner, formulas) = (&self.configurations[found.winner], query.formulas().collect::<Vec<_>>());
+            self.planted.note_model(terms, &formulas, |constant| winner.value(terms, constant));
+        }
         Ok(found.outcome)
     }
 
@@ -129,11 +143,11 @@ impl Strategy {
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
-        let answered_by = self.winner.map(|winner| name(self.configurations[winner].domain));
+        let answered_by = self.winner.map(|winner| name(self.configurations[winner].domain()));
         let mut statistics = Statistics { answered_by, ..self.past_work.clone() };
-        self.configurations
-            .iter()
-            .for_each(|configuration| statistics.add(&configuration.encoder.engine().statistics()));
+        for configuration in &self.configurations {
+            statistics.add(&configuration.encoder.engine().statistics());
+        }
         statistics
     }
 
@@ -149,6 +163,20 @@ impl Strategy {
         }
         dot + "}\n"
     }
+}
+
+/// The configuration numbered `index`. Further threads differ in their seeds, and in whether heavy circuits wait.
+fn configuration(options: &Options, index: usize) -> Configuration {
+    /// The domains of `auto` in turn, each with whether it defers circuits.
+    const AUTO: [(Domain, bool); 4] =
+        [(Domain::Bits, true), (Domain::Polyhedra, false), (Domain::Bits, false), (Domain::Bits, true)];
+    let (domain, defers_circuits, seed_offset) = match options.domain {
+        // The first two differ enough already, and are the same with and without threads.
+        Domain::Auto => (AUTO[index % AUTO.len()].0, AUTO[index % AUTO.len()].1, if index < 2 { 0 } else { index }),
+        chosen => (chosen, false, index),
+    };
+    let seed = options.seed.wrapping_add(seed_offset as u64);
+    Configuration::new(&Options { domain, seed, ..options.clone() }, defers_circuits)
 }
 
 fn name(domain: Domain) -> &'static str {
@@ -168,16 +196,19 @@ fn conjuncts(terms: &Terms, formulas: &[TermId]) -> Vec<TermId> {
     let (mut conjuncts, mut seen) = (Vec::new(), hashbrown::HashSet::new());
     let mut pending: Vec<TermId> = formulas.iter().rev().copied().collect();
     while let Some(formula) = pending.pop() {
+        if !seen.insert(formula) {
+            continue;
+        }
         match terms.op(formula) {
-            _ if !seen.insert(formula) => {}
             Op::And => pending.extend(terms.args(formula).iter().rev()),
             _ => conjuncts.push(formula),
         }
     }
-    conjuncts.sort_by_key(|&formula| {
+    let is_over_leaves = |formula: TermId| {
         let atom = if terms.op(formula) == Op::Not { terms.args(formula)[0] } else { formula };
-        !terms.args(atom).iter().all(|&arg| terms.args(arg).is_empty())
-    });
+        terms.args(atom).iter().all(|&arg| terms.args(arg).is_empty())
+    };
+    conjuncts.sort_by_key(|&formula| !is_over_leaves(formula));
     conjuncts
 }
 
@@ -189,11 +220,7 @@ pub(crate) fn deduce(
     limits: &Limits,
 ) -> Result<Deduced, UnknownReason> {
     let mut configuration = Configuration::new(&Options { domain: Domain::Polyhedra, ..Options::default() }, false);
-    configuration.encode(
-        Query { terms, assertions: &conjuncts(terms, formulas), assumptions: &[] },
-        u64::MAX,
-        limits,
-    )?;
+    configuration.encode(Query::of(terms, &conjuncts(terms, formulas)), u64::MAX, limits)?;
     configuration.encoder.survey(terms, subjects);
     configuration.encoder.deduced(terms, subjects, &mut Effort::new(limits, u64::MAX, 0)).map_err(|stop| match stop {
         Stop::GaveUp(reason) => reason,

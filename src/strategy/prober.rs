@@ -1,12 +1,16 @@
 //! The gamma-completeness test on the formula itself: takes the inputs from a concrete point, and evaluates forward.
 //!
 //! That can end a search whose inner words are still far from consistent, or an encoding that would never fit.
+//!
+//! A model that is found here is kept as a recipe, and read from the encoder on demand. So it holds only until the
+//! encoder next works, which is in the next check.
 
 use acdlp_smtlib::{BitVec, Int, TermId, Terms, Value};
 
 use super::Query;
 use crate::encode::Encoder;
 use crate::limits::{Limits, UnknownReason};
+use crate::testing::reached;
 use crate::valuation::{Meaning, Valuation};
 
 /// Evaluating the formula at a concrete point costs about this many ticks a term.
@@ -64,8 +68,8 @@ impl Prober {
             return Ok(false);
         }
         self.probed_at = ticks;
-        let is_new = is_encoded || !std::mem::replace(&mut self.tried_start, true);
-        let point = if is_new { Point::Nearest } else { Point::Random(self.rng.u64(..)) };
+        let point = if is_encoded || !self.tried_start { Point::Nearest } else { Point::Random(self.rng.u64(..)) };
+        self.tried_start |= !is_encoded;
         encoder.choose_point();
         let (terms, mut valuation) = (query.terms, Valuation::default());
         for formula in query.formulas() {
@@ -74,6 +78,7 @@ impl Prober {
                 return Ok(false);
             }
         }
+        reached("model at a concrete point");
         self.model = Some(point);
         Ok(true)
     }

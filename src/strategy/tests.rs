@@ -208,7 +208,7 @@ fn deferred_circuits_keep_exactly_their_values() {
     let values = [0, 1, 2, 7, 1000, (1 << 23) - 1, 1 << 23, -7, -1].map(|value| BitVec::new(24, value));
     for op in [Op::BvMul, Op::BvUdiv, Op::BvUrem, Op::BvSdiv, Op::BvSrem] {
         let mut bench = Bench::in_domain(Domain::Auto);
-        bench.strategy.configurations.retain(|configuration| configuration.domain == Domain::Bits);
+        bench.strategy.configurations.retain(|configuration| configuration.domain() == Domain::Bits);
         let args = ["x", "y"].map(|name| bench.word(name, 24));
         for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
             bench.check(op, &args, &[a, b]);

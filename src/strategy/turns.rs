@@ -1,38 +1,99 @@
 //! Shares one thread between the configurations, in deterministic ticks.
 //!
+//! Each configuration has an account, and the one that has been charged least takes the next turn. A turn is charged at
+//! its ticks divided by the configuration's weight: at weights 25 and 100, the first gets a fifth of the time.
+//!
 //! An argument about words is usually short or hopeless, while a search over bits can pay off at any time. So the word
-//! level starts with a share that fits the formula, and loses it as it runs without settling anything.
+//! level starts with a weight that fits the formula, and loses it as it runs without settling anything.
 
 use super::configuration::Configuration;
 use super::{Found, Query};
 use crate::limits::{Limits, UnknownReason};
 use crate::options::Domain;
+use crate::testing::{Tuned, reached};
 
 /// The shortest turn: about a millisecond.
-const MIN_TURN_TICKS: u64 = 30_000;
+const MIN_TURN_TICKS: Tuned<u64> = Tuned { usual: 30_000, shrunk: 100 };
 /// A turn is this fraction of the effort so far, so turns stay few.
 const TURN_DIVISOR: u64 = 6;
-/// The word level's weight against 100 for the bits runs between these, with the share of arithmetic.
-const LEAST_WEIGHT: u64 = 6;
+/// The weight of the bits, which never changes.
+const BITS_WEIGHT: u64 = 100;
+/// The word level's weight starts between these two, and gains this much for each percent of arithmetic.
+const LEAST_WEIGHT: Tuned<u64> = Tuned { usual: 6, shrunk: 100 };
 const GREATEST_WEIGHT: u64 = 150;
+const WEIGHT_PER_ARITHMETIC_PERCENT: u64 = 2;
 /// It halves after this many ticks without a new root fact, a few tenths of a second, and goes on falling.
 const PATIENCE_TICKS: u64 = 8_000_000;
 /// Each half-space that it learns for good excuses this many ticks.
 const FACT_TICKS: u64 = 100_000;
+/// Facts excuse at most this many eighths of a turn, or a stream of useless ones would keep the weight up for ever.
+const MAX_EXCUSED_EIGHTHS: u64 = 7;
 /// Whoever answered the last check runs alone for this long, since checks in a row tend to be alike.
-const HEAD_START_TICKS: u64 = 1_000_000;
-/// Facts are passed on after turns at least this many ticks a term long, since finding them reads every term.
-const SHARING_TICKS_PER_TERM: u64 = 20;
+const HEAD_START_TICKS: Tuned<u64> = Tuned { usual: 1_000_000, shrunk: 100 };
+/// Facts are passed on after this many ticks for each term, since finding them reads every term.
+const SHARING_TICKS_PER_TERM: Tuned<u64> = Tuned { usual: 20, shrunk: 1 };
 
-#[derive(Clone, Default)]
+/// What one configuration has had in this check.
 struct Account {
+    domain: Domain,
+    first_weight: u64,
     /// Its effort, scaled by the weights that it had.
     charged: u64,
     spent: u64,
     /// The ticks of search that no root fact excuses.
     fruitless: u64,
+    /// The ticks since it last passed on its facts.
     unshared: u64,
     gave_up: bool,
+}
+
+/// What a turn that ended without an answer came to.
+struct Turn {
+    ticks: u64,
+    /// The half-spaces that it learnt for good.
+    facts: u64,
+    /// Whether it got as far as searching. Encoding is never fruitless.
+    searched: bool,
+}
+
+impl Account {
+    /// `won_last` is whether it answered the last check, if that had an answer.
+    fn open(domain: Domain, arithmetic_percent: u64, won_last: Option<bool>) -> Account {
+        let first_weight = match domain {
+            Domain::Bits => BITS_WEIGHT,
+            _ => (LEAST_WEIGHT.get() + WEIGHT_PER_ARITHMETIC_PERCENT * arithmetic_percent).min(GREATEST_WEIGHT),
+        };
+        let charged = match won_last {
+            Some(true) => 0,
+            Some(false) => HEAD_START_TICKS.get(),
+            // The heavier configuration goes first.
+            None => MIN_TURN_TICKS.get() * BITS_WEIGHT / first_weight,
+        };
+        Account { domain, first_weight, charged, spent: 0, fruitless: 0, unshared: 0, gave_up: false }
+    }
+
+    fn next_turn_ticks(&self) -> u64 {
+        MIN_TURN_TICKS.get() + self.spent / TURN_DIVISOR
+    }
+
+    /// The word level's weight falls with the square of its fruitless search.
+    fn weight(&self) -> u64 {
+        if self.domain == Domain::Bits {
+            return BITS_WEIGHT;
+        }
+        let impatience = self.fruitless.saturating_mul(self.fruitless.div_ceil(PATIENCE_TICKS));
+        (self.first_weight * PATIENCE_TICKS / PATIENCE_TICKS.saturating_add(impatience)).max(LEAST_WEIGHT.get())
+    }
+
+    fn charge(&mut self, turn: &Turn) {
+        self.spent += turn.ticks;
+        self.unshared += turn.ticks;
+        if turn.searched {
+            let excused = (FACT_TICKS * turn.facts).min(turn.ticks * MAX_EXCUSED_EIGHTHS / 8);
+            self.fruitless += turn.ticks - excused;
+        }
+        self.charged += turn.ticks * BITS_WEIGHT / self.weight();
+    }
 }
 
 pub(super) fn take_turns(
@@ -42,54 +103,45 @@ pub(super) fn take_turns(
     last_winner: Option<usize>,
     limits: &Limits,
 ) -> Result<Found, UnknownReason> {
-    let word_weight = (LEAST_WEIGHT + 2 * arithmetic_percent).min(GREATEST_WEIGHT);
-    let mut accounts = vec![Account::default(); configurations.len()];
-    for (index, account) in accounts.iter_mut().enumerate() {
-        account.charged = match last_winner {
-            Some(winner) => {
-                if winner == index {
-                    0
-                } else {
-                    HEAD_START_TICKS
-                }
-            }
-            None if configurations[index].domain == Domain::Bits => MIN_TURN_TICKS,
-            None => MIN_TURN_TICKS * 100 / word_weight,
-        };
-    }
+    let open = |(index, configuration): (usize, &Configuration)| {
+        Account::open(configuration.domain(), arithmetic_percent, last_winner.map(|winner| winner == index))
+    };
+    let mut accounts: Vec<Account> = configurations.iter().enumerate().map(open).collect();
     loop {
-        let running = accounts.iter().enumerate().filter(|(_, account)| !account.gave_up);
-        let (index, _) = running.min_by_key(|(_, account)| account.charged).ok_or(UnknownReason::Memout)?;
+        let index = least_charged(&accounts).ok_or(UnknownReason::Memout)?;
         let (account, configuration) = (&mut accounts[index], &mut configurations[index]);
-        let before = (configuration.ticks(), configuration.progress());
-        match configuration.advance(query, MIN_TURN_TICKS + account.spent / TURN_DIVISOR, limits) {
+        let (ticks_before, facts_before) = (configuration.ticks(), configuration.facts());
+        match configuration.advance(query, account.next_turn_ticks(), limits) {
             Ok(Some(outcome)) => return Ok(Found { winner: index, outcome }),
             Ok(None) => {}
             // One encoding may be too large where another is not.
             Err(UnknownReason::Memout) => account.gave_up = true,
             Err(reason) => return Err(reason),
         }
-        let ticks = (configuration.ticks() - before.0).max(1);
-        account.spent += ticks;
-        account.unshared += ticks;
-        if configuration.is_ready() {
-            account.fruitless += ticks - (FACT_TICKS * (configuration.progress() - before.1)).min(ticks * 7 / 8);
-        }
-        let weight = match configuration.domain {
-            Domain::Bits => 100,
-            _ => (word_weight * PATIENCE_TICKS
-                / (PATIENCE_TICKS + account.fruitless * account.fruitless.div_ceil(PATIENCE_TICKS)))
-            .max(LEAST_WEIGHT),
-        };
-        account.charged += ticks * 100 / weight;
-        if configurations.len() > 1
-            && account.unshared > SHARING_TICKS_PER_TERM * configurations[index].encoder.size() as u64
-        {
+        account.charge(&Turn {
+            ticks: (configuration.ticks() - ticks_before).max(1),
+            facts: configuration.facts() - facts_before,
+            searched: configuration.is_ready(),
+        });
+        let is_due = account.unshared > SHARING_TICKS_PER_TERM.get() * configuration.encoder.size() as u64;
+        if is_due && configurations.len() > 1 {
             account.unshared = 0;
-            let lemmas = configurations[index].encoder.export(query.terms);
-            for other in (0..configurations.len()).filter(|&other| other != index) {
-                configurations[other].receive(&lemmas);
-            }
+            share(configurations, index, query);
+        }
+    }
+}
+
+fn least_charged(accounts: &[Account]) -> Option<usize> {
+    (0..accounts.len()).filter(|&index| !accounts[index].gave_up).min_by_key(|&index| accounts[index].charged)
+}
+
+/// Passes what the configuration `sender` has found to all the others.
+fn share(configurations: &mut [Configuration], sender: usize, query: Query<'_>) {
+    reached("sharing between turns");
+    let lemmas = configurations[sender].export(query);
+    for (index, receiver) in configurations.iter_mut().enumerate() {
+        if index != sender {
+            receiver.receive(&lemmas);
         }
     }
 }

@@ -2,6 +2,9 @@
 //!
 //! Every entry is a literal. A half-space gets there through a variable that stands for it, so deduction, conflict
 //! analysis and backjumping treat all domains alike.
+//!
+//! Level 0 is the root: it holds what follows from the assertions, and is never taken back. Each later level opens with a
+//! decision, and goes on with what is deduced from it.
 
 mod lit;
 
@@ -40,6 +43,7 @@ pub(crate) struct Assignment {
 pub(crate) struct Trail {
     /// By literal: 1 if true, -1 if false, 0 if open.
     values: Vec<i8>,
+    /// By variable. An open variable keeps its last one, which says nothing of the present trail.
     assignments: Vec<Assignment>,
     lits: Vec<Lit>,
     /// Where each level above the root starts in `lits`.
@@ -125,6 +129,7 @@ impl Trail {
 
     /// The decision that opened `level`, which must not be empty.
     pub(crate) fn decision(&self, level: u32) -> Lit {
+        debug_assert!(self.len_at(level - 1) < self.len_at(level));
         self.lits[self.len_at(level - 1)]
     }
 

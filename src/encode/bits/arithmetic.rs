@@ -40,6 +40,7 @@ impl Gates {
         self.all(differences.iter().rev().map(|&difference| !difference))
     }
 
+    /// The borrow out of `a - b`. Flipping both sign bits turns the signed order into the unsigned one.
     pub(super) fn less(&mut self, a: &[Signal], b: &[Signal], signed: bool) -> Signal {
         let flip = |position: usize| signed && position + 1 == a.len();
         (0..a.len()).fold(Signal::FALSE, |less, i| self.majority(!a[i] ^ flip(i), b[i] ^ flip(i), less))
@@ -71,12 +72,13 @@ impl Gates {
         a.iter().map(flip).collect()
     }
 
+    /// The low half of `a * b`, as a sum of shifted rows.
     pub(super) fn multiply(&mut self, a: &[Signal], b: &[Signal], effort: &mut Effort<'_>) -> Result<Bits, Stop> {
         // The factor with more constant bits picks the rows; in a tie, any fixed order lets `a * b` meet `b * a`.
         let rank = |bits: &[Signal]| bits.iter().filter(|bit| bit.as_constant().is_some()).count();
         let (a, b) = if (rank(a), a) <= (rank(b), b) { (a, b) } else { (b, a) };
         let mut product = vec![Signal::FALSE; a.len()];
-        for (shift, selector, subtract) in rows(b) {
+        for Row { shift, selector, subtract } in rows(b) {
             let row: Bits = a[..a.len() - shift].iter().map(|&bit| self.and(bit, selector) ^ subtract).collect();
             effort.spend(row.len() as u64 * 10)?;
             self.add_into(&mut product[shift..], row, subtract.into());
@@ -85,8 +87,12 @@ impl Gates {
     }
 
     /// The unsigned quotient and remainder, by restoring division.
+    ///
+    /// Each step brings down one bit of `a`, and subtracts `b` if it fits. The remainder grows one bit at a time, so `b`
+    /// fits only if it has no bit above that width. A divisor of 0 always fits, which gives all ones and `a`.
     pub(super) fn divide(&mut self, a: &[Signal], b: &[Signal], effort: &mut Effort<'_>) -> Result<[Bits; 2], Stop> {
         let (width, divisor_bits) = (a.len(), significant(b));
+        // By position: whether `b` has a bit there or higher.
         let mut above = vec![Signal::FALSE; width + 1];
         (0..width).rev().for_each(|position| above[position] = self.or(above[position + 1], b[position]));
         let is_zero = !above[0];
@@ -102,6 +108,7 @@ impl Gates {
             effort.spend(remainder.len() as u64 * 12)?;
         }
         remainder.resize(width, Signal::FALSE);
+        // Cutting the remainder short was wrong only for a divisor of 0.
         if divisor_bits < significant(a) {
             quotient.iter_mut().for_each(|bit| *bit = self.or(*bit, is_zero));
             remainder = self.select(is_zero, a, &remainder);
@@ -151,6 +158,9 @@ impl Gates {
     }
 
     /// Whether `a * b` overflows: either the operands' leading bits say so, or a product one bit wider does.
+    ///
+    /// If the magnitudes have bits at `i` and `j`, with `i + j` at or above their width, the product is too large.
+    /// Otherwise it is at most one bit too long, and that bit is computed.
     pub(super) fn product_overflows(
         &mut self,
         a: &[Signal],
@@ -176,25 +186,37 @@ impl Gates {
     }
 }
 
-/// The shift, selector and sign of each partial product. A constant's runs of ones become two rows each.
-fn rows(factor: &[Signal]) -> Vec<(usize, Signal, bool)> {
+/// A partial product: the other factor, shifted left, added or subtracted where `selector` holds.
+struct Row {
+    shift: usize,
+    selector: Signal,
+    subtract: bool,
+}
+
+/// The partial products for `factor`. In a constant, a long run of ones becomes two rows: `0111` is `1000 - 0001`.
+fn rows(factor: &[Signal]) -> Vec<Row> {
     if factor.iter().any(|bit| bit.as_constant().is_none()) {
         let set = factor.iter().enumerate().filter(|(_, bit)| **bit != Signal::FALSE);
-        return set.map(|(shift, &bit)| (shift, bit, false)).collect();
+        return set.map(|(shift, &selector)| Row { shift, selector, subtract: false }).collect();
     }
-    let is_set = |position: usize| factor.get(position).is_none_or(|&bit| bit == Signal::TRUE);
-    let (mut rows, mut shift) = (Vec::new(), 0);
-    while shift < factor.len() {
-        let run = (shift..factor.len()).take_while(|&position| is_set(position)).count();
-        if run >= 3 || run == 2 && is_set(shift + run) {
-            rows.push((shift, Signal::TRUE, true));
-            rows.extend((shift + run < factor.len()).then_some((shift + run, Signal::TRUE, false)));
+    let always = |shift: usize, subtract: bool| Row { shift, selector: Signal::TRUE, subtract };
+    let (mut rows, mut start) = (Vec::new(), 0);
+    while start < factor.len() {
+        let run = factor[start..].iter().take_while(|&&bit| bit == Signal::TRUE).count();
+        let end = start + run;
+        // A run that reaches the top needs only its subtraction, since the other row would fall off the word.
+        let reaches_top = end == factor.len();
+        if run >= 3 || (run == 2 && reaches_top) {
+            rows.push(always(start, true));
+            if !reaches_top {
+                rows.push(always(end, false));
+            }
         } else {
-            rows.extend((shift..shift + run).map(|position| (position, Signal::TRUE, false)));
+            rows.extend((start..end).map(|shift| always(shift, false)));
         }
-        shift += run + 1;
+        start = end + 1;
     }
     // Starting with an addition saves a negation.
-    rows.sort_by_key(|&(_, _, subtract)| subtract);
+    rows.sort_by_key(|row| row.subtract);
     rows
 }

@@ -1,16 +1,21 @@
 //! Gives gates literals and clauses, only as far as a formula needs them.
+//!
+//! A gate that gets a literal gets all the clauses of its definition, in both directions, so that any later formula may
+//! use it in either sign. Conjunctions that nothing else reads are merged into their reader: `(a ∧ b) ∧ c` becomes one
+//! gate of three inputs. If the inner one is read later, it is simply defined then.
 
 use smallvec::SmallVec;
 
 use super::gates::{Gate, Gates, Signal};
 use crate::encode::effort::{Effort, Stop};
 use crate::engine::Engine;
+use crate::testing::Tuned;
 use crate::trail::Lit;
 
 /// The ticks that one gate's clauses take to store.
 const CLAUSE_TICKS: u64 = 20;
 /// Conjunctions are merged up to this many inputs.
-const MAX_CONJUNCTS: usize = 256;
+const MAX_CONJUNCTS: Tuned<usize> = Tuned { usual: 256, shrunk: 4 };
 
 type Signals = SmallVec<[Signal; 8]>;
 
@@ -20,9 +25,10 @@ pub(crate) struct Circuit {
     pub(crate) engine: Engine,
     /// By gate. Only gate 0 has a constant, so `FALSE` means that there is none yet.
     lits: Vec<Lit>,
-    /// By variable: the input that stands for an atom, or `FALSE`.
+    /// By variable: the input that stands for an atom, or `FALSE`. Only the encoder's own atoms get one, and the engine
+    /// never frees those, so an entry keeps its meaning.
     atoms: Vec<Signal>,
-    /// The gates on the way to one whose encoding was paused.
+    /// The gates on the way to one whose encoding was paused. It is reused only by a call for the gate at its bottom.
     stack: Vec<Signal>,
 }
 
@@ -84,8 +90,8 @@ impl Circuit {
         while let Some(part) = pending.pop() {
             match self.gates.gate(part) {
                 Gate::And([a, b]) if !part.is_negated() && self.known_lit(part).is_none() => {
-                    pending
-                        .extend([b, a].into_iter().filter(|&input| !self.gates.is_shared(input) || seen.insert(input)));
+                    let is_new = |&input: &Signal| !self.gates.is_shared(input) || seen.insert(input);
+                    pending.extend([b, a].into_iter().filter(is_new));
                 }
                 _ => parts.push(part),
             }
@@ -118,7 +124,7 @@ impl Circuit {
     fn conjuncts(&self, signal: Signal) -> Signals {
         let mut inputs = Signals::from(self.gates.gate(signal).inputs());
         let mut next = 0;
-        while next < inputs.len() && inputs.len() < MAX_CONJUNCTS {
+        while next < inputs.len() && inputs.len() < MAX_CONJUNCTS.get() {
             let input = inputs[next];
             match self.gates.gate(input) {
                 Gate::And([a, b])
@@ -133,10 +139,12 @@ impl Circuit {
         inputs
     }
 
+    /// Gives the gate of `signal` a variable, and the clauses that tie it to `inputs`, which have literals.
     fn define(&mut self, signal: Signal, gate: Gate, inputs: &[Signal]) {
         let out = self.engine.new_var().lit(true);
         self.set_lit(signal, out);
-        let mut lits: SmallVec<[Lit; 8]> = inputs.iter().filter_map(|&input| self.known_lit(input)).collect();
+        let mut lits: SmallVec<[Lit; 8]> =
+            inputs.iter().map(|&input| self.known_lit(input).expect("inputs are encoded first")).collect();
         let mut add = |clause: &[Lit]| self.engine.add_clause(clause);
         match (gate, &lits[..]) {
             (Gate::And(_), _) => {
@@ -157,11 +165,12 @@ impl Circuit {
                     add(&[x, y, !out]);
                 }
             }
-            _ => {}
+            _ => assert_eq!(gate, Gate::Input, "only an input has no clauses"),
         }
     }
 
     fn set_lit(&mut self, signal: Signal, positive: Lit) {
+        debug_assert!(self.known_lit(signal).is_none(), "a gate keeps its literal");
         if self.lits.len() <= signal.index() {
             self.lits.resize(self.gates.len(), Lit::FALSE);
         }

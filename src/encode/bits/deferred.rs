@@ -1,29 +1,37 @@
-//! Multipliers and dividers on demand. Such a term starts as free bits under a few cheap facts, and gets its circuit
-//! once a candidate model depends on a wrong value for it.
+//! Multipliers and dividers on demand.
+//!
+//! Such a term starts as free bits under a few cheap facts. That only adds models, so an `unsat` stands. A model stands
+//! if the terms that it depends on have the right values; any that has a wrong one gets its circuit, and the search goes
+//! on. In `ite(c, x * y, 0) = 0`, a model with `c` false never needs the multiplier.
+//!
+//! Facts and circuits are true of the operator, whatever is asserted, so they are kept across checks.
 
 use acdlp_smtlib::{BitVec, Int, Op, TermId, TermMap, Terms, Value, apply_op};
 
 use super::facts::Facts;
 use super::gates::Gates;
-use super::{BitTable, Bits, Circuit, Signal, blast, gate_estimate};
+use super::{BitTable, Bits, Circuit, Signal, blast, gate_estimate, significant};
 use crate::encode::effort::{Effort, Stop};
+use crate::testing::{Tuned, reached};
 
 /// A smaller circuit costs less than the rounds it would take to find that it is needed.
-const MIN_GATES: u64 = 1000;
+const MIN_GATES: Tuned<u64> = Tuned { usual: 1000, shrunk: 8 };
 /// The low bits of a product are exact from the start: they are cheap, and carry parity arguments.
 const EXACT_LOW_BITS: usize = 3;
 /// Each round is a whole search, so after this many every remaining term gets its circuit.
-const MAX_ROUNDS: u32 = 24;
+const MAX_ROUNDS: Tuned<u32> = Tuned { usual: 24, shrunk: 2 };
 
 #[derive(Default)]
 pub(crate) struct Deferred {
     /// The terms that have no circuit yet.
     free: TermMap<()>,
+    /// How many there are.
     count: usize,
     /// Terms whose circuits are due.
     due: Vec<TermId>,
     /// Facts that are not yet asserted.
     pub(crate) facts: Vec<Signal>,
+    /// How many models have been refuted since all circuits were last made due.
     rounds: u32,
 }
 
@@ -43,15 +51,16 @@ impl Deferred {
     ) -> Result<Option<Bits>, Stop> {
         let op = terms.op(term);
         let is_heavy = matches!(op, Op::BvMul | Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem);
-        if !is_heavy || gate_estimate(terms, table, term) < MIN_GATES {
+        if !is_heavy || gate_estimate(terms, table, term) < MIN_GATES.get() {
             return Ok(None);
         }
         let [a, b] = [0, 1].map(|position| table.get(terms, terms.args(term)[position]));
         let mut result: Bits = a.iter().map(|_| gates.input()).collect();
         if op == Op::BvMul {
-            let low = gates.multiply(&a[..EXACT_LOW_BITS], &b[..EXACT_LOW_BITS], effort)?;
-            result[..EXACT_LOW_BITS].copy_from_slice(&low);
-            result.iter_mut().skip(super::significant(a) + super::significant(b)).for_each(|bit| *bit = Signal::FALSE);
+            let exact = EXACT_LOW_BITS.min(a.len());
+            result[..exact].copy_from_slice(&gates.multiply(&a[..exact], &b[..exact], effort)?);
+            // A product is no longer than its factors together.
+            result.iter_mut().skip(significant(a) + significant(b)).for_each(|bit| *bit = Signal::FALSE);
         }
         let mut facts = Facts { gates, facts: &mut self.facts };
         match op {
@@ -60,6 +69,7 @@ impl Deferred {
             Op::BvUrem => facts.of_remainder(a, b, &result),
             _ => facts.of_signed_division(a, b, &result, op == Op::BvSdiv),
         }
+        reached("circuit deferred");
         self.free.insert(term, ());
         self.count += 1;
         Ok(Some(result))
@@ -80,17 +90,19 @@ impl Deferred {
             let bits = table.get(terms, term);
             Value::from(BitVec::new(bits.len() as u32, Int::from_bits(bits.iter().map(|&bit| holds(bit)))))
         };
-        let (mut seen, mut pending) = (TermMap::default(), formulas.to_vec());
+        debug_assert!(self.due.is_empty() && self.facts.is_empty(), "the search began with nothing left to build");
+        let (mut relevant, mut pending) = (TermMap::default(), formulas.to_vec());
         while let Some(term) = pending.pop() {
-            if seen.insert(term, ()).is_some() {
+            if relevant.insert(term, ()).is_some() {
                 continue;
             }
             let (op, args) = (terms.op(term), terms.args(term));
+            // One false conjunct or one true disjunct is enough, and one that is needed already adds nothing.
             let decides = |arg: &&TermId| holds(table.signal(**arg)) == (op == Op::Or);
             match op {
                 Op::Ite => pending.extend([args[0], args[if holds(table.signal(args[0])) { 1 } else { 2 }]]),
                 Op::And | Op::Or if args.iter().any(|arg| decides(&arg)) => {
-                    pending.extend(args.iter().filter(decides).min_by_key(|&&arg| !seen.contains(arg)));
+                    pending.extend(args.iter().filter(decides).min_by_key(|&&arg| !relevant.contains(arg)));
                 }
                 _ => pending.extend(args),
             }
@@ -99,10 +111,11 @@ impl Deferred {
             }
         }
         self.rounds += u32::from(!self.due.is_empty());
-        if self.rounds >= MAX_ROUNDS {
+        if self.rounds >= MAX_ROUNDS.get() {
+            reached("all deferred circuits made due");
             self.rounds = 0;
-            self.due =
-                table.terms.iter().copied().filter(|&term| self.free.contains(term) && seen.contains(term)).collect();
+            let is_needed = |&term: &TermId| self.free.contains(term) && relevant.contains(term);
+            self.due = table.terms.iter().copied().filter(is_needed).collect();
         }
         !self.due.is_empty()
     }
@@ -121,11 +134,11 @@ impl Deferred {
             if let Err(Stop::GaveUp(_)) = exact {
                 self.due.clear();
             }
-            let exact = exact?;
-            self.facts.extend(
-                gates.zip(&exact, table.get(terms, term), Gates::xor).into_iter().rev().map(|differs| !differs),
-            );
-            self.count -= usize::from(self.free.remove(term).is_some());
+            let differences = gates.zip(&exact?, table.get(terms, term), Gates::xor);
+            reached("deferred circuit built");
+            self.facts.extend(differences.into_iter().rev().map(|differs| !differs));
+            self.free.remove(term).expect("only a term without a circuit is due");
+            self.count -= 1;
             self.due.pop();
         }
         Ok(())

@@ -1,4 +1,7 @@
 //! A graph of hashed gates, with constants folded as it is built.
+//!
+//! Each gate is brought into one normal form before it is looked up, so `a ∧ b` and `b ∧ a` are one gate, and `¬a ⊕ b` is
+//! the negation of `a ⊕ b`. A gate depends on nothing but its inputs, so the graph holds across checks.
 
 use std::hash::BuildHasher;
 use std::ops::{BitXor, Not};
@@ -94,11 +97,14 @@ impl Gate {
     }
 }
 
+/// Marks a free place among the successors. Gate 0 is the constant, which succeeds nothing.
+const NO_GATE: u32 = 0;
+
 pub(crate) struct Gates {
     gates: Vec<Gate>,
     /// By gate: how many gates read it, up to 255.
     readers: Vec<u8>,
-    /// By gate: the first gates that have it as their latest input, or 0. Most gates are found here, close to where
+    /// By gate: the first gates that have it as their latest input. Most gates are found here, close to where
     /// the graph is growing, and only the rest go to the table, where each look is a cache miss.
     successors: Vec<[u32; 2]>,
     hashed: HashTable<u32>,
@@ -110,7 +116,7 @@ impl Gates {
         Gates {
             gates: vec![Gate::Input],
             readers: vec![0],
-            successors: vec![[0; 2]],
+            successors: vec![[NO_GATE; 2]],
             hashed: HashTable::new(),
             hasher: Default::default(),
         }
@@ -137,7 +143,7 @@ impl Gates {
     pub(crate) fn input(&mut self) -> Signal {
         self.gates.push(Gate::Input);
         self.readers.push(0);
-        self.successors.push([0; 2]);
+        self.successors.push([NO_GATE; 2]);
         Signal((self.gates.len() as u32 - 1) << 1)
     }
 
@@ -153,42 +159,45 @@ impl Gates {
         }
     }
 
-    /// The two-level rules that never add a gate (Brummayer and Biere).
+    /// The two-level rules that never add a gate (Brummayer and Biere). Here `a < b`.
     fn and_of_distinct(&mut self, a: Signal, b: Signal) -> Signal {
-        for (outer, other) in [(b, a), (a, b)] {
-            let Gate::And(inputs) = self.gate(outer) else { continue };
-            let implied = match self.gate(other) {
-                Gate::And(implied) if !other.is_negated() => implied,
-                _ => [other; 2],
-            };
-            let follows = |signal: Signal| signal == other || implied.contains(&signal);
-            if inputs.iter().any(|&input| follows(!input)) {
-                return if outer.is_negated() { other } else { Signal::FALSE };
-            }
-            if !outer.is_negated() && inputs.contains(&other) {
-                return outer;
-            }
-            if outer.is_negated()
-                && let Some(position) = inputs.iter().position(|&input| follows(input))
-            {
-                let rest = !inputs[1 - position];
-                return if follows(rest) {
-                    other
-                } else if follows(!rest) {
-                    Signal::FALSE
-                } else {
-                    self.intern(Gate::And([rest.min(other), rest.max(other)]))
-                };
-            }
+        self.and_with_conjunction(b, a)
+            .or_else(|| self.and_with_conjunction(a, b))
+            .or_else(|| self.and_as_mux(a, b))
+            .unwrap_or_else(|| self.intern(Gate::And([a, b])))
+    }
+
+    /// `outer ∧ other`, where `outer` is a conjunction or its negation, and `other` settles one of its inputs.
+    #[inline]
+    fn and_with_conjunction(&mut self, outer: Signal, other: Signal) -> Option<Signal> {
+        let Gate::And(inputs) = self.gate(outer) else { return None };
+        let implied = match self.gate(other) {
+            Gate::And(implied) if !other.is_negated() => implied,
+            _ => [other; 2],
+        };
+        let follows = |signal: Signal| signal == other || implied.contains(&signal);
+        // (x ∧ y) ∧ ¬x = false, and ¬(x ∧ y) ∧ ¬x = ¬x.
+        if inputs.iter().any(|&input| follows(!input)) {
+            return Some(if outer.is_negated() { other } else { Signal::FALSE });
         }
-        if a.is_negated()
-            && b.is_negated()
-            && let (Gate::And(left), Gate::And(right)) = (self.gate(a), self.gate(b))
-            && let Some((i, j)) = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(i, j)| left[i] == !right[j])
-        {
-            return !self.plain_mux(left[i], left[1 - i], right[1 - j]);
+        // (x ∧ y) ∧ x = x ∧ y.
+        if !outer.is_negated() {
+            return inputs.contains(&other).then_some(outer);
         }
-        self.intern(Gate::And([a, b]))
+        // ¬(x ∧ y) ∧ x = ¬y ∧ x.
+        let rest = !inputs[1 - inputs.iter().position(|&input| follows(input))?];
+        Some(if follows(!rest) { Signal::FALSE } else { self.intern(Gate::And([rest.min(other), rest.max(other)])) })
+    }
+
+    /// `¬(s ∧ x) ∧ ¬(¬s ∧ y)` is the negation of a multiplexer.
+    #[inline]
+    fn and_as_mux(&mut self, a: Signal, b: Signal) -> Option<Signal> {
+        let (Gate::And(left), Gate::And(right)) = (self.gate(a), self.gate(b)) else { return None };
+        if !a.is_negated() || !b.is_negated() {
+            return None;
+        }
+        let (i, j) = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(i, j)| left[i] == !right[j])?;
+        Some(!self.plain_mux(left[i], left[1 - i], right[1 - j]))
     }
 
     #[inline]
@@ -217,6 +226,7 @@ impl Gates {
         let (then, otherwise) = (self.given(selector, then), self.given(!selector, otherwise));
         match (then.as_constant(), otherwise.as_constant()) {
             _ if then == otherwise => then,
+            // With a constant branch it is a conjunction or a disjunction.
             (Some(value), _) => self.and(!selector, otherwise ^ value) ^ value,
             (_, Some(value)) => self.and(selector, then ^ value) ^ value,
             _ => self.plain_mux(selector, then, otherwise),
@@ -253,32 +263,26 @@ impl Gates {
         let mut inputs = [a, b, c];
         inputs.sort_unstable();
         match inputs {
-            [a, b, c] if a == b || a == !b => {
-                if a == b {
-                    a
-                } else {
-                    c
-                }
-            }
-            [a, b, c] if b == c || b == !c => {
-                if b == c {
-                    b
-                } else {
-                    a
-                }
-            }
+            // Two equal inputs decide, and two opposite ones leave it to the third.
+            [a, b, _] | [_, a, b] if a == b => a,
+            [a, b, third] | [third, a, b] if a == !b => third,
             [Signal::TRUE, b, c] => self.or(b, c),
             [Signal::FALSE, b, c] => self.and(b, c),
             [a, ..] => self.intern(Gate::Majority(inputs.map(|input| input ^ a.is_negated()))) ^ a.is_negated(),
         }
     }
 
+    /// The one gate that equals `gate`, which is made if need be.
     fn intern(&mut self, gate: Gate) -> Signal {
-        let (latest, new) = (gate.inputs().iter().max().expect("a gate has inputs").index(), self.gates.len() as u32);
+        debug_assert!(gate.inputs().iter().all(|input| input.as_constant().is_none() && input.index() < self.len()));
+        let latest = gate.inputs().iter().max().expect("a gate has inputs").index();
+        let new = self.gates.len() as u32;
         let is_it = |&index: &u32| self.gates[index as usize] == gate;
-        let index = match self.successors[latest].iter_mut().find(|index| **index == 0 || is_it(index)) {
+        let index = match self.successors[latest].iter_mut().find(|index| **index == NO_GATE || is_it(index)) {
             Some(slot) => {
-                *slot = if *slot == 0 { new } else { *slot };
+                if *slot == NO_GATE {
+                    *slot = new;
+                }
                 *slot
             }
             None => {

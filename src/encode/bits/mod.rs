@@ -1,4 +1,7 @@
 //! Bit-level transformers: each operator's exact transformer on known bits is its circuit.
+//!
+//! [`blast`] builds the gates of one operator over the signals of its arguments, and the [`BitTable`] keeps the result.
+//! No clause is made until a formula is asserted or assumed: see [`Circuit`].
 
 mod arithmetic;
 mod clausify;
@@ -19,6 +22,8 @@ use crate::limits::UnknownReason;
 
 /// Clauses for more gates than this would take tens of gigabytes.
 const MAX_GATES: u64 = 40_000_000;
+/// Slices and extensions list signals without making gates, so there may be more of those.
+const MAX_SIGNALS: u64 = 8 * MAX_GATES;
 
 /// The signals of each term that has them. A formula has one.
 #[derive(Default)]
@@ -46,7 +51,8 @@ impl BitTable {
     }
 
     pub(super) fn insert(&mut self, term: TermId, bits: &[Signal]) -> Result<(), Stop> {
-        if (self.signals.len() + bits.len()) as u64 > 8 * MAX_GATES {
+        debug_assert!(!self.contains(term), "a term keeps its signals");
+        if (self.signals.len() + bits.len()) as u64 > MAX_SIGNALS {
             return Err(UnknownReason::Memout.into());
         }
         self.starts.insert(term, self.signals.len() as u32);
@@ -61,6 +67,7 @@ pub(super) fn gate_estimate(terms: &Terms, table: &BitTable, term: TermId) -> u6
     let args = terms.args(term);
     let width = u64::from(args.last().map_or(0, |&arg| terms.width(arg)).max(terms.width(term)).max(1));
     let size = |position: usize| significant(table.get(terms, args[position])) as u64;
+    // A factor makes a partial product for each unknown bit, and for each edge of a run of constant bits.
     let rows = |position: usize| {
         let bits = table.get(terms, args[position]);
         (1 + bits.windows(2).filter(|pair| pair[0] != pair[1] || pair[0].as_constant().is_none()).count()) as u64
@@ -144,18 +151,28 @@ fn sum(
     summands: &[TermId],
     effort: &mut Effort<'_>,
 ) -> Result<Bits, Stop> {
-    let signed = |&term: &TermId| match terms.op(term) {
-        Op::BvNeg if table.contains(terms.args(term)[0]) => (false, true, terms.args(term)[0]),
-        op => (op == Op::Const, false, term),
+    let summand = |&term: &TermId| match terms.op(term) {
+        Op::BvNeg if table.contains(terms.args(term)[0]) => {
+            Summand { term: terms.args(term)[0], is_literal: false, is_subtracted: true }
+        }
+        op => Summand { term, is_literal: op == Op::Const, is_subtracted: false },
     };
-    let mut parts: Vec<(bool, bool, TermId)> = summands.iter().map(signed).collect();
-    parts.sort_by_key(|&(constant, subtract, _)| (constant, subtract));
-    if let Some(position) = parts.iter().position(|&(_, subtract, _)| !subtract) {
+    let mut parts: Vec<Summand> = summands.iter().map(summand).collect();
+    parts.sort_by_key(|part| (part.is_literal, part.is_subtracted));
+    // Adding to zero is free, and subtracting from it is not.
+    if let Some(position) = parts.iter().position(|part| !part.is_subtracted) {
         parts[..=position].rotate_right(1);
     }
-    let zero = vec![Signal::FALSE; terms.width(summands[0]) as usize];
-    parts.into_iter().try_fold(zero, |total, (_, subtract, term)| {
+    let mut total = vec![Signal::FALSE; terms.width(summands[0]) as usize];
+    for part in parts {
         effort.spend(total.len() as u64)?;
-        Ok(gates.add(&total, table.get(terms, term), subtract))
-    })
+        total = gates.add(&total, table.get(terms, part.term), part.is_subtracted);
+    }
+    Ok(total)
+}
+
+struct Summand {
+    term: TermId,
+    is_literal: bool,
+    is_subtracted: bool,
 }

@@ -1,26 +1,33 @@
 //! Bounded variable elimination (Eén and Biere): replaces a variable's clauses by their resolvents, if those are few.
+//!
+//! The clauses `x ∨ a`, `x ∨ b` and `¬x ∨ c` become `a ∨ c` and `b ∨ c`. The cheapest variables go first. At first an
+//! elimination may not add clauses; the allowance doubles each time that a round has tried every candidate.
 
 use super::occurrences::Occurrences;
 use crate::engine::Engine;
 use crate::limits::Limits;
+use crate::testing::{Tuned, reached};
 use crate::trail::{ClauseRef, Lit, Var};
 
 /// A variable in more clauses than this is hardly ever eliminated.
 const MAX_OCCURRENCES: u32 = 200;
 /// Long resolvents propagate badly.
-const MAX_RESOLVENT: usize = 64;
+const MAX_RESOLVENT: Tuned<usize> = Tuned { usual: 64, shrunk: 5 };
 /// The most clauses that one elimination may add, once smaller allowances are used up.
 const MAX_GROWTH: usize = 16;
 /// Later passes over the touched variables find little.
 const PASSES: usize = 3;
 /// Subsumption looks at the limits after this many ticks.
-const SLICE_TICKS: u64 = 1 << 16;
+const SLICE_TICKS: Tuned<u64> = Tuned { usual: 1 << 16, shrunk: 8 };
+/// Subsumption before the first elimination gets one part in this many of the budget.
+const SUBSUMPTION_SHARE: u64 = 3;
 
 #[derive(Default)]
 struct Scratch {
+    /// The clauses that hold the variable, and those that hold its negation.
     with: Vec<ClauseRef>,
     against: Vec<ClauseRef>,
-    /// Resolvents, end to end.
+    /// Resolvents, end to end, and where each ends.
     lits: Vec<Lit>,
     ends: Vec<usize>,
 }
@@ -34,8 +41,9 @@ impl Engine {
         let frozen = self.frozen_vars();
         let mut occurrences = Occurrences::new(self);
         let start = occurrences.engine.ticks;
-        while !occurrences.is_settled() && occurrences.engine.ticks < start + ticks / 3 && limits.check().is_ok() {
-            occurrences.settle(occurrences.engine.ticks + SLICE_TICKS);
+        let subsume_until = start + ticks / SUBSUMPTION_SHARE;
+        while !occurrences.is_settled() && occurrences.engine.ticks < subsume_until && limits.check().is_ok() {
+            occurrences.settle(occurrences.engine.ticks + SLICE_TICKS.get());
         }
         let complete = occurrences.eliminate_touched(&frozen, start + ticks, limits);
         occurrences.finish();
@@ -63,7 +71,7 @@ impl Occurrences<'_> {
                 }
                 if self.engine.trail.is_open(var) && !self.engine.is_eliminated(var) {
                     self.try_to_eliminate(var, &mut scratch);
-                    self.settle(self.engine.ticks + SLICE_TICKS);
+                    self.settle(self.engine.ticks + SLICE_TICKS.get());
                 }
                 self.engine.inprocessing.touched[var.index()] = false;
             }
@@ -75,6 +83,7 @@ impl Occurrences<'_> {
         [true, false].map(|value| self.counts[var.lit(value).index()])
     }
 
+    /// About how many pairs of clauses the elimination of `var` must look at.
     fn cost(&self, var: Var) -> u64 {
         let [positive, negative] = self.counts_of(var).map(u64::from);
         positive * negative + positive + negative
@@ -91,7 +100,9 @@ impl Occurrences<'_> {
         if !self.resolve_all(pivot, scratch) {
             return;
         }
+        reached("variable eliminated");
         let engine = &mut *self.engine;
+        debug_assert!(engine.assumptions.iter().all(|lit| lit.var() != var), "an assumed variable stays");
         let clauses = || scratch.with.iter().chain(&scratch.against).copied();
         let stored = clauses().map(|clause| engine.clauses.lits(clause).iter().copied());
         engine.inprocessing.extension.eliminate(var, stored);
@@ -105,6 +116,9 @@ impl Occurrences<'_> {
     }
 
     /// Puts the resolvents in `scratch`, unless they are too many or too long.
+    ///
+    /// If some clauses define the pivot as a gate, only pairs of a gate clause and another clause are resolved. Two gate
+    /// clauses give a tautology, and the resolvent of two others follows from the rest.
     fn resolve_all(&mut self, pivot: Lit, scratch: &mut Scratch) -> bool {
         let Scratch { with, against, lits, ends } = scratch;
         let gate = self.find_gate(pivot, with, against);
@@ -116,17 +130,19 @@ impl Occurrences<'_> {
             self.set_marks(first, true);
             let first_in_gate = gate.contains(&first);
             let mut within_bounds = true;
-            for &second in against.iter().filter(|second| gate.is_empty() || gate.contains(second) != first_in_gate) {
+            let is_needed = |second: &&ClauseRef| gate.is_empty() || gate.contains(second) != first_in_gate;
+            for &second in against.iter().filter(is_needed) {
                 self.engine.ticks += 1;
                 let rest = || self.lits(second).iter().filter(|&&lit| lit != !pivot);
-                if rest().any(|&lit| self.marks[(!lit).index()]) {
+                let is_tautology = rest().any(|&lit| self.marks[(!lit).index()]);
+                if is_tautology {
                     continue;
                 }
                 let start = lits.len();
                 lits.extend(self.lits(first).iter().filter(|&&lit| lit != pivot));
                 lits.extend(rest().filter(|lit| !self.marks[lit.index()]));
                 ends.push(lits.len());
-                within_bounds = ends.len() <= allowed && lits.len() - start <= MAX_RESOLVENT;
+                within_bounds = ends.len() <= allowed && lits.len() - start <= MAX_RESOLVENT.get();
                 if !within_bounds {
                     break;
                 }

@@ -1,7 +1,11 @@
 //! Merges literals that imply each other through binary clauses.
+//!
+//! Given `a → b` and `b → a`, the older variable leads, and replaces the other in every clause. The other is then an
+//! eliminated variable, whose stored clauses are the equivalence.
 
 use crate::engine::Engine;
-use crate::engine::clauses::{Clauses, Header};
+use crate::engine::clauses::{Clauses, Header, is_tautology};
+use crate::testing::reached;
 use crate::trail::Lit;
 
 impl Engine {
@@ -10,8 +14,9 @@ impl Engine {
             return;
         }
         let frozen = self.frozen_vars();
-        let mut representatives: Vec<Lit> = (0..self.clauses.watches.len()).map(Lit::from_index).collect();
+        let mut leaders: Vec<Lit> = (0..self.clauses.watches.len()).map(Lit::from_index).collect();
         let mut merged = Vec::new();
+        // The negations of a component's literals are a component too, and both choose the same variable to lead.
         for component in components(&self.clauses, |lit| self.trail.is_open(lit.var())) {
             let leader = *component.iter().min_by_key(|lit| (!frozen[lit.var().index()], lit.var())).expect("a member");
             if component.contains(&!leader) {
@@ -19,31 +24,41 @@ impl Engine {
                 return;
             }
             for lit in component.into_iter().filter(|&lit| lit != leader && !frozen[lit.var().index()]) {
-                representatives[lit.index()] = leader;
-                merged.extend(lit.is_positive().then_some((lit, leader)));
+                leaders[lit.index()] = leader;
+                if lit.is_positive() {
+                    merged.push(lit);
+                }
             }
         }
         self.ticks += self.clauses.watches.len() as u64;
         if merged.is_empty() {
             return;
         }
-        for (lit, leader) in merged {
+        for lit in merged {
+            reached("equivalent literals merged");
+            let leader = leaders[lit.index()];
+            debug_assert_eq!(leaders[(!lit).index()], !leader);
             self.inprocessing.extension.eliminate(lit.var(), [[lit, !leader], [!lit, leader]]);
             self.inprocessing.touched[leader.var().index()] = true;
             self.order.retire(lit.var());
         }
+        self.substitute(&leaders);
+    }
+
+    /// Replaces each literal of each clause by its entry in `leaders`.
+    fn substitute(&mut self, leaders: &[Lit]) {
         self.clauses.detach_all();
         let mut lits = Vec::new();
         for position in 0..self.clauses.all.len() {
             let clause = self.clauses.all[position];
             let header = self.clauses.header(clause);
             lits.clear();
-            lits.extend(self.clauses.lits(clause).iter().map(|lit| representatives[lit.index()]));
+            lits.extend(self.clauses.lits(clause).iter().map(|lit| leaders[lit.index()]));
             if !header.garbage && lits != self.clauses.lits(clause) {
                 self.clauses.discard(clause);
                 lits.sort_unstable();
                 lits.dedup();
-                if !lits.windows(2).any(|pair| pair[0] == !pair[1]) {
+                if !is_tautology(&lits) {
                     self.clauses.allocate(&lits, Header { subsumption_tried: false, ..header });
                 }
             }
@@ -54,35 +69,48 @@ impl Engine {
 
 /// The strongly connected components, of two or more literals, of the binary implication graph (Tarjan).
 fn components(clauses: &Clauses, is_open: impl Fn(Lit) -> bool) -> Vec<Vec<Lit>> {
+    /// A literal on the path of the depth-first walk.
+    struct Visit<I> {
+        lit: Lit,
+        discovered: u32,
+        /// Its place in `members`.
+        place: usize,
+        successors: I,
+    }
+
     const UNVISITED: u32 = 0;
     const FINISHED: u32 = u32::MAX;
+    // By literal: the earliest discovery that it is known to lead back to.
     let mut lowest = vec![UNVISITED; clauses.watches.len()];
-    let (mut found, mut members, mut clock) = (Vec::new(), Vec::new(), 0);
-    let mut path = Vec::new();
+    // The literals that have been discovered, and have no component yet.
+    let mut members = Vec::new();
+    let (mut found, mut path, mut clock) = (Vec::new(), Vec::new(), 0);
     for root in (0..lowest.len()).map(Lit::from_index) {
         let mut entering = Some(root).filter(|&lit| lowest[lit.index()] == UNVISITED && is_open(lit));
         loop {
             if let Some(lit) = entering.take() {
                 clock += 1;
                 lowest[lit.index()] = clock;
-                path.push((lit, clock, members.len(), clauses.implied_by(lit)));
+                path.push(Visit { lit, discovered: clock, place: members.len(), successors: clauses.implied_by(lit) });
                 members.push(lit);
             }
-            let Some((lit, discovered, first_member, successors)) = path.last_mut() else { break };
-            let lit = *lit;
-            match successors.find(|&next| is_open(next)) {
+            let Some(visit) = path.last_mut() else { break };
+            let lit = visit.lit;
+            match visit.successors.find(|&next| is_open(next)) {
                 Some(next) if lowest[next.index()] == UNVISITED => entering = Some(next),
                 Some(next) => lowest[lit.index()] = lowest[lit.index()].min(lowest[next.index()]),
                 None => {
-                    if lowest[lit.index()] == *discovered {
-                        let component = &members[*first_member..];
+                    if lowest[lit.index()] == visit.discovered {
+                        let component = &members[visit.place..];
                         component.iter().for_each(|member| lowest[member.index()] = FINISHED);
-                        found.extend((component.len() > 1).then(|| component.to_vec()));
-                        members.truncate(*first_member);
+                        if component.len() > 1 {
+                            found.push(component.to_vec());
+                        }
+                        members.truncate(visit.place);
                     }
                     path.pop();
-                    if let Some((parent, ..)) = path.last() {
-                        lowest[parent.index()] = lowest[parent.index()].min(lowest[lit.index()]);
+                    if let Some(parent) = path.last() {
+                        lowest[parent.lit.index()] = lowest[parent.lit.index()].min(lowest[lit.index()]);
                     }
                 }
             }

@@ -1,4 +1,7 @@
 //! The clauses of eliminated variables: they complete a model, and come back if a variable is used again.
+//!
+//! A variable's stored clauses hold only variables that were active when it was eliminated. So a model is completed from
+//! the last elimination to the first, and restoring a variable restores those in its clauses that went after it.
 
 use std::ops::Range;
 
@@ -29,23 +32,33 @@ impl Extension {
 
     /// Records `var` with all the clauses that held it.
     pub(super) fn eliminate<C: IntoIterator<Item = Lit>>(&mut self, var: Var, clauses: impl IntoIterator<Item = C>) {
+        assert!(!self.is_eliminated(var));
         let start = self.lits.len();
         for clause in clauses {
+            let first = self.lits.len();
             self.lits.extend(clause);
+            debug_assert!(self.lits[first..].iter().all(|&lit| lit != END && !self.is_eliminated(lit.var())));
+            debug_assert!(self.lits[first..].iter().any(|lit| lit.var() == var));
             self.lits.push(END);
         }
         self.entries[var.index()] = self.eliminated.len() as u32;
         self.eliminated.push((var, start..self.lits.len()));
     }
 
+    /// Gives each eliminated variable a value that satisfies its clauses: false, unless one of them needs it true.
     pub(super) fn extend_model(&self, model: &mut [bool]) {
         for (entry, (var, range)) in self.eliminated.iter().enumerate().rev() {
-            if self.entries[var.index()] == entry as u32 {
+            let is_current = self.entries[var.index()] == entry as u32;
+            if is_current {
                 model[var.index()] = false;
-                let is_false = |lit: &Lit| model[lit.var().index()] != lit.is_positive();
-                model[var.index()] = self.clauses(range).any(|clause| clause.iter().all(is_false));
+                model[var.index()] = !self.all_hold(range, model);
+                debug_assert!(self.all_hold(range, model), "the resolvents hold, so one of the two values does");
             }
         }
+    }
+
+    fn all_hold(&self, range: &Range<usize>, model: &[bool]) -> bool {
+        self.clauses(range).all(|clause| clause.iter().any(|lit| model[lit.var().index()] == lit.is_positive()))
     }
 
     /// Makes the variables of `lits` active, with those that their clauses hold. Returns them and their clauses.

@@ -35,32 +35,15 @@ impl Occurrences<'_> {
         Some(binaries.map(|&(_, clause)| clause).chain([long]).collect())
     }
 
-    /// A multiplexer, a parity or a majority: ternary clauses that pair up with all but a selector negated.
+    /// A multiplexer, a parity or a majority, from the ternary clauses of `output`.
     fn ternary_gate(&self, output: Lit, with: &[ClauseRef], against: &[ClauseRef]) -> Option<Gate> {
-        let ternaries = |clauses: &[ClauseRef], pivot: Lit| -> SmallVec<[(Lit, Lit, ClauseRef); 16]> {
-            let rest = |&clause: &ClauseRef| match *self.lits(clause) {
-                [a, b, c] if a == pivot => Some([(b, c, clause), (c, b, clause)]),
-                [a, b, c] if b == pivot => Some([(a, c, clause), (c, a, clause)]),
-                [a, b, _] => Some([(a, b, clause), (b, a, clause)]),
-                _ => None,
-            };
-            clauses.iter().filter_map(rest).take(MAX_TERNARIES).flatten().collect()
-        };
-        let (positive, negative) = (ternaries(with, output), ternaries(against, !output));
-        let find = |list: &[(Lit, Lit, ClauseRef)], a: Lit, b: Lit| {
-            list.iter().find(|entry| (entry.0, entry.1) == (a, b)).map(|entry| entry.2)
-        };
-        for (position, &(a, b, first)) in positive.iter().enumerate() {
-            for &(c, d, second) in &positive[position + 1..] {
-                let gate: Option<Gate> = if c == !a {
-                    let partners = || Some([first, second, find(&negative, a, !b)?, find(&negative, c, !d)?]);
-                    partners().map(Gate::from_iter)
-                } else if c == a && d.var() != b.var() {
-                    let dual = |x: Lit, y: Lit| find(&negative, !x, !y);
-                    let third = find(&positive, b, d);
-                    third.and_then(|third| {
-                        Some(Gate::from_iter([first, second, third, dual(a, b)?, dual(a, d)?, dual(b, d)?]))
-                    })
+        let (positive, negative) = (self.ternaries(with, output), self.ternaries(against, !output));
+        for (position, first) in positive.iter().enumerate() {
+            for second in &positive[position + 1..] {
+                let gate = if second.lits[0] == !first.lits[0] {
+                    multiplexer(first, second, &negative)
+                } else if second.lits[0] == first.lits[0] && second.lits[1].var() != first.lits[1].var() {
+                    majority(first, second, &positive, &negative)
                 } else {
                     None
                 };
@@ -71,4 +54,42 @@ impl Occurrences<'_> {
         }
         None
     }
+
+    /// The ternary ones among `clauses`, which all hold `pivot`. Each is listed in both orders of its other literals.
+    fn ternaries(&self, clauses: &[ClauseRef], pivot: Lit) -> SmallVec<[Ternary; 16]> {
+        let both_orders = |&clause: &ClauseRef| {
+            let [a, b] = match *self.lits(clause) {
+                [a, b, c] if a == pivot => [b, c],
+                [a, b, c] if b == pivot => [a, c],
+                [a, b, _] => [a, b],
+                _ => return None,
+            };
+            Some([Ternary { lits: [a, b], clause }, Ternary { lits: [b, a], clause }])
+        };
+        clauses.iter().filter_map(both_orders).take(MAX_TERNARIES).flatten().collect()
+    }
+}
+
+/// A clause of three literals, seen without the gate's output.
+struct Ternary {
+    lits: [Lit; 2],
+    clause: ClauseRef,
+}
+
+fn find(ternaries: &[Ternary], lits: [Lit; 2]) -> Option<ClauseRef> {
+    ternaries.iter().find(|ternary| ternary.lits == lits).map(|ternary| ternary.clause)
+}
+
+/// Completes `out ∨ s ∨ a` and `out ∨ ¬s ∨ b` with `¬out ∨ s ∨ ¬a` and `¬out ∨ ¬s ∨ ¬b`. A parity has `b = ¬a`.
+fn multiplexer(first: &Ternary, second: &Ternary, negative: &[Ternary]) -> Option<Gate> {
+    let partner = |&Ternary { lits: [selector, value], .. }: &Ternary| find(negative, [selector, !value]);
+    Some(Gate::from_iter([first.clause, second.clause, partner(first)?, partner(second)?]))
+}
+
+/// Completes `out ∨ a ∨ b` and `out ∨ a ∨ c` with `out ∨ b ∨ c`, and with all three in the opposite signs.
+fn majority(first: &Ternary, second: &Ternary, positive: &[Ternary], negative: &[Ternary]) -> Option<Gate> {
+    let ([a, b], [_, c]) = (first.lits, second.lits);
+    let third = find(positive, [b, c])?;
+    let opposite = |x: Lit, y: Lit| find(negative, [!x, !y]);
+    Some(Gate::from_iter([first.clause, second.clause, third, opposite(a, b)?, opposite(a, c)?, opposite(b, c)?]))
 }

@@ -1,4 +1,8 @@
 //! Simplifies the clauses between stretches of search, at a cost in proportion to the search so far.
+//!
+//! A round merges equivalent literals, probes, vivifies and eliminates variables. Each technique adds only clauses that
+//! the others imply. What elimination takes away is kept in the [`Extension`], and comes back when a later clause or
+//! assumption names the variable. So every round is sound whatever is asserted next.
 
 mod eliminate;
 mod equivalence;
@@ -11,13 +15,17 @@ mod vivify;
 use extension::Extension;
 
 use super::Engine;
+use super::clauses::Header;
 use crate::limits::{Limits, UnknownReason};
+use crate::testing::{Tuned, reached};
 use crate::trail::{Lit, Var};
 
 /// A round reads every clause several times, so the search first gets this many ticks for each literal.
-const SEARCH_TICKS_PER_LITERAL: u64 = 12;
+const SEARCH_TICKS_PER_LITERAL: Tuned<u64> = Tuned { usual: 12, shrunk: 0 };
 /// Round `n` comes at least this many conflicts times `n` after the one before.
-const ROUND_CONFLICTS: u64 = 500;
+const ROUND_CONFLICTS: Tuned<u64> = Tuned { usual: 500, shrunk: 1 };
+/// Budgets count the search since the last round as at least this long, or shrunken rounds would do nothing.
+const LEAST_SEARCH_TICKS: Tuned<u64> = Tuned { usual: 0, shrunk: 5000 };
 /// The ticks of each technique, in percent of the search since the last round.
 const PROBE_PERCENT: u64 = 3;
 const VIVIFY_PERCENT: u64 = 20;
@@ -34,15 +42,19 @@ pub(super) struct Inprocessing {
     growth: usize,
     /// An estimate of the literals in the clauses that are not learnt.
     literals: u64,
+    /// How many of those were added since the last round.
     new_literals: u64,
     rounds: u64,
+    /// The conflicts and the ticks of search when the last round began.
     last_conflicts: u64,
     last_search_ticks: u64,
     /// The ticks spent here.
     ticks: u64,
+    /// The literal at which probing stopped, to go on from there.
     next_probe: usize,
     /// How many of the domain's wrap-around half-spaces have been probed.
     probed_wraps: usize,
+    /// The ticks of the wrap-around probes that did not fail.
     vain_wrap_ticks: u64,
 }
 
@@ -64,6 +76,7 @@ impl Inprocessing {
 }
 
 impl Engine {
+    /// The effort so far, less that of inprocessing.
     pub(super) fn search_ticks(&self) -> u64 {
         self.ticks() - self.inprocessing.ticks
     }
@@ -72,32 +85,38 @@ impl Engine {
     pub(super) fn inprocessing_is_due(&self) -> bool {
         let state = &self.inprocessing;
         self.words.is_none()
-            && self.statistics.conflicts - state.last_conflicts >= ROUND_CONFLICTS * (state.rounds + 1)
-            && self.search_ticks() - state.last_search_ticks >= SEARCH_TICKS_PER_LITERAL * state.literals
+            && self.statistics.conflicts - state.last_conflicts >= ROUND_CONFLICTS.get() * (state.rounds + 1)
+            && self.search_ticks() - state.last_search_ticks >= SEARCH_TICKS_PER_LITERAL.get() * state.literals
     }
 
     pub(super) fn inprocess(&mut self, limits: &Limits) -> Result<(), UnknownReason> {
+        assert!(self.words.is_none(), "word-level transformers hold literals that this would remove");
         let (start, search_ticks) = (self.ticks(), self.search_ticks());
         let state = &mut self.inprocessing;
-        let percent = (search_ticks - state.last_search_ticks) / 100;
-        let for_new_clauses = ELIMINATE_TICKS_PER_NEW_LITERAL * std::mem::take(&mut state.new_literals);
+        let searched = (search_ticks - state.last_search_ticks).max(LEAST_SEARCH_TICKS.get());
+        let new_literals = std::mem::take(&mut state.new_literals);
         state.rounds += 1;
-        (state.last_conflicts, state.last_search_ticks) = (self.statistics.conflicts, search_ticks);
-        let result = (|| {
-            self.merge_equivalences();
-            self.probe_binary_roots(PROBE_PERCENT * percent, limits)?;
-            self.vivify(VIVIFY_PERCENT * percent, limits)?;
-            self.eliminate(ELIMINATE_PERCENT * percent + for_new_clauses, limits);
-            limits.check()
-        })();
+        state.last_conflicts = self.statistics.conflicts;
+        state.last_search_ticks = search_ticks;
+        let result = self.run_techniques(searched / 100, new_literals, limits);
         self.inprocessing.ticks += self.ticks() - start;
         result
+    }
+
+    /// `percent` is a hundredth of the search since the last round, in ticks.
+    fn run_techniques(&mut self, percent: u64, new_literals: u64, limits: &Limits) -> Result<(), UnknownReason> {
+        self.merge_equivalences();
+        self.probe_binary_roots(PROBE_PERCENT * percent, limits)?;
+        self.vivify(VIVIFY_PERCENT * percent, limits)?;
+        self.eliminate(ELIMINATE_PERCENT * percent + ELIMINATE_TICKS_PER_NEW_LITERAL * new_literals, limits);
+        limits.check()
     }
 
     /// Brings back the clauses of any eliminated variable in `lits`. Call it at the root.
     #[inline]
     pub(super) fn restore_eliminated(&mut self, lits: &[Lit]) {
         if lits.iter().any(|lit| self.is_eliminated(lit.var())) {
+            reached("eliminated variable restored");
             let (vars, clauses) = self.inprocessing.extension.restore(lits);
             for var in vars {
                 self.order.require(var);
@@ -105,7 +124,7 @@ impl Engine {
             }
             for clause in clauses {
                 self.inprocessing.note_added(&clause);
-                self.add_at_root(&clause, super::clauses::Header::default());
+                self.add_at_root(&clause, Header::GIVEN);
             }
         }
     }

@@ -1,7 +1,10 @@
 //! Occurrence lists over the given clauses, with unit propagation, subsumption and strengthening on them.
+//!
+//! `a ∨ b` subsumes `a ∨ b ∨ c`, which is removed, and strengthens `a ∨ ¬b ∨ c` to `a ∨ c`.
 
 use crate::engine::Engine;
 use crate::engine::clauses::Header;
+use crate::testing::reached;
 use crate::trail::{ClauseRef, Lit, Reason};
 
 /// Longer lists cost more to search for subsumed clauses than they return.
@@ -18,32 +21,19 @@ pub(super) struct Occurrences<'a> {
     pub(super) marks: Vec<bool>,
     /// Clauses that may subsume or strengthen others.
     pending: Vec<ClauseRef>,
+    /// How much of the trail has been applied to the lists.
     propagated: usize,
 }
 
 impl<'a> Occurrences<'a> {
     /// Call it at the root, at a fixed point.
     pub(super) fn new(engine: &'a mut Engine) -> Occurrences<'a> {
+        assert!(engine.trail.level() == 0 && engine.clauses_are_applied());
         engine.clauses.detach_all();
         let (lit_count, propagated) = (engine.clauses.watches.len(), engine.trail.lits().len());
+        let mut given = given_clauses_without_assigned_lits(engine);
         let mut counts = vec![0u32; lit_count];
-        let mut given = Vec::new();
-        for position in 0..engine.clauses.all.len() {
-            let clause = engine.clauses.all[position];
-            let header = engine.clauses.header(clause);
-            if header.learnt || header.garbage {
-                continue;
-            }
-            if engine.clauses.lits(clause).iter().any(|&lit| engine.trail.is_true(lit)) {
-                engine.clauses.discard(clause);
-                continue;
-            }
-            while let Some(&lit) = engine.clauses.lits(clause).iter().find(|&&lit| engine.trail.is_false(lit)) {
-                engine.clauses.remove_lit(clause, lit);
-            }
-            engine.clauses.lits(clause).iter().for_each(|lit| counts[lit.index()] += 1);
-            given.push(clause);
-        }
+        given.iter().flat_map(|&clause| engine.clauses.lits(clause)).for_each(|lit| counts[lit.index()] += 1);
         let mut lists: Vec<Vec<ClauseRef>> = counts.iter().map(|&count| Vec::with_capacity(count as usize)).collect();
         for &clause in &given {
             engine.clauses.lits(clause).iter().for_each(|lit| lists[lit.index()].push(clause));
@@ -82,6 +72,7 @@ impl<'a> Occurrences<'a> {
             self.engine.ticks += list.len() as u64;
             list.retain(|&clause| !self.engine.clauses.header(clause).garbage);
         }
+        debug_assert_eq!(list.len(), self.counts[lit.index()] as usize);
         out.clone_from(list);
     }
 
@@ -91,7 +82,7 @@ impl<'a> Occurrences<'a> {
             return self.assign(*unit);
         }
         self.engine.refuted |= lits.is_empty();
-        let clause = self.engine.clauses.allocate(lits, Header::default());
+        let clause = self.engine.clauses.allocate(lits, Header::GIVEN);
         for lit in lits {
             self.lists[lit.index()].push(clause);
             self.counts[lit.index()] += 1;
@@ -100,6 +91,7 @@ impl<'a> Occurrences<'a> {
     }
 
     pub(super) fn remove(&mut self, clause: ClauseRef) {
+        debug_assert!(!self.engine.clauses.header(clause).garbage, "a clause is counted out only once");
         self.engine.clauses.discard(clause);
         for lit in self.engine.clauses.lits(clause) {
             self.counts[lit.index()] -= 1;
@@ -139,6 +131,7 @@ impl<'a> Occurrences<'a> {
         }
     }
 
+    /// Takes `lit` out of `clause`.
     fn strengthen(&mut self, clause: ClauseRef, lit: Lit) {
         if let [a, b] = *self.lits(clause) {
             self.remove(clause);
@@ -154,6 +147,7 @@ impl<'a> Occurrences<'a> {
         self.pending.push(clause);
     }
 
+    /// Removes or strengthens what `clause` can. Any such clause holds its rarest variable. `others` is scratch space.
     fn subsume_with(&mut self, clause: ClauseRef, others: &mut Vec<ClauseRef>) {
         if self.engine.clauses.header(clause).garbage {
             return;
@@ -178,10 +172,14 @@ impl<'a> Occurrences<'a> {
                         opposed = Some(lit);
                     }
                 }
-                match opposed {
-                    _ if shared == len => self.remove(other),
-                    Some(lit) if shared + 1 == len => self.strengthen(other, lit),
-                    _ => {}
+                if shared == len {
+                    reached("clause subsumed");
+                    self.remove(other);
+                } else if let Some(lit) = opposed
+                    && shared + 1 == len
+                {
+                    reached("clause strengthened");
+                    self.strengthen(other, lit);
                 }
             }
         }
@@ -192,4 +190,26 @@ impl<'a> Occurrences<'a> {
     pub(super) fn set_marks(&mut self, clause: ClauseRef, mark: bool) {
         self.engine.clauses.lits(clause).iter().for_each(|lit| self.marks[lit.index()] = mark);
     }
+}
+
+/// Discards the given clauses that hold at the root, strips the others of their false literals, and lists those.
+fn given_clauses_without_assigned_lits(engine: &mut Engine) -> Vec<ClauseRef> {
+    let mut given = Vec::new();
+    for position in 0..engine.clauses.all.len() {
+        let clause = engine.clauses.all[position];
+        let header = engine.clauses.header(clause);
+        if header.learnt || header.garbage {
+            continue;
+        }
+        if engine.clauses.lits(clause).iter().any(|&lit| engine.trail.is_true(lit)) {
+            engine.clauses.discard(clause);
+            continue;
+        }
+        while let Some(&lit) = engine.clauses.lits(clause).iter().find(|&&lit| engine.trail.is_false(lit)) {
+            engine.clauses.remove_lit(clause, lit);
+        }
+        debug_assert!(engine.clauses.lits(clause).len() >= 2, "no clause is unit at a fixed point");
+        given.push(clause);
+    }
+    given
 }

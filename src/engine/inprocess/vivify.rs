@@ -1,12 +1,26 @@
 //! Shortens learnt clauses: decides their literals false one at a time, and keeps those that a conflict needs.
+//!
+//! For `a ∨ b ∨ c ∨ d`, decide `¬a` and then `¬b`. If that gives a conflict, `a ∨ b` holds. If it gives `d`, then
+//! `a ∨ b ∨ d` does. In both cases the decisions that the outcome does not rest on are left out too.
 
 use std::cmp::Reverse;
 
 use crate::engine::Engine;
 use crate::engine::clauses::Header;
-use crate::engine::reduce::MIDDLE_GLUE;
+use crate::engine::reduce::{CORE_GLUE, MIDDLE_GLUE};
 use crate::limits::{Limits, UnknownReason};
+use crate::testing::reached;
 use crate::trail::{ClauseRef, Lit, Reason};
+
+/// What deciding the literals of a clause false came to.
+enum Outcome {
+    /// All are false, without a conflict.
+    Nothing,
+    /// This literal of the clause was deduced.
+    Implied(Lit),
+    /// These true literals give ⊥.
+    Conflict(Vec<Lit>),
+}
 
 impl Engine {
     pub(super) fn vivify(&mut self, ticks: u64, limits: &Limits) -> Result<(), UnknownReason> {
@@ -41,12 +55,38 @@ impl Engine {
         candidates
     }
 
+    /// Leaves its decisions on the trail, as far as they had no conflict, for the next clause to reuse.
     fn vivify_clause(&mut self, clause: ClauseRef, lits: &[Lit]) {
+        let (outcome, sound_level) = self.decide_false(lits);
+        let (premises, implied) = match outcome {
+            Outcome::Nothing => (Vec::new(), None),
+            Outcome::Implied(lit) => (vec![lit], Some(lit)),
+            Outcome::Conflict(premises) => (premises, None),
+        };
+        let follows_from_others =
+            implied.is_some_and(|lit| self.trail.assignment(lit).reason != Reason::Clause(clause));
+        let mut shorter: Vec<Lit> = self.decisions_behind(premises).into_iter().map(|lit| !lit).collect();
+        shorter.extend(implied);
+        debug_assert!(shorter.iter().all(|lit| lits.contains(lit)));
+        self.undo(sound_level);
+        let header = self.clauses.header(clause);
+        if !shorter.is_empty() && shorter.len() < lits.len() {
+            reached("clause vivified");
+            self.undo(0);
+            self.clauses.discard(clause);
+            self.add_at_root(&shorter, Header { glue: header.glue.min(shorter.len() as u32 - 1), ..header });
+            self.deduce_at_root();
+        } else if follows_from_others && header.glue > CORE_GLUE.get() {
+            self.clauses.discard(clause);
+        }
+    }
+
+    /// Decides `lits` false in turn. Also returns the highest level that belongs to them and has no conflict.
+    fn decide_false(&mut self, lits: &[Lit]) -> (Outcome, u32) {
         let mut level = 0;
-        let mut premises: Vec<Lit> = Vec::new();
-        let mut implied = None;
         for &lit in lits {
-            if level < self.trail.level() && self.trail.decision(level + 1) == !lit {
+            let is_decided_already = level < self.trail.level() && self.trail.decision(level + 1) == !lit;
+            if is_decided_already {
                 level += 1;
                 continue;
             }
@@ -55,31 +95,17 @@ impl Engine {
             }
             self.undo(level);
             if self.trail.is_true(lit) {
-                implied = Some(lit);
-                premises.push(lit);
-                break;
+                return (Outcome::Implied(lit), level);
             }
-            level += 1;
             self.trail.open_level();
             self.trail.assign(!lit, Reason::Decision);
             if let Err(conflict) = self.apply_aunit() {
+                let mut premises = Vec::new();
                 self.conflict_premises(conflict, &mut premises);
-                level -= 1;
-                break;
+                return (Outcome::Conflict(premises), level);
             }
+            level += 1;
         }
-        let by_itself = implied.is_some_and(|lit| self.trail.assignment(lit).reason == Reason::Clause(clause));
-        let mut shorter: Vec<Lit> = self.decisions_behind(premises).into_iter().map(|lit| !lit).collect();
-        shorter.extend(implied);
-        self.undo(level);
-        let header = self.clauses.header(clause);
-        if !shorter.is_empty() && shorter.len() < lits.len() {
-            self.undo(0);
-            self.clauses.discard(clause);
-            self.add_at_root(&shorter, Header { glue: header.glue.min(shorter.len() as u32 - 1), ..header });
-            self.deduce_at_root();
-        } else if implied.is_some() && !by_itself && header.glue > crate::engine::reduce::CORE_GLUE {
-            self.clauses.discard(clause);
-        }
+        (Outcome::Nothing, level)
     }
 }

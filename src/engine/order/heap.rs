@@ -6,8 +6,10 @@ const ABSENT: u32 = u32::MAX;
 
 #[derive(Default)]
 pub(super) struct Heap {
+    /// By variable.
     scores: Vec<f64>,
     heap: Vec<Var>,
+    /// By variable: its place in `heap`, or `ABSENT`.
     positions: Vec<u32>,
 }
 
@@ -73,8 +75,10 @@ impl Heap {
     fn sift_down(&mut self, mut position: usize) {
         let var = self.heap[position];
         while let Some(&left) = self.heap.get(2 * position + 1) {
-            let right = self.heap.get(2 * position + 2).filter(|&&right| self.score(right) > self.score(left));
-            let (child, below) = right.map_or((left, 2 * position + 1), |&right| (right, 2 * position + 2));
+            let (child, below) = match self.heap.get(2 * position + 2) {
+                Some(&right) if self.score(right) > self.score(left) => (right, 2 * position + 2),
+                _ => (left, 2 * position + 1),
+            };
             if self.score(child) <= self.score(var) {
                 break;
             }

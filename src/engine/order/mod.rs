@@ -1,4 +1,11 @@
 //! The order in which Boolean variables are decided.
+//!
+//! Variables that took part in recent conflicts come first. There are two ways to keep track: a heap by score, where
+//! each conflict adds a little more than the one before, and a queue that moves them to its front. An engine of clauses
+//! uses the queue in focused mode and the heap in stable mode. A word-level engine always uses the heap.
+//!
+//! Only the structure in use is kept up to date, and [`Order::prefer_scores`] refills it at a switch. A model relies on
+//! one invariant: every open, required variable is in the heap, or at or behind the queue's cursor.
 
 mod heap;
 mod queue;
@@ -7,12 +14,13 @@ use heap::Heap;
 use queue::Queue;
 
 use crate::options::{Decision, Domain, Options};
+use crate::testing::{Tuned, reached};
 use crate::trail::{Trail, Var};
 
 /// A score loses half its weight in about 14 conflicts.
 const DECAY: f64 = 0.95;
 /// Scores are rescaled well before they could overflow.
-const MAX_SCORE: f64 = 1e150;
+const MAX_SCORE: Tuned<f64> = Tuned { usual: 1e150, shrunk: 4.0 };
 /// An optional variable is a candidate while its score is this share of one bump: about 90 conflicts.
 const RECENT: f64 = 0.01;
 /// Separates the starting scores of successive variables, and stays far below one bump.
@@ -63,17 +71,20 @@ impl Order {
         (old..vars).for_each(|index| self.heap.raise(Var::from_index(index), step * index as f64));
     }
 
+    /// Makes the search assign `var`.
     pub(super) fn require(&mut self, var: Var) {
         self.roles[var.index()] = Role::Required;
         self.reopen(var);
     }
 
+    /// Lets the search decide `var` while it is active in conflicts.
     pub(super) fn allow(&mut self, var: Var) {
         if self.roles[var.index()] == Role::Never {
             self.roles[var.index()] = Role::Optional;
         }
     }
 
+    /// Keeps the search from deciding `var`.
     pub(super) fn retire(&mut self, var: Var) {
         self.roles[var.index()] = Role::Never;
     }
@@ -82,6 +93,7 @@ impl Order {
         self.roles[var.index()] == Role::Required
     }
 
+    /// In a fixed order, puts `var` ahead of all that are not conditions.
     pub(super) fn mark_condition(&mut self, var: Var) {
         if !self.by_activity && self.heap.score(var) <= 0.0 {
             self.heap.raise(var, 1.0);
@@ -99,6 +111,7 @@ impl Order {
         (0..self.roles.len()).for_each(|index| self.reopen(Var::from_index(index)));
     }
 
+    /// Call it when `var` loses its value.
     #[inline]
     pub(super) fn reopen(&mut self, var: Var) {
         if !self.uses_scores {
@@ -141,9 +154,13 @@ impl Order {
         }
         vars.iter().for_each(|&var| self.bump_score(var));
         self.increment /= DECAY;
-        if self.increment > MAX_SCORE {
-            self.heap.scale(if self.by_activity { 1.0 / MAX_SCORE } else { 1.0 });
-            self.increment /= MAX_SCORE;
+        let max_score = MAX_SCORE.get();
+        if self.increment > max_score {
+            self.increment /= max_score;
+            if self.by_activity {
+                reached("scores rescaled");
+                self.heap.scale(1.0 / max_score);
+            }
         }
     }
 

@@ -1,4 +1,7 @@
 //! A move-to-front queue of variables (VMTF).
+//!
+//! It is a doubly linked list. Each variable has a stamp, the time at which it last went to the front, so that two can be
+//! compared without a walk.
 
 use crate::trail::Var;
 
