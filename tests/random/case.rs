@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use acdlp_smt::Options;
 use acdlp_smt::smtlib::{Evaluator, FunId, Interpretation, Op, Sort, TermId, Terms, Value};
+use acdlp_smt::testing::Trial;
 
 #[derive(Clone, PartialEq)]
 pub enum Step {
@@ -57,6 +58,11 @@ pub struct Case {
     pub symbols: Vec<FunId>,
     pub steps: Vec<Step>,
     pub options: Options,
+    pub shrinks_schedules: bool,
+    /// Whether each check is first cut short, and then repeated.
+    pub interrupts_checks: bool,
+    /// Whether a timeout is a fault.
+    pub must_finish: bool,
     /// Most formulas are made to hold here, which exposes a wrong `unsat` at any width.
     pub planted: Assignment,
 }
@@ -64,6 +70,15 @@ pub struct Case {
 impl Case {
     pub fn formulas(&self) -> Vec<TermId> {
         self.steps.iter().flat_map(|step| step.clone().formulas().to_vec()).collect()
+    }
+
+    /// The conditions that the solver runs under.
+    pub fn trial(&self) -> Trial {
+        let mut planted = self.planted.clone();
+        let constants =
+            self.terms.cone(&self.formulas()).into_iter().filter(|&term| matches!(self.terms.op(term), Op::Var(_)));
+        let model = constants.map(|constant| (constant, planted.constant(&self.terms, constant))).collect();
+        Trial::new(self.shrinks_schedules, Some(model))
     }
 
     /// The declarations that `formulas` need.
@@ -82,12 +97,18 @@ impl Case {
 
     /// The case as a script, with its options in a comment.
     pub fn script(&self) -> String {
-        let Options { domain, propagation, decision, learning, simplify, seed, threads, .. } = self.options;
+        let Options { domain, propagation, decision, learning, simplify, seed, threads, check_reasons, .. } =
+            self.options;
         let options = format!("--domain {domain:?} --propagation {propagation:?} --decision {decision:?}");
         let options = options.replace("MultiWay", "multi-way").replace("LongestRange", "longest-range");
-        let flag = if simplify { "" } else { " --no-simplify" };
+        let flags = [
+            (!simplify, " --no-simplify"),
+            (check_reasons, " --check-reasons"),
+            (self.shrinks_schedules, " --shrink-schedules"),
+        ];
+        let flags: String = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| *flag).collect();
         let mut text =
-            format!("; {options} --learning {learning:?} --seed {seed} --threads {threads}{flag}\n").to_lowercase();
+            format!("; {options} --learning {learning:?} --seed {seed} --threads {threads}{flags}\n").to_lowercase();
         text += &self.declarations(&self.formulas());
         for step in &self.steps {
             text += &match step {

@@ -7,7 +7,8 @@ use acdlp_smt::smtlib::{Evaluator, Op, TermId};
 use acdlp_smt::{Answer, Solver, UnknownReason};
 
 use crate::case::{Assignment, Case, Step};
-use crate::generate::{SMALL_SPACE, Size, must_finish};
+use crate::coverage::Coverage;
+use crate::generate::SMALL_SPACE;
 use crate::peer::Peer;
 use crate::search::has_model;
 
@@ -26,15 +27,28 @@ pub struct Tally {
 }
 
 pub struct Judge {
-    pub size: Size,
-    pub peer: Option<Peer>,
+    peer: Option<Peer>,
     pub tally: Tally,
+    pub coverage: Coverage,
 }
 
 impl Judge {
-    /// The first fault of the solver on `case`.
-    pub fn fault(&mut self, case: &Case) -> Option<&'static str> {
-        catch_unwind(AssertUnwindSafe(|| self.run(case).err())).unwrap_or(Some("a panic"))
+    pub fn new(peer: Option<Peer>) -> Judge {
+        Judge { peer, tally: Tally::default(), coverage: Coverage::default() }
+    }
+
+    /// The first fault of the solver on `case`. A failed assertion inside it is known by its message.
+    pub fn fault(&mut self, case: &Case) -> Option<String> {
+        let trial = case.trial();
+        let result = catch_unwind(AssertUnwindSafe(|| trial.run(|| self.run(case))));
+        self.coverage.add_case(trial.reached().into_keys());
+        match result {
+            Ok(result) => result.err().map(str::to_owned),
+            Err(panic) => {
+                let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+                Some(format!("a panic: {}", message.and_then(|text| text.lines().next()).unwrap_or_default()))
+            }
+        }
     }
 
     fn run(&mut self, case: &Case) -> Result<(), &'static str> {
@@ -69,7 +83,7 @@ impl Judge {
         assumptions: &[TermId],
     ) -> Result<(), &'static str> {
         // A check that is cut short must leave nothing behind that spoils the next.
-        if case.options.seed.is_multiple_of(4) {
+        if case.interrupts_checks {
             solver.set_timeout(Some(Duration::ZERO));
             solver.check(assumptions);
             solver.set_timeout(case.options.timeout);
@@ -89,7 +103,7 @@ impl Judge {
             }
             Answer::Unsat if has_model(case, &formulas, SMALL_SPACE) => return Err("a wrong unsat, or a wrong core"),
             Answer::Unsat => self.tally.unsat += 1,
-            Answer::Unknown(UnknownReason::Timeout) if !must_finish(self.size, case) => {
+            Answer::Unknown(UnknownReason::Timeout) if !case.must_finish => {
                 self.tally.timeouts += 1;
                 return Ok(());
             }

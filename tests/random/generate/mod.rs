@@ -1,12 +1,16 @@
 //! Makes a case from a seed.
 
+mod options;
+mod pool;
+mod session;
 mod terms;
 
 use std::time::Duration;
 
+use acdlp_smt::Learning;
 use acdlp_smt::smtlib::{ArrayValue, BitVec, Evaluator, FunId, Int, Op, Sort, SortKind, TermId, Terms, Value};
-use acdlp_smt::{Decision, Domain, Learning, Options, Propagation};
 use fastrand::Rng;
+pub use options::Setup;
 
 use crate::case::{Assignment, Case, Step, symbol};
 use crate::search::assignments;
@@ -24,6 +28,8 @@ pub enum Size {
     Wide,
     /// Such words, in hundreds of commands that build on one another.
     Long,
+    /// Many scopes, each a puzzle over the same few words.
+    Session,
 }
 
 /// The kinds of term that a case is mostly made of.
@@ -36,6 +42,8 @@ enum Style {
     Slices,
     Guards,
     Theories,
+    /// The same few operands under several widths and signs, with bounds on them.
+    Casts,
 }
 
 struct Generator {
@@ -51,54 +59,47 @@ struct Generator {
     sorts: Vec<Sort>,
 }
 
-pub fn generate(seed: u64, size: Size) -> Case {
+pub fn generate(seed: u64, size: Size, setup: Setup) -> Case {
     use Style::*;
     let mut rng = Rng::with_seed(seed);
-    let style =
-        pick(&mut rng, &[Anything, Anything, Linear, Linear, Linear, Polynomial, Slices, Guards, Theories, Theories]);
+    let styles = [Anything, Anything, Linear, Linear, Polynomial, Slices, Guards, Theories, Theories, Casts, Casts];
+    let style = pick(&mut rng, &styles);
     let width = match size {
         Size::Small => rng.u32(1..=if style == Theories { 2 } else { 5 }),
+        Size::Session => pick(&mut rng, &[4, 5, 6, 8, 8, 12, 16, 32]),
         _ if rng.u8(..8) == 0 => rng.u32(1..=256),
         _ => pick(&mut rng, &WIDTHS),
     };
-    let options = options(&mut rng, size);
-    let (symbols, steps, planted) = (Vec::new(), Vec::new(), Assignment::default());
-    let case = Case { terms: Terms::new(), declared_sort: None, symbols, steps, options, planted };
+    let (options, shrinks_schedules) = options::draw(&mut rng, size, setup);
+    let case = Case {
+        terms: Terms::new(),
+        declared_sort: None,
+        symbols: Vec::new(),
+        steps: Vec::new(),
+        options,
+        shrinks_schedules,
+        interrupts_checks: rng.u8(..4) == 0,
+        must_finish: false,
+        planted: Assignment::default(),
+    };
     let (evaluator, pool, functions, sorts) = Default::default();
     let mut generator = Generator { rng, size, style, width, case, evaluator, pool, functions, sorts };
     generator.declare();
-    generator.commands();
-    let milliseconds = if must_finish(size, &generator.case) { 20_000 } else { 30 };
-    generator.case.options.timeout = Some(Duration::from_millis(milliseconds));
-    generator.case
+    if size == Size::Session {
+        generator.session();
+    } else {
+        generator.commands();
+    }
+    let mut case = generator.case;
+    // Without learning, even a small case can take exponential time in its gates, and elements of a declared sort are
+    // wide words to the engine.
+    case.must_finish = size == Size::Small && case.options.learning == Learning::Uip && case.declared_sort.is_none();
+    case.options.timeout = Some(Duration::from_millis(if case.must_finish { 20_000 } else { 30 }));
+    case
 }
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
-}
-
-fn options(rng: &mut Rng, size: Size) -> Options {
-    use Domain::*;
-    let mut options = Options::default();
-    options.domain = pick(rng, &[Auto, Auto, Bits, Intervals, Equalities, Zones, Octagons, Polyhedra]);
-    // The weaker strategies would mostly time out on wide words.
-    if rng.u8(..if size == Size::Small { 2 } else { 8 }) == 0 {
-        options.propagation = pick(rng, &[Propagation::Forward, Propagation::Backward, Propagation::MultiWay]);
-        options.decision =
-            pick(rng, &[Decision::Ordered, Decision::LongestRange, Decision::Random, Decision::Activity]);
-        options.learning = pick(rng, &[Learning::Uip, Learning::Uip, Learning::Dpll]);
-    }
-    options.simplify = rng.bool();
-    options.threads = if rng.u8(..20) == 0 { rng.usize(2..=4) } else { 1 };
-    options.check_reasons = true;
-    options.seed = rng.u64(..100);
-    options
-}
-
-/// Whether a timeout is a fault. Without learning, even a small case can take exponential time in its gates, and
-/// elements of a declared sort are wide words to the engine.
-pub fn must_finish(size: Size, case: &Case) -> bool {
-    size == Size::Small && case.options.learning == Learning::Uip && case.declared_sort.is_none()
 }
 
 /// A value of `sort`, most often at a boundary.
@@ -134,6 +135,11 @@ impl Generator {
 
     fn word(&self) -> Sort {
         Sort::bit_vec(self.width)
+    }
+
+    /// The widest word that a cast may make.
+    fn max_width(&self) -> u32 {
+        if self.size == Size::Small { 8 } else { 256 }
     }
 
     fn declare(&mut self) {
@@ -213,6 +219,12 @@ impl Generator {
         let (mut depth, incremental) = (0, self.one_in(3));
         // Formulas that are not bent to hold at the planted assignment soon contradict one another.
         let wild = if self.size == Size::Long { 250 } else { pick(&mut self.rng, &[2, 4, 250]) };
+        for word in self.pool.clone() {
+            if self.case.terms.width(word) > 0 && self.one_in(if self.style == Style::Casts { 1 } else { 6 }) {
+                let guard = self.guard(word);
+                self.case.steps.push(Step::Assert(guard));
+            }
+        }
         for _ in 0..self.rng.u8(1..if incremental { 16 } else { 8 }) {
             for _ in 0..if self.size == Size::Long { self.rng.u8(..60) } else { 0 } {
                 let definition = self.definition();

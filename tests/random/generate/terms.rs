@@ -11,6 +11,12 @@ impl Generator {
         {
             return term;
         }
+        if sort.is_scalar()
+            && self.one_in(if self.style == Style::Casts { 3 } else { 16 })
+            && let Some(twin) = self.twin(sort)
+        {
+            return twin;
+        }
         let depth = depth.saturating_sub(1);
         let term = self.theory_term(sort, depth).unwrap_or_else(|| match self.case.terms.sort_kind(sort) {
             _ if self.one_in(if self.style == Style::Guards { 2 } else { 6 }) && depth > 0 => {
@@ -34,6 +40,12 @@ impl Generator {
         if sort.is_scalar() && (fitting.is_empty() || self.one_in(if sort == Sort::BOOL { 30 } else { 4 })) {
             let value = random_value(&mut self.rng, &self.case.terms, sort);
             return self.case.terms.literal(value);
+        }
+        if let Some(width) = sort.width()
+            && self.one_in(if self.style == Style::Casts { 4 } else { 16 })
+            && let Some(word) = self.pooled_word(width)
+        {
+            return Some(word);
         }
         if self.one_in(12)
             && let Some(fresh) = self.variable(sort)
@@ -91,7 +103,11 @@ impl Generator {
         } else {
             pick(&mut self.rng, &[Eq, Eq, Eq, BvUlt, BvUle, BvUgt, BvUge, BvSlt, BvSle, BvSgt, BvSge])
         };
-        let width = if self.one_in(6) { self.rng.u32(1..=self.width + 3).min(256) } else { self.width };
+        let width = match self.rng.u8(..6) {
+            0 => self.rng.u32(1..=self.width + 3).min(256),
+            1 | 2 if self.style == Style::Casts => self.nearby_width(self.width),
+            _ => self.width,
+        };
         if op == BvNego || !self.one_in(3) {
             return self.uniform(op, Sort::bit_vec(width), depth);
         }
@@ -115,12 +131,13 @@ impl Generator {
         let ops: &[Op] = match (self.style, self.rng.u8(..6)) {
             (Style::Polynomial, 0..=2) => &[BvMul],
             (Style::Anything | Style::Slices, 0..=2) => &bitwise,
-            (Style::Anything, 3) | (_, 5) => &scaling,
+            (Style::Anything, 3) | (Style::Casts, 0..=2) | (_, 5) => &scaling,
             _ => &linear,
         };
         let op = pick(&mut self.rng, ops);
         // Products and quotients of two wide variables are slow for every solver.
-        let general = matches!(self.style, Style::Anything | Style::Polynomial) && (width <= 16 || self.one_in(4));
+        let allows_general = matches!(self.style, Style::Anything | Style::Polynomial | Style::Casts);
+        let general = allows_general && (width <= 16 || self.one_in(4));
         if scaling.contains(&op) && !general || self.one_in(5) && !matches!(op, BvNeg | BvNot) {
             let value = random_value(&mut self.rng, &self.case.terms, sort);
             let args = [self.term(sort, depth), self.case.terms.literal(value).expect("a word")];
