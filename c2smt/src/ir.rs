@@ -6,8 +6,9 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-pub use crate::front::ast::{ARGUMENT_SLOT, Arithmetic, Comparison, FunctionId};
+pub use crate::front::ast::{ARGUMENT_SLOT, Arithmetic, Comparison, FunctionId, Query};
 use crate::front::types::{Type, VarId};
+use crate::options::Checks;
 use crate::source::Location;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -69,8 +70,16 @@ pub enum Expr {
         index: Rc<Expr>,
         length: Rc<Expr>,
     },
-    /// The size of the object that a pointer points into.
-    ObjectSize(Rc<Expr>),
+    /// An operation that the program asked for, with the checks in force at its operator. `Arithmetic`, `Convert`
+    /// and `Advance` are checked only directly under this. Any other operation is evaluated under these checks in
+    /// place of its instruction's.
+    Checked(Checks, Rc<Expr>),
+    /// A pointer that must be a multiple of this many bytes.
+    Aligned(Rc<Expr>, u64),
+    /// The answer, in a word of this width.
+    Query(Query, Rc<[Expr]>, u32),
+    /// Makes the checks of a read, but yields a new arbitrary value.
+    Volatile(Rc<Expr>, Rc<Input>),
 }
 
 #[derive(Clone)]
@@ -186,6 +195,11 @@ pub enum Action {
         byte: Expr,
         length: Expr,
     },
+    /// Makes bytes arbitrary. Without a length, it is all those of the object.
+    Havoc {
+        to: Access,
+        length: Option<Expr>,
+    },
     /// Shows in the trace that a struct was assigned.
     Show(Rc<Label>),
     /// Only makes the checks of a value that is not used.
@@ -215,6 +229,8 @@ pub enum Action {
     End,
     /// A property, with its description.
     Assert(Test, Rc<str>),
+    /// The same for a built-in check, after which every path goes on.
+    Require(Test, Rc<str>),
     /// Something that c2smt does not support.
     Refuse(Rc<str>),
     Warn(Rc<str>),
@@ -222,11 +238,16 @@ pub enum Action {
 
 pub struct Instruction {
     pub action: Action,
+    pub checks: Checks,
     pub at: Location,
 }
 
 /// The instructions up to a backward jump, its edge, from the target of that jump.
 pub struct Loop {
+    /// As CBMC names it: `main.0` is the one with the first edge in `main`.
+    pub name: Rc<str>,
+    /// The bound that `--unwindset` gives it.
+    pub limit: Option<u32>,
     pub edge: Pc,
     /// Whether it changes nothing, so that going round it twice means going round for ever.
     pub is_idle: bool,
@@ -243,6 +264,10 @@ pub struct Function {
     pub name: Rc<str>,
     /// Whether the trace skips it, and its properties belong to the line that called it.
     pub is_hidden: bool,
+    /// The bound that `--unwindset` gives its recursion.
+    pub recursion_limit: Option<u32>,
+    /// For a model of the library, the bound that `--unwindset` gives its loops and those of its helpers.
+    pub model_limit: Option<u32>,
     pub parameters: Vec<(Register, Shape)>,
     /// Where a variadic function gets the address of its unnamed arguments.
     pub extra_arguments: Option<Register>,

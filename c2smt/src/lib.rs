@@ -26,7 +26,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-pub use options::{Checks, DataModel, Options};
+pub use options::{Checks, DataModel, MallocFailure, Options};
 pub use report::{Counterexample, Report, Step, Verdict};
 pub use solve::translate::Translation;
 pub use solve::verify::Solving;

@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
-/// The sizes of C's types. Both models are little-endian, with a signed 8-bit `char` and a 32-bit `int`.
+/// As in CBMC.
+const DEFAULT_OBJECT_BITS: u32 = 8;
+
+/// The sizes of C's types. Every model is little-endian, with an 8-bit `char`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DataModel {
@@ -11,6 +14,8 @@ pub enum DataModel {
     Lp64,
     /// 32-bit `long` and pointers, as on i386 Linux.
     Ilp32,
+    /// 16-bit `int`, and 32-bit `long` and pointers, as under CBMC's `--16`.
+    Lp32,
 }
 
 /// Properties to check besides the program's own assertions. All are off by default.
@@ -27,6 +32,71 @@ pub struct Checks {
     pub signed_overflow: bool,
     /// Shift distances are in range, and no negative value is shifted left.
     pub undefined_shift: bool,
+    /// Unsigned arithmetic does not wrap.
+    pub unsigned_overflow: bool,
+    /// A conversion between integer types keeps the value.
+    pub conversion: bool,
+    /// Pointer arithmetic stays within a live object, or just past its end.
+    pub pointer_overflow: bool,
+    /// The primitives that describe an object are given only null or valid pointers.
+    pub pointer_primitive: bool,
+    /// Dereferenced pointers are aligned for their type.
+    pub alignment: bool,
+    /// Every allocation has been freed when the entry function returns.
+    pub memory_leak: bool,
+}
+
+impl Checks {
+    /// Every check for undefined behaviour. It leaves out those that legal C can fail: unsigned overflow,
+    /// conversions and leaks.
+    pub fn all() -> Self {
+        Self {
+            bounds: true,
+            pointer: true,
+            div_by_zero: true,
+            signed_overflow: true,
+            undefined_shift: true,
+            pointer_overflow: true,
+            pointer_primitive: true,
+            alignment: true,
+            ..Self::default()
+        }
+    }
+
+    /// Each check, with the name of its flag.
+    pub(crate) fn named(&mut self) -> [(&'static str, &mut bool); 11] {
+        [
+            ("bounds-check", &mut self.bounds),
+            ("pointer-check", &mut self.pointer),
+            ("div-by-zero-check", &mut self.div_by_zero),
+            ("signed-overflow-check", &mut self.signed_overflow),
+            ("undefined-shift-check", &mut self.undefined_shift),
+            ("pointer-overflow-check", &mut self.pointer_overflow),
+            ("pointer-primitive-check", &mut self.pointer_primitive),
+            ("alignment-check", &mut self.alignment),
+            ("unsigned-overflow-check", &mut self.unsigned_overflow),
+            ("conversion-check", &mut self.conversion),
+            ("memory-leak-check", &mut self.memory_leak),
+        ]
+    }
+
+    /// The name of each check's flag, such as `bounds-check`, and whether the check is on.
+    pub fn list(mut self) -> Vec<(&'static str, bool)> {
+        self.named().map(|(name, is_on)| (name, *is_on)).into()
+    }
+}
+
+/// When `malloc` and its kin fail.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MallocFailure {
+    /// Every allocation succeeds.
+    #[default]
+    Never,
+    /// They return null for a size that [`Options::object_bits`] leaves no room for.
+    IfTooLarge,
+    /// They may return null for any other size too.
+    AtAnyCall,
 }
 
 /// A program and the question to ask of it.
@@ -39,16 +109,42 @@ pub struct Options {
     pub include_dirs: Vec<PathBuf>,
     /// `NAME` or `NAME=VALUE`, for the preprocessor's `-D`.
     pub defines: Vec<String>,
+    /// Headers to include before each file, for the preprocessor's `-include`.
+    pub forced_includes: Vec<PathBuf>,
+    /// A dialect such as `c99`, for the preprocessor's `-std`. `None` means `gnu11`.
+    pub standard: Option<String>,
+    /// Whether plain `char` is unsigned.
+    pub unsigned_char: bool,
     /// The sizes of C's types.
     pub data_model: DataModel,
+    /// The functions whose last definition is dropped.
+    pub removed_bodies: Vec<String>,
+    /// Whether a static function `f` of `x.c` is linked as `__CPROVER_file_local_x_c_f`.
+    pub export_file_local_symbols: bool,
     /// The function at which execution starts.
     pub function: String,
     /// The bound on loops and recursion. `None` lets c2smt choose.
     pub unwind: Option<u32>,
+    /// Bounds that outrank `unwind`: for a loop, by a name such as `main.0`, or for the recursion of a function.
+    pub unwindset: Vec<(String, u32)>,
     /// Whether a path that the bound cuts short makes the script satisfiable. [`verify`](crate::verify) ignores it.
     pub unwinding_assertions: bool,
     /// The built-in properties to check.
     pub checks: Checks,
+    /// When allocation fails.
+    pub malloc_failure: MallocFailure,
+    /// How many bits of a pointer number its object, as the verifier's primitives see it. The rest are its offset.
+    pub object_bits: u32,
+    /// Whether static variables that are not `const` start with arbitrary values.
+    pub nondet_static: bool,
+    /// Whether each read of a `volatile` object gives an arbitrary value.
+    pub nondet_volatile: bool,
+    /// The functions that are checked against a contract: `f` for its own, or `f/g` for that of `g`.
+    pub enforced_contracts: Vec<String>,
+    /// The functions whose calls are replaced by a contract, named in the same way.
+    pub replaced_contracts: Vec<String>,
+    /// Whether a loop with an invariant is proved by induction, and not unwound.
+    pub apply_loop_contracts: bool,
 }
 
 impl Options {
@@ -63,6 +159,33 @@ impl Options {
             unwind: None,
             unwinding_assertions: true,
             checks: Checks::default(),
+            forced_includes: Vec::new(),
+            standard: None,
+            unsigned_char: false,
+            removed_bodies: Vec::new(),
+            export_file_local_symbols: false,
+            unwindset: Vec::new(),
+            malloc_failure: MallocFailure::default(),
+            object_bits: DEFAULT_OBJECT_BITS,
+            nondet_static: false,
+            nondet_volatile: false,
+            enforced_contracts: Vec::new(),
+            replaced_contracts: Vec::new(),
+            apply_loop_contracts: false,
         }
+    }
+
+    /// How many bits of a pointer are its offset, which is signed.
+    pub(crate) fn offset_bits(&self) -> u32 {
+        self.data_model.pointer_bits() - self.object_bits
+    }
+
+    /// The size beyond which an allocation fails, if any does.
+    pub(crate) fn max_malloc_size(&self) -> u64 {
+        1 << (self.offset_bits() - 1)
+    }
+
+    pub(crate) fn uses_contracts(&self) -> bool {
+        self.apply_loop_contracts || !self.enforced_contracts.is_empty() || !self.replaced_contracts.is_empty()
     }
 }

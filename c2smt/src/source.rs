@@ -7,6 +7,8 @@ use std::path::Path;
 use hashbrown::HashMap;
 use serde::Serialize;
 
+use crate::front::Switches;
+
 use crate::front::text;
 
 /// Longer source lines are shortened in messages: generated code puts whole functions on one.
@@ -19,6 +21,14 @@ pub(crate) struct FileId(u32);
 pub(crate) struct Location {
     pub file: FileId,
     pub line: u32,
+    pub switches: Switches,
+}
+
+impl Location {
+    /// The same place, for an operation that the parser adds and that is meant to wrap.
+    pub fn wrapping(self) -> Self {
+        Self { switches: self.switches.wrapping(), ..self }
+    }
 }
 
 struct File {

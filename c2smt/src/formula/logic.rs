@@ -82,6 +82,12 @@ impl Formula {
         self.make(Op::Ite, &[condition, a, b])
     }
 
+    /// A word that is 1 where `condition` holds, and otherwise 0.
+    pub fn indicator(&mut self, condition: TermId, width: u32) -> TermId {
+        let [zero, one] = [0, 1].map(|value| self.number(width, value));
+        self.ite(condition, one, zero)
+    }
+
     fn constant_pair(&self, term: TermId) -> Option<[TermId; 2]> {
         self.as_ite(term).map(|[_, x, y]| [x, y]).filter(|pair| pair.iter().all(|&leaf| self.is_constant(leaf)))
     }

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 
 use super::types::{BitField, Field, Signature, Type, VarId};
-use crate::options::DataModel;
-use crate::source::{Files, Location};
+use crate::options::{DataModel, Options};
+use crate::source::{Fault, Files, Location};
 
 /// Each unnamed argument of a variadic call takes a multiple of this many bytes.
 pub const ARGUMENT_SLOT: u64 = 8;
@@ -34,8 +34,12 @@ pub enum Symbol {
     Function(FunctionId),
 }
 
-#[derive(Default)]
 pub struct Program {
+    /// What it was read under.
+    pub options: Options,
+    /// What is doubtful in how it was linked.
+    pub warnings: Vec<Fault>,
+
     pub model: DataModel,
     pub files: Files,
     pub variables: Vec<Variable>,
@@ -77,6 +81,12 @@ pub struct Variable {
     pub used: bool,
     /// Of a variable that is not automatic.
     pub initializer: Option<Vec<Initial>>,
+    /// Whether another definition may replace this one.
+    pub weak: bool,
+    /// Whether it is static, and declared in a function or by the library. No contract can name such a variable.
+    pub is_private: bool,
+    /// The call that its `cleanup` attribute makes at the end of its scope.
+    pub cleanup: Option<Expr>,
 }
 
 #[derive(Clone)]
@@ -98,6 +108,34 @@ pub struct Function {
     pub constructor: Option<u64>,
     /// The priority with which it runs after `main`.
     pub destructor: Option<u64>,
+    /// Whether it was declared `static`.
+    pub is_internal: bool,
+    /// The program's own definitions, in order. One of them gives `body`.
+    pub definitions: Vec<Definition>,
+    /// Whether `--remove-function-body` named it.
+    pub is_removed: bool,
+    /// The function that its name stands for, if it has no body.
+    pub alias_of: Option<FunctionId>,
+}
+
+#[derive(Clone)]
+pub struct Definition {
+    pub signature: Rc<Signature>,
+    pub at: Location,
+    pub body: Rc<Body>,
+    pub weak: bool,
+}
+
+impl Function {
+    /// Takes the body of the first definition that is not weak, or else of the first.
+    pub fn choose_definition(&mut self) {
+        let chosen = self.definitions.iter().find(|definition| !definition.weak).or(self.definitions.first());
+        self.body = chosen.map(|definition| definition.body.clone());
+        (self.library, self.weak) = (false, chosen.is_some_and(|definition| definition.weak));
+        if let Some(definition) = chosen {
+            (self.signature, self.at) = (definition.signature.clone(), definition.at);
+        }
+    }
 }
 
 pub struct Body {
@@ -185,6 +223,28 @@ pub enum Comparison {
     Ge,
 }
 
+/// A question that only a verifier can answer. Unless it says otherwise, its one operand is a pointer.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Query {
+    /// The number of the object.
+    Object,
+    Offset,
+    /// The size of the object.
+    Size,
+    IsDynamic,
+    IsLive,
+    /// Whether it is neither null nor into any object.
+    IsInvalid,
+    /// Of two pointers.
+    SameObject,
+    /// Of a pointer and a size.
+    IsAccessible,
+    /// Whether an operation on two operands overflows. The flag says whether they are signed.
+    Overflows(Arithmetic, bool),
+    /// The value of an uninterpreted function, of any operands.
+    Apply(FunctionId),
+}
+
 #[derive(Clone)]
 pub struct Expr {
     pub kind: ExprKind,
@@ -233,6 +293,7 @@ pub enum ExprKind {
     Literal(VarId, Rc<[Initial]>),
     /// The address of the running function's first unnamed argument.
     ExtraArguments,
+    Query(Query, Rc<[Expr]>),
     /// Refused if execution gets here.
     Unsupported(Rc<str>),
 }
@@ -259,6 +320,7 @@ impl Expr {
             Element(a, b, c) | Advance(a, b, c) | Conditional(a, b, c) => {
                 [a, b, c].into_iter().for_each(|operand| visit(operand));
             }
+            Query(_, operands) => operands.iter().for_each(visit),
             _ => {}
         }
         Self { kind, ty, at, has_effects, depth }
@@ -281,8 +343,27 @@ impl Expr {
 }
 
 impl Program {
-    pub fn new(model: DataModel) -> Self {
-        Self { model, ..Self::default() }
+    pub fn new(options: &Options) -> Self {
+        Self {
+            options: options.clone(),
+            model: options.data_model,
+            warnings: Vec::new(),
+            enumerators: Vec::new(),
+            files: Files::default(),
+            variables: Vec::new(),
+            functions: Vec::new(),
+            externals: HashMap::new(),
+            assembler_names: Vec::new(),
+            definitions: Vec::new(),
+            constructors: Vec::new(),
+            destructors: Vec::new(),
+        }
+    }
+
+    /// The function that runs when `id` is called. A cycle of aliases ends at one of them, which has no body.
+    pub fn resolved(&self, id: FunctionId) -> FunctionId {
+        let original = |&id: &FunctionId| self[id].alias_of.filter(|_| self[id].definitions.is_empty());
+        std::iter::successors(Some(id), original).take(self.functions.len()).last().unwrap_or(id)
     }
 
     pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {

@@ -18,6 +18,10 @@ void __CPROVER_assert(_Bool, const char *);
 void *__c2smt_zeroed(size_t);
 size_t __c2smt_object_size(const void *);
 void __c2smt_align(void *, size_t);
+void __CPROVER_havoc_object(void *);
+void __CPROVER_havoc_slice(void *, size_t);
+long nondet_long();
+unsigned long nondet_ulong();
 
 _Bool __VERIFIER_nondet_bool();
 char __VERIFIER_nondet_char();
@@ -34,6 +38,29 @@ size_t __VERIFIER_nondet_size_t();
 float __VERIFIER_nondet_float();
 double __VERIFIER_nondet_double();
 void *__VERIFIER_nondet_pointer();
+
+/* CBMC's primitives on arrays. Each works from where its pointers point to the ends of their objects. */
+
+static size_t rest_of(const void *p) { return __CPROVER_OBJECT_SIZE(p) - __CPROVER_POINTER_OFFSET(p); }
+
+void __CPROVER_array_replace(const void *to, const void *from) {
+  memmove((void *)to, from, rest_of(from) < rest_of(to) ? rest_of(from) : rest_of(to));
+}
+
+void __CPROVER_array_copy(const void *to, const void *from) {
+  __CPROVER_array_replace(to, from);
+  if (rest_of(from) < rest_of(to)) __CPROVER_havoc_slice((char *)to + rest_of(from), rest_of(to) - rest_of(from));
+}
+
+void unrolled_array_set(void *to, const unsigned char *value, size_t size) {
+  _Bool is_one_byte_repeated = 1;
+  for (size_t i = 1; i < size; i++) is_one_byte_repeated &= value[i] == value[0];
+  if (is_one_byte_repeated) {
+    memset(to, value[0], rest_of(to));
+    return;
+  }
+  for (size_t i = 0; i < rest_of(to) / size; i++) memmove((char *)to + i * size, value, size);
+}
 
 /* Bits. None of these loops, so they need no unwinding. */
 

@@ -1,6 +1,15 @@
 //! The directives that a preprocessor leaves: line markers and pragmas.
 
-use super::literal;
+use super::{Switches, literal};
+
+/// CBMC's checks on floating point. They have nothing to check while a path that computes with it is refused.
+const FLOAT_CHECKS: [&str; 3] = ["float-overflow", "float-div-by-zero", "nan"];
+
+/// CBMC's checks that we do not make, so that they can only be disabled.
+const MISSING_CHECKS: [&str; 2] = ["enum-range", "memory-cleanup"];
+
+/// Pragmas that change a program's meaning in a way that we do not model. Any other unknown one is a hint.
+const UNSUPPORTED: [&str; 6] = ["scalar_storage_order", "redefine_extname", "ms_struct", "ESBMC", "startup", "exit"];
 
 /// `# 12 "file.h" 1 3`, or `#line 12 "file.h"`.
 pub struct Marker {
@@ -31,16 +40,37 @@ pub struct Pragmas<'a> {
     pub pack: Option<u8>,
     /// The caps that were pushed, each with its name if it has one.
     saved: Vec<(Option<&'a str>, Option<u8>)>,
+    pub switches: Switches,
+    saved_switches: Vec<Switches>,
 }
 
 impl<'a> Pragmas<'a> {
-    /// Follows what comes after `#pragma`. Returns `false` if that has a meaning which we do not model.
-    pub fn follow(&mut self, pragma: &'a str) -> bool {
-        if let Some(arguments) = pragma.strip_prefix("pack").and_then(|rest| rest.trim_start().strip_prefix('(')) {
-            self.follow_pack(arguments.split(')').next().unwrap_or_default());
+    /// Follows what comes after `#pragma`, or says why it cannot.
+    pub fn follow(&mut self, pragma: &'a str) -> Result<(), &'static str> {
+        let (word, rest) = pragma.split_at(pragma.find([' ', '\t', '(']).unwrap_or(pragma.len()));
+        match (word, rest.trim_start().strip_prefix('(')) {
+            ("pack", Some(arguments)) => self.follow_pack(arguments.split(')').next().unwrap_or_default()),
+            ("CPROVER", _) => return self.follow_check(rest),
+            _ if UNSUPPORTED.contains(&word) => return Err("is not supported"),
+            _ => {}
         }
-        let is_alias = pragma.starts_with("weak") && pragma.contains('=');
-        !(is_alias || pragma.starts_with("scalar_storage_order") || pragma.starts_with("redefine_extname"))
+        Ok(())
+    }
+
+    fn follow_check(&mut self, text: &str) -> Result<(), &'static str> {
+        match text.split_whitespace().collect::<Vec<_>>()[..] {
+            ["check", "push"] => self.saved_switches.push(self.switches),
+            ["check", "pop"] => self.switches = self.saved_switches.pop().ok_or("has no `push` before it")?,
+            ["check", action @ ("enable" | "disable"), name] => {
+                let (name, is_on) = (name.trim_matches('"'), action == "enable");
+                let has_no_effect = FLOAT_CHECKS.contains(&name) || !is_on && MISSING_CHECKS.contains(&name);
+                if !has_no_effect && !self.switches.set(name, is_on) {
+                    return Err("names no check of c2smt; a name is that of a flag, without `--` and `-check`");
+                }
+            }
+            _ => return Err("is not supported; after `check` comes `push`, `pop`, `enable` or `disable`"),
+        }
+        Ok(())
     }
 
     fn follow_pack(&mut self, arguments: &'a str) {

@@ -1,5 +1,6 @@
 //! Splits preprocessed C into tokens, following line markers and `#pragma pack`.
 
+use super::Switches;
 use super::directives::{Marker, Pragmas};
 use crate::source::{Fault, Files, Location, fault};
 
@@ -11,6 +12,8 @@ pub enum TokenKind {
     Character,
     String,
     Punctuator,
+    /// What follows `#pragma weak`.
+    Weak,
     End,
 }
 
@@ -24,10 +27,13 @@ pub struct Token<'a> {
     pub pack: Option<u8>,
 }
 
+/// How a preprocessor spells the one pragma that declares something, and so is a token.
+const WEAK: &str = "#pragma weak ";
+
 /// Longest first, so that the first match is the right one.
-const PUNCTUATORS: [&str; 27] = [
-    "<<=", ">>=", "...", "->", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "+=", "-=", "*=", "/=",
-    "%=", "&=", "|=", "^=", "<:", ":>", "<%", "%>", "::",
+const PUNCTUATORS: [&str; 28] = [
+    "==>", "<<=", ">>=", "...", "->", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "+=", "-=", "*=",
+    "/=", "%=", "&=", "|=", "^=", "<:", ":>", "<%", "%>", "::",
 ];
 
 fn keyword(word: &str) -> Option<&str> {
@@ -66,7 +72,7 @@ struct Lexer<'a, 'f> {
 
 /// The tokens of `text`, ending with one of kind `End`.
 pub fn tokenize<'a>(name: &str, text: &'a str, files: &mut Files) -> Result<Vec<Token<'a>>, Fault> {
-    let at = Location { file: files.intern(name), line: 1 };
+    let at = Location { file: files.intern(name), line: 1, switches: Switches::default() };
     let mut lexer = Lexer { rest: text, at, files, pragmas: Pragmas::default() };
     let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 4);
     while lexer.skip_to_token()? {
@@ -109,6 +115,7 @@ impl<'a> Lexer<'a, '_> {
                     let lines = self.take(end + 4).matches('\n').count();
                     self.at.line = self.at.line.wrapping_add(lines as u32);
                 }
+                [b'#', ..] if self.rest.starts_with(WEAK) => return Ok(true),
                 [b'#', ..] => {
                     let line = self.take_line();
                     self.directive(line[1..].trim())?;
@@ -120,8 +127,9 @@ impl<'a> Lexer<'a, '_> {
 
     fn directive(&mut self, line: &'a str) -> Result<(), Fault> {
         if let Some(pragma) = line.strip_prefix("pragma").map(str::trim) {
-            let is_known = self.pragmas.follow(pragma);
-            return if is_known { Ok(()) } else { fault(self.at, format!("`#pragma {pragma}` is not supported")) };
+            self.pragmas.follow(pragma).or_else(|why| fault(self.at, format!("`#pragma {pragma}` {why}")))?;
+            self.at.switches = self.pragmas.switches;
+            return Ok(());
         }
         let Some(marker) = Marker::parse(line) else {
             let is_harmless = line.is_empty() || line.starts_with("ident");
@@ -147,6 +155,9 @@ impl<'a> Lexer<'a, '_> {
                 is_word_byte(bytes[i]) || bytes[i] == b'.' || is_exponent_sign
             };
             return Ok((TokenKind::Number, self.take(1 + (1..bytes.len()).take_while(continues).count())));
+        }
+        if self.rest.starts_with(WEAK) {
+            return Ok((TokenKind::Weak, &self.take_line()[WEAK.len()..]));
         }
         let word = self.word_length();
         if let (Some(&quote @ (b'"' | b'\'')), "" | "L" | "u" | "U" | "u8") = (bytes.get(word), &self.rest[..word]) {

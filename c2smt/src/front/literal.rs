@@ -54,23 +54,23 @@ fn float(text: &str, model: DataModel) -> Number {
 /// The type of the elements of a literal with this spelling's prefix, if it has one.
 pub fn wide_type(spelling: &str, model: DataModel) -> Option<Type> {
     match spelling.as_bytes() {
-        [b'L', ..] => Some(Type::int()),
-        [b'U', ..] => Some(model.integer(Rank::Int, false)),
+        [b'L', ..] => Some(model.integer_of(32, true)),
+        [b'U', ..] => Some(model.integer_of(32, false)),
         [b'u', b'"' | b'\'', ..] => Some(model.integer(Rank::Short, false)),
         _ => None,
     }
 }
 
-pub fn character(spelling: &str, model: DataModel) -> Option<(u128, Type)> {
+pub fn character(spelling: &str, model: DataModel, unsigned_char: bool) -> Option<(u128, Type)> {
     if let Some(ty) = wide_type(spelling, model) {
         return Some((u128::from(*units(spelling, model.bits(&ty)).last()?), ty));
     }
     let value = match units(spelling, 8)[..] {
         [] => return None,
-        [byte] => byte as i8 as u32,
+        [byte] if !unsigned_char => byte as i8 as u32,
         ref bytes => bytes.iter().fold(0, |value, byte| value << 8 | byte),
     };
-    Some((u128::from(value), Type::int()))
+    Some((truncate(value.into(), model.int_bits()), model.int()))
 }
 
 /// A narrow string literal as text.

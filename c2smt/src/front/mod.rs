@@ -11,10 +11,14 @@ mod overlay;
 mod parser;
 mod preprocess;
 mod sizes;
+mod switches;
 pub mod text;
 pub mod types;
+mod verifier_variables;
 
 pub use constant::{float_bits, integer_value};
+pub use switches::Switches;
+pub use verifier_variables::{DEALLOCATED, is_verifier_name};
 
 use crate::options::Options;
 use crate::source::{Diagnostic, Fault};
@@ -24,7 +28,11 @@ const BUILTINS: &str = include_str!("builtins.c");
 
 /// Preprocesses, parses and links the files of `options`.
 pub fn read(options: &Options) -> Result<Program, Diagnostic> {
-    let mut program = Program::new(options.data_model);
+    let most_bits = options.data_model.pointer_bits() - 2;
+    if !(1..=most_bits).contains(&options.object_bits) {
+        return Err(Diagnostic::new(format!("--object-bits must be between 1 and {most_bits}")));
+    }
+    let mut program = Program::new(options);
     add_unit(&mut program, "<built-in>", BUILTINS)?;
     add_unit(&mut program, "<library>", crate::library::MODELS)?;
     link::export_library(&mut program);

@@ -19,6 +19,24 @@ const COMPILERS: [&str; 3] = ["cc", "gcc", "clang"];
 /// Turns a 64-bit compiler's predefined macros into those of ILP32, so that no multilib install is needed.
 const ILP32_MACROS: &str = include_str!("ilp32.h");
 
+/// Turns those of ILP32 into those of a target with a 16-bit `int`.
+const LP32_MACROS: &str = include_str!("lp32.h");
+
+/// `<stdint.h>` for that target.
+const LP32_STDINT: &str = include_str!("lp32_stdint.h");
+
+/// The keywords of C23 that are new spellings of something older.
+const C23_KEYWORDS: [&str; 8] = [
+    "bool=_Bool",
+    "true=((_Bool)+1u)",
+    "false=((_Bool)+0u)",
+    "nullptr=((void*)0)",
+    "static_assert=_Static_assert",
+    "alignas=_Alignas",
+    "alignof=_Alignof",
+    "thread_local=_Thread_local",
+];
+
 pub fn preprocess(path: &Path, options: &Options) -> Result<String, Diagnostic> {
     let name = path.display();
     let saved = fs::read(path).map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
@@ -97,13 +115,25 @@ fn needs_preprocessing(bytes: &[u8]) -> bool {
     })
 }
 
+/// The flags that choose the language.
+fn dialect_flags(options: &Options) -> Vec<String> {
+    let standard = options.standard.as_deref().unwrap_or("gnu11");
+    let sign = if options.unsigned_char { "unsigned" } else { "signed" };
+    let mut flags = vec![format!("-std={standard}"), format!("-f{sign}-char")];
+    if standard.ends_with("2x") || standard.ends_with("23") {
+        flags.extend(C23_KEYWORDS.map(|keyword| format!("-D{keyword}")));
+    }
+    flags
+}
+
 fn run_compiler(path: &Path, copy: Option<&[u8]>, overlay: Option<&Overlay>, options: &Options) -> io::Result<Output> {
     let view = |path: &Path| overlay.map_or_else(|| path.into(), |overlay| overlay.view(path));
-    let ilp32 = options.data_model == DataModel::Ilp32;
+    let ilp32 = options.data_model.pointer_bits() == 32;
     let scratch = (ilp32 || copy.is_some()).then(tempfile::tempdir).transpose()?;
     // Without __NO_CTYPE, glibc turns `isdigit` and its kin into look-ups in a large table.
     let mut arguments: Vec<PathBuf> =
-        ["-E", "-w", "-x", "c", "-std=gnu11", "-fsigned-char", "-D__NO_CTYPE", "-D__C2SMT__"].map(Into::into).into();
+        ["-E", "-w", "-x", "c", "-D__NO_CTYPE", "-D__C2SMT__", "-D__CPROVER__"].map(Into::into).into();
+    arguments.extend(dialect_flags(options).into_iter().map(Into::into));
     // A leading `./` keeps a file named `-o` from being read as an option.
     let mut input = if path.to_string_lossy().starts_with(['-', '@']) { Path::new(".").join(path) } else { view(path) };
     if let Some(scratch) = scratch.as_ref().map(tempfile::TempDir::path) {
@@ -114,6 +144,15 @@ fn run_compiler(path: &Path, copy: Option<&[u8]>, overlay: Option<&Overlay>, opt
             fs::write(scratch.join("c2smt-ilp32.h"), ILP32_MACROS)?;
             arguments.extend(["-isystem".into(), scratch.into(), "-include".into(), scratch.join("c2smt-ilp32.h")]);
         }
+        if options.data_model == DataModel::Lp32 {
+            // glibc's own headers define the types of fixed width in terms of a 32-bit `int`.
+            fs::create_dir(scratch.join("bits"))?;
+            for header in ["stdint.h", "bits/stdint-intn.h", "bits/stdint-uintn.h"] {
+                fs::write(scratch.join(header), LP32_STDINT)?;
+            }
+            fs::write(scratch.join("c2smt-lp32.h"), LP32_MACROS)?;
+            arguments.extend(["-include".into(), scratch.join("c2smt-lp32.h")]);
+        }
         if let Some(bytes) = copy {
             let escaped: String = path.to_string_lossy().bytes().fold(String::new(), push_octal);
             input = scratch.join("c2smt-input.c");
@@ -123,6 +162,7 @@ fn run_compiler(path: &Path, copy: Option<&[u8]>, overlay: Option<&Overlay>, opt
     }
     arguments.extend(options.include_dirs.iter().flat_map(|folder| ["-I".into(), view(folder)]));
     arguments.extend(options.defines.iter().map(|define| format!("-D{define}").into()));
+    arguments.extend(options.forced_includes.iter().flat_map(|header| ["-include".into(), view(header)]));
     arguments.push(input);
 
     let run = |compiler: &str| {

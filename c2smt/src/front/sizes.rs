@@ -19,6 +19,7 @@ impl DataModel {
         let bits = match rank {
             Rank::PlainChar | Rank::Char => 8,
             Rank::Short => 16,
+            Rank::Int if self == Self::Lp32 => 16,
             Rank::Int => 32,
             Rank::Long => self.pointer_bits(),
             Rank::LongLong => 64,
@@ -27,10 +28,20 @@ impl DataModel {
         Kind::Integer { rank, signed, bits }.into()
     }
 
+    pub(crate) fn int(self) -> Type {
+        self.integer(Rank::Int, true)
+    }
+
+    pub(crate) fn int_bits(self) -> u32 {
+        self.bits(&self.int())
+    }
+
     /// The lowest rank with at least `bits` bits.
     pub(crate) fn rank_of(self, bits: u32) -> Rank {
-        let ranks = [Rank::Char, Rank::Short, Rank::Int, Rank::Long, Rank::LongLong];
-        ranks.into_iter().find(|&rank| self.bits(&self.integer(rank, false)) >= bits).unwrap_or(Rank::Int128)
+        // Where `short` is as wide as `int`, the latter stands for both.
+        let ranks = [Rank::Char, Rank::Short, Rank::Int, Rank::Long, Rank::LongLong].into_iter();
+        let mut ranks = ranks.filter(|&rank| rank != Rank::Short || self != Self::Lp32);
+        ranks.find(|&rank| self.bits(&self.integer(rank, false)) >= bits).unwrap_or(Rank::Int128)
     }
 
     pub(crate) fn integer_of(self, bits: u32, signed: bool) -> Type {

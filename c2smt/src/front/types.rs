@@ -17,7 +17,7 @@ pub struct Type {
     pub qualifiers: u8,
     /// An alignment that a `typedef` asked for.
     pub align: Option<u32>,
-    /// Tells the enums of a unit apart. Each is compatible with its integer type, but with no other enum.
+    /// The number of an enum, counted from 1. Each is compatible with its integer type, but with no other enum.
     pub enumeration: Option<NonZeroU32>,
 }
 
@@ -232,6 +232,14 @@ impl Type {
         match &self.kind {
             Kind::Array(element, _) => element.is_constant(),
             _ => self.qualifiers & (CONST | VOLATILE) == CONST,
+        }
+    }
+
+    pub fn has_volatile_part(&self) -> bool {
+        let mut fields = self.layout().into_iter().flat_map(|layout| &layout.fields);
+        match &self.kind {
+            Kind::Array(element, _) => element.has_volatile_part(),
+            _ => self.qualifiers & VOLATILE != 0 || fields.any(|field| field.ty.has_volatile_part()),
         }
     }
 

@@ -10,6 +10,7 @@ impl Lowering<'_> {
     pub(super) fn function(mut self, id: FunctionId) -> Function {
         let function = &self.program[id];
         let result = &function.signature.result;
+        self.is_library = function.library;
         if !result.is_void() {
             self.result = Some((self.temporary(), self.shape(result)));
         }
@@ -75,13 +76,15 @@ impl Lowering<'_> {
     }
 
     pub(super) fn call(&mut self, call: &ast::Expr, callee: &ast::Expr, operands: &[ast::Expr]) -> Expr {
-        let modelled = match callee.addressed_symbol() {
-            Some(Symbol::Function(id)) if !self.is_ordinary(id) => Some(id),
+        let named = match callee.addressed_symbol() {
+            Some(Symbol::Function(id)) => Some(self.program.resolved(id)),
             _ => None,
         };
+        let modelled = named.filter(|&id| !self.is_ordinary(id));
         let callee = modelled.ok_or_else(|| self.value(callee));
         let arguments = self.arguments(operands, modelled.is_some());
         self.at = call.at;
+        named.into_iter().for_each(|id| self.check_bit_count(id, &arguments));
         match callee {
             Ok(id) => self.special_call(id, operands, arguments, &call.ty),
             Err(callee) => self.call_value(callee, arguments, &call.ty),

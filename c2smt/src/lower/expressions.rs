@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use super::places::{Home, Place};
-use super::{Lowering, Target, convert, not};
+use super::{Lowering, Target, not};
 use crate::front::ast::{self, ExprKind};
 use crate::front::integer_value;
 use crate::front::types::{Type, truncate};
-use crate::ir::{Action, Allocation, Comparison, Expr, Lifetime, Register, Shape, Test, Via};
+use crate::ir::{Action, Allocation, Comparison, Expr, Input, Label, Lifetime, Register, Shape, Source, Test, Via};
 
 pub fn is_nonzero(value: Expr, shape: Shape) -> Test {
     match value {
@@ -36,7 +36,8 @@ impl Lowering<'_> {
             | ExprKind::Element(..)
             | ExprKind::Literal(..) => {
                 let place = self.place(expr, true);
-                self.read(&place)
+                let value = self.checked_access(self.read(&place), expr.at);
+                self.as_volatile(value, expr)
             }
             ExprKind::AddressOf(place) => {
                 let place = self.place(place, false);
@@ -45,11 +46,12 @@ impl Lowering<'_> {
             ExprKind::Cast(operand) => self.cast(expr, operand),
             ExprKind::Arithmetic(op, left, right) => {
                 let (left, right) = (self.value(left).into(), self.value(right).into());
-                Expr::Arithmetic { op: *op, signed: shape.signed, left, right }
+                self.checked_arithmetic(Expr::Arithmetic { op: *op, signed: shape.signed, left, right }, expr.at)
             }
             ExprKind::Advance(pointer, count, size) => {
                 let (pointer, count) = (self.value(pointer), self.value(count));
-                Expr::Advance(pointer.into(), self.scaled(count, size).into())
+                let bytes = self.scaled(count, size);
+                self.checked_advance(Expr::Advance(pointer.into(), bytes.into()), expr.at)
             }
             ExprKind::Distance(a, b) => Expr::Distance(self.value(a).into(), self.value(b).into()),
             ExprKind::Compare(..) | ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => {
@@ -86,10 +88,32 @@ impl Lowering<'_> {
                     }
                 }
             }),
+            ExprKind::Query(query, operands) => {
+                let operands = operands.iter().map(|operand| self.value(operand)).collect();
+                self.checked_access(Expr::Query(*query, operands, shape.width), expr.at)
+            }
             ExprKind::ExtraArguments => match self.extra_arguments {
                 Some(register) => self.address_in(register),
                 None => self.refuse("`va_start` in a function without `...`", &expr.ty),
             },
+        }
+    }
+
+    /// What the read `value` of `place` gives, if something outside the program may change what is `volatile`.
+    fn as_volatile(&mut self, value: Expr, place: &ast::Expr) -> Expr {
+        if !self.program.options.nondet_volatile || !place.ty.has_volatile_part() {
+            return value;
+        }
+        let name: Rc<str> =
+            self.label(place).map_or("volatile".into(), |label| label.text.replace(Label::HOLE, "").into());
+        if !place.ty.is_scalar() {
+            return self.refuse("under --nondet-volatile, a copy of a whole struct with volatile parts", &place.ty);
+        }
+        let input = Input { name, ty: place.ty.unqualified(), source: Source::Uninitialized };
+        let value = Expr::Volatile(value.into(), input.into());
+        match &place.kind {
+            ExprKind::Member(_, field) => self.as_stored(field.bits, &place.ty, value),
+            _ => value,
         }
     }
 
@@ -131,7 +155,8 @@ impl Lowering<'_> {
         } else if expr.ty.is_bool() {
             self.truth(operand, shape.width)
         } else {
-            convert(self.value(operand), self.shape(&operand.ty), shape)
+            let value = self.value(operand);
+            self.checked_conversion(value, &operand.ty, expr)
         }
     }
 
@@ -220,6 +245,9 @@ impl Lowering<'_> {
             access.address = self.pinned(access.address.clone(), width);
         }
         let mut current = self.read(&place);
+        if target.ty.is_scalar() {
+            current = self.as_volatile(current, target);
+        }
         if yields == Some(true) {
             current = self.pinned(current, width);
         }
@@ -227,7 +255,7 @@ impl Lowering<'_> {
         let mut value = self.value(value);
         self.previous = outer;
         if yields == Some(false) && !target.ty.is_aggregate() {
-            value = self.pinned(self.as_stored(&place, value), width);
+            value = self.pinned(self.as_stored(place.bits, &place.ty, value), width);
             current = value.clone();
         }
         self.at = target.at;

@@ -4,6 +4,7 @@ mod argv;
 mod blocks;
 mod calls;
 mod catalogue;
+mod checks;
 mod expressions;
 mod formats;
 mod labels;
@@ -91,6 +92,8 @@ struct Lowering<'a> {
     end: Target,
     /// What `Previous` stands for in the assignment being lowered.
     previous: Option<Expr>,
+    /// Whether this is a function of the library.
+    is_library: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -115,6 +118,7 @@ impl<'a> Lowering<'a> {
             result: None,
             end: Target(labels as u32),
             previous: None,
+            is_library: false,
         }
     }
 
@@ -125,9 +129,21 @@ impl<'a> Lowering<'a> {
                 *target = self.targets[target.0 as usize];
             }
         }
-        let (loops, branches) = (loops::find(&self.code), loops::branches(&self.code));
-        let Self { parameters, extra_arguments, result, variables, registers, code, .. } = self;
-        Function { name, is_hidden, parameters, extra_arguments, result, variables, registers, code, loops, branches }
+        let options = &self.program.options;
+        Function {
+            loops: loops::find(&self.code, &name, options),
+            branches: loops::branches(&self.code),
+            recursion_limit: loops::limit(options, &name),
+            model_limit: loops::model_limit(options, &name).filter(|_| self.is_library),
+            name,
+            is_hidden,
+            parameters: self.parameters,
+            extra_arguments: self.extra_arguments,
+            result: self.result,
+            variables: self.variables,
+            registers: self.registers,
+            code: self.code,
+        }
     }
 
     fn reach(&self, symbol: Symbol) {
@@ -138,7 +154,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn emit(&mut self, action: Action) {
-        self.code.push(Instruction { action, at: self.at });
+        self.code.push(Instruction { action, checks: self.checks_at(self.at), at: self.at });
     }
 
     fn new_target(&mut self) -> Target {

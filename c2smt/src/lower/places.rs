@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::{Lowering, convert};
 use crate::front::ast::{self, ExprKind, Storage, Symbol};
+use crate::front::is_verifier_name;
 use crate::front::types::{BitField, Kind, Length, Type, VarId};
-use crate::ir::{Access, Action, Arithmetic, Expr, Label, Register, Shape, Via};
+use crate::ir::{Access, Action, Arithmetic, Expr, FunctionId, Label, Register, Shape, Via};
 
 #[derive(Clone)]
 pub enum Home {
@@ -56,20 +57,19 @@ impl Lowering<'_> {
             ExprKind::Symbol(Symbol::Variable(id)) if self.program[*id].storage == Storage::ReadOnly => {
                 Place::at(self.address_in(self.register(*id)), Via::Pointer, &ty)
             }
-            ExprKind::Symbol(Symbol::Variable(id)) => Place { ty, ..self.variable_place(*id) },
-            ExprKind::Symbol(Symbol::Function(id)) if self.program[*id].weak && self.program[*id].body.is_none() => {
-                let address = self.refuse("testing for an undefined weak function", &Type::void());
-                Place::at(address, Via::Name, &ty)
+            ExprKind::Symbol(Symbol::Variable(id)) => {
+                self.refuse_if_unknown(*id);
+                Place { ty, ..self.variable_place(*id) }
             }
-            ExprKind::Symbol(Symbol::Function(id)) => {
-                self.reach(Symbol::Function(*id));
-                Place::at(Expr::Function(*id), Via::Name, &ty)
-            }
+            ExprKind::Symbol(Symbol::Function(id)) => Place::at(self.function_address(*id), Via::Name, &ty),
             ExprKind::Literal(id, items) => {
                 self.initialize(*id, items);
                 self.variable_place(*id)
             }
-            ExprKind::Deref(pointer) => Place::at(self.value(pointer), Via::Pointer, &ty),
+            ExprKind::Deref(pointer) => {
+                let pointer = self.value(pointer);
+                Place::at(if is_accessed { self.checked_alignment(pointer, expr) } else { pointer }, Via::Pointer, &ty)
+            }
             ExprKind::Member(record, field) => {
                 let record = self.place(record, is_accessed);
                 Place { ty, bits: field.bits, ..self.displaced(record, field.offset) }
@@ -92,6 +92,25 @@ impl Lowering<'_> {
                 self.value(expr);
                 Place::at(self.size(0), Via::Name, &ty)
             }
+        }
+    }
+
+    fn function_address(&mut self, id: FunctionId) -> Expr {
+        let id = self.program.resolved(id);
+        if self.program[id].weak && self.program[id].body.is_none() {
+            return self.refuse("testing for an undefined weak function", &Type::void());
+        }
+        self.reach(Symbol::Function(id));
+        Expr::Function(id)
+    }
+
+    /// Refuses the use of a variable that nothing defines, where an arbitrary value would not stand for it.
+    fn refuse_if_unknown(&mut self, id: VarId) {
+        let variable = &self.program[id];
+        if variable.storage == Storage::Undefined && is_verifier_name(&variable.name) {
+            self.refuse(&format!("the verifier's built-in `{}`", variable.name), &Type::void());
+        } else if variable.storage == Storage::Undefined && variable.weak {
+            self.refuse(&format!("the undefined weak variable `{}`", variable.name), &Type::void());
         }
     }
 
@@ -159,10 +178,10 @@ impl Lowering<'_> {
         }
     }
 
-    /// What `place` would hold after `value` was written to it.
-    pub(super) fn as_stored(&self, place: &Place, value: Expr) -> Expr {
-        match place.bits {
-            Some(bits) => field_value(value, BitField { shift: 0, ..bits }, self.shape(&place.ty)),
+    /// What a place of type `ty`, which may be a bit-field, would hold after `value` was written to it.
+    pub(super) fn as_stored(&self, bits: Option<BitField>, ty: &Type, value: Expr) -> Expr {
+        match bits {
+            Some(bits) => field_value(value, BitField { shift: 0, ..bits }, self.shape(ty)),
             None => value,
         }
     }
@@ -180,7 +199,7 @@ impl Lowering<'_> {
         }
         let Some(bits) = place.bits else { return self.emit(Action::Store(access, value, label)) };
         let stored = self.temporary();
-        self.emit(Action::Assign(stored, self.as_stored(place, value), label));
+        self.emit(Action::Assign(stored, self.as_stored(place.bits, &place.ty, value), label));
         let from = Expr::Register(stored, self.shape(&place.ty).width).into();
         let into = Expr::Load(Rc::new(access.clone()), unsigned(bits.bytes() * 8)).into();
         let merged =

@@ -1,5 +1,6 @@
 //! The names of the functions whose meaning is built in. `front/builtins.c` has those that C can express.
 
+use crate::front::is_verifier_name;
 use crate::ir::Lifetime;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,6 +21,8 @@ pub enum Primitive {
         disjoint: bool,
     },
     Fill,
+    /// Of a pointer and a length, or of a pointer alone for its whole object.
+    Havoc,
     /// Changes nothing that the program can see.
     Ignored,
     Refused(&'static str),
@@ -27,14 +30,18 @@ pub enum Primitive {
 
 const IGNORED: &str = "\
     __builtin_prefetch __sync_synchronize __CPROVER_printf __CPROVER_input __CPROVER_output __CPROVER_atomic_begin \
-    __CPROVER_atomic_end __VERIFIER_atomic_begin __VERIFIER_atomic_end";
+    __CPROVER_atomic_end __VERIFIER_atomic_begin __VERIFIER_atomic_end __ESBMC_atomic_begin __ESBMC_atomic_end \
+    __ESBMC_yield __CPROVER_fence __CPROVER_cover";
 
 pub fn primitive(name: &str) -> Option<Primitive> {
     let has_prefix = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     Some(match name {
-        "assert" | "__CPROVER_assert" | "__CPROVER_precondition" | "__VERIFIER_assert" | "__ESBMC_assert" => {
-            Primitive::Assert
-        }
+        "assert"
+        | "__CPROVER_assert"
+        | "__CPROVER_precondition"
+        | "__CPROVER_postcondition"
+        | "__VERIFIER_assert"
+        | "__ESBMC_assert" => Primitive::Assert,
         "__assert_fail" | "__assert" | "_assert" | "__assert_perror_fail" | "__assert_rtn" | "__assert_func" => {
             Primitive::AssertFail
         }
@@ -51,14 +58,20 @@ pub fn primitive(name: &str) -> Option<Primitive> {
         "memcpy" => Primitive::Copy { disjoint: true },
         "memmove" => Primitive::Copy { disjoint: false },
         "memset" => Primitive::Fill,
-        "__VERIFIER_nondet_memory" => Primitive::Refused("c2smt has no model of this function"),
+        "__CPROVER_havoc_object" | "__CPROVER_havoc_slice" | "__ESBMC_init_object" | "__VERIFIER_nondet_memory" => {
+            Primitive::Havoc
+        }
+        _ if name.starts_with("__VERIFIER_nondet_") => return None,
+        _ if name.starts_with("__CPROVER_file_local_") => Primitive::Refused(
+            "no file defines it; give the file of the static function, and --export-file-local-symbols",
+        ),
         _ if IGNORED.split(' ').any(|known| known == name) => Primitive::Ignored,
         _ if has_prefix(&["pthread_", "thrd_", "mtx_", "cnd_"]) => Primitive::Refused("threads are not supported"),
         _ if name.ends_with("setjmp") || name.ends_with("longjmp") || name.ends_with("etcontext") => {
             Primitive::Refused("non-local jumps are not supported")
         }
-        _ if has_prefix(&["__builtin_", "__sync_", "__atomic_", "__CPROVER_"]) => {
-            Primitive::Refused("this built-in is not supported")
+        _ if has_prefix(&["__builtin_", "__sync_", "__atomic_"]) || is_verifier_name(name) => {
+            Primitive::Refused("this built-in is not supported; define it, or give a macro for it with -D")
         }
         _ => return None,
     })

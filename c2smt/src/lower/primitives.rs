@@ -5,7 +5,7 @@ use super::primitive_names::{Primitive, primitive};
 use super::{Lowering, convert};
 use crate::front::ast;
 use crate::front::types::Type;
-use crate::ir::{Access, Action, Allocation, Argument, Expr, FunctionId, Lifetime, Shape, Test, Via};
+use crate::ir::{Access, Action, Allocation, Argument, Expr, FunctionId, Lifetime, Query, Shape, Test, Via};
 
 impl Lowering<'_> {
     /// Whether a call of `id` runs its body.
@@ -25,7 +25,13 @@ impl Lowering<'_> {
         let name = &*self.program[id].name;
         let text = |index: usize| self.program.string(operands.get(index)?).filter(|text| !text.is_empty());
         let holds = |argument: &Argument| is_nonzero(argument.value.clone(), argument.shape);
-        let action = match (primitive(name), &arguments[..]) {
+        let is_refused = |kind: &Primitive| matches!(kind, Primitive::Refused(_));
+        let kind = primitive(name).filter(|kind| !(self.program[id].is_removed && is_refused(kind)));
+        let action = match (kind, &arguments[..]) {
+            (Some(Primitive::Havoc), [pointer, length @ ..]) => Action::Havoc {
+                to: Access { address: self.as_pointer(pointer), via: Via::Library("havoc of") },
+                length: length.first().map(|length| self.as_size(length)),
+            },
             (Some(Primitive::Assert), [test, ..]) => {
                 Action::Assert(holds(test), text(1).as_deref().unwrap_or("assertion").into())
             }
@@ -72,7 +78,8 @@ impl Lowering<'_> {
         let pointer = self.shape(&Type::void());
         let address = match (kind, arguments) {
             (Primitive::ObjectSize, [object]) => {
-                return Some((Expr::ObjectSize(self.as_pointer(object).into()), self.size_shape()));
+                let size = Expr::Query(Query::Size, [self.as_pointer(object)].into(), pointer.width);
+                return Some((size, self.size_shape()));
             }
             (Primitive::Allocate(_) | Primitive::AllocateZeroed, [size]) => {
                 let lifetime = if let Primitive::Allocate(lifetime) = kind { lifetime } else { Lifetime::Heap };

@@ -3,12 +3,18 @@
 use super::Lowering;
 use super::expressions::is_nonzero;
 use crate::front::ast::{self, Storage, Symbol};
+use crate::front::is_verifier_name;
 use crate::front::types::{Kind, Type, VarId};
-use crate::ir::{Expr, Function, FunctionId, Instruction, Source};
+use crate::ir::{Action, Expr, Function, FunctionId, Instruction, Source};
 
 impl Lowering<'_> {
     /// The code, free of jumps, that calls `entry`. It is lowered first, to learn what it reaches, but runs last.
     pub(super) fn call_entry(&mut self, entry: FunctionId) -> Vec<Instruction> {
+        for warning in &self.program.warnings {
+            self.at = warning.at;
+            self.emit(Action::Warn(warning.message.as_str().into()));
+        }
+        self.at = self.program[entry].at;
         self.run_hooks(self.program.constructors.iter());
         let function = &self.program[entry];
         let parameters = function.body.iter().flat_map(|body| &body.parameters).map(|&id| &self.program[id]);
@@ -61,12 +67,24 @@ impl Lowering<'_> {
         )
     }
 
+    /// Whether a static variable loses its initialiser. A contract must hold in whatever state its function is called.
+    fn starts_arbitrary(&self, variable: &ast::Variable) -> bool {
+        let options = &self.program.options;
+        let is_own = !self.program.files.name(variable.at.file).starts_with('<') && !is_verifier_name(&variable.name);
+        (options.nondet_static || !options.enforced_contracts.is_empty())
+            && is_own
+            && !variable.name.is_empty()
+            && !variable.ty.is_constant()
+    }
+
     pub(super) fn initialize_global(&mut self, id: VarId) {
         let variable = &self.program[id];
         self.at = variable.at;
-        if variable.storage == Storage::Undefined {
+        if variable.storage == Storage::Undefined || self.starts_arbitrary(variable) {
             if !self.is_in_memory(id) {
-                self.input_to(self.register(id), variable.name.clone(), &variable.ty, Source::Undefined(id));
+                let is_defined = variable.storage != Storage::Undefined;
+                let source = if is_defined { Source::Uninitialized } else { Source::Undefined(id) };
+                self.input_to(self.register(id), variable.name.clone(), &variable.ty, source);
             }
         } else if !variable.name.is_empty() || variable.storage == Storage::ReadOnly {
             // That leaves out compound literals, which are initialised where they appear.

@@ -143,6 +143,29 @@ impl Memory<'_> {
         }
     }
 
+    /// The same for two pointers that are asked whether they share an object.
+    pub fn note_pointer_comparison(&mut self, a: Scalar, b: Scalar) {
+        for (guess, other) in [(a, b), (b, a)] {
+            let first = self.provenance(guess)[0];
+            if first.object == ObjectId::NONE && self.origin(first.offset) != Origin::Invalid {
+                for target in self.provenance(other).iter().filter(|target| target.object != ObjectId::NONE) {
+                    self.address_of(target.object);
+                    self.guessed.insert(target.object);
+                }
+            }
+        }
+    }
+
+    /// Whether the address of `target` is a multiple of `align`, wherever its object lies.
+    pub fn is_aligned(&mut self, target: Target, align: u64) -> TermId {
+        if target.object != ObjectId::NONE && self.object(target.object).align < align {
+            return TermId::FALSE;
+        }
+        let low_bits = self.formula.extract(target.offset, 0, align.trailing_zeros());
+        let zero = self.formula.number(align.trailing_zeros(), 0);
+        self.formula.equal(low_bits, zero)
+    }
+
     /// Marks a word that came from an invalid read.
     pub fn mark_invalid(&mut self, word: TermId) {
         self.origins.insert(word, Origin::Invalid);

@@ -3,7 +3,7 @@
 use acdlp_smtlib::TermId;
 
 use super::layers::{Filling, Layer};
-use super::{Content, Memory};
+use super::{Content, Memory, ObjectId};
 use crate::formula::Span;
 
 /// Ranges at known offsets are done scalar by scalar up to this many bytes; longer ones become a layer.
@@ -56,6 +56,17 @@ impl Memory<'_> {
             self.write(content, to.offset, to.span, value);
             done += size;
         }
+    }
+
+    /// Makes a range of the bytes of `object` arbitrary.
+    pub fn havoc(&mut self, content: &mut Content, object: ObjectId, to: Position, length: TermId) {
+        let arbitrary = self.arbitrary(object);
+        if let Some(size @ (1 | 2 | 4 | 8)) = self.formula.unsigned(length) {
+            let value = self.read(&arbitrary, to.offset, to.span, size as u32);
+            return self.write(content, to.offset, to.span, value);
+        }
+        let source = Filling::Copy(arbitrary, to.offset);
+        *content = self.layered(Layer::Region { under: content.clone(), start: to.offset, length, source });
     }
 
     pub fn fill(&mut self, content: &mut Content, to: Position, byte: TermId, length: TermId) {

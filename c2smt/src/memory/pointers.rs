@@ -81,6 +81,11 @@ impl Memory<'_> {
         targets.into()
     }
 
+    /// The pointer whose only target is `target`.
+    pub fn pointer_into(&mut self, target: Target) -> Scalar {
+        Scalar { bits: target.offset, object: self.formula.number(32, target.object.0) }
+    }
+
     /// `pointer`, moved by a number of bytes.
     pub fn advance(&mut self, pointer: Scalar, bytes: TermId) -> Scalar {
         let moved = Scalar { bits: self.formula.add(pointer.bits, bytes), ..pointer };
@@ -117,18 +122,6 @@ impl Memory<'_> {
             targets.retain(|target| target.condition != TermId::FALSE);
         }
         targets
-    }
-
-    /// The size of the object that `pointer` points into.
-    pub fn object_size(&mut self, pointer: Scalar) -> TermId {
-        let targets = self.resolve(pointer);
-        let zero = self.offset(0);
-        let sizes: Vec<_> = targets.iter().map(|target| (target.condition, self.object(target.object).size)).collect();
-        sizes
-            .into_iter()
-            .rev()
-            .reduce(|rest, (condition, size)| (condition, self.formula.ite(condition, size, rest.1)))
-            .map_or(zero, |(_, size)| size)
     }
 
     /// Whether some pair of targets is the one meant, and `holds` for it.

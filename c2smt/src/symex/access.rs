@@ -25,7 +25,7 @@ impl Executor<'_> {
     }
 
     /// Whether `length` bytes from `offset` lie within `object`.
-    fn fits(&mut self, object: ObjectId, offset: TermId, length: TermId) -> TermId {
+    pub(super) fn fits(&mut self, object: ObjectId, offset: TermId, length: TermId) -> TermId {
         let size = self.memory.object(object).size;
         let last = self.formula().binary(Op::BvSub, size, length);
         let (is_long, is_late) =
@@ -61,7 +61,7 @@ impl Executor<'_> {
             return require(self, is_null, "a null or invalid pointer");
         }
         let lifetime = self.memory.object(target.object).allocation.lifetime;
-        let is_live = self.state.object(target.object).map_or(TermId::FALSE, |stored| stored.is_live);
+        let is_live = self.is_live(target.object);
         require(
             self,
             is_live,
@@ -71,18 +71,40 @@ impl Executor<'_> {
         require(self, fits, "a pointer outside its object's bounds");
     }
 
-    /// Checks an access of `length` bytes, and finds what it may reach.
-    fn reach(&mut self, pointer: Scalar, via: Via, length: TermId, is_write: bool) -> Vec<Reach> {
-        self.observe(if is_write { Entry::Store(pointer, length) } else { Entry::Load(pointer, length) });
+    pub(super) fn is_live(&self, object: ObjectId) -> TermId {
+        self.state.object(object).map_or(TermId::FALSE, |stored| stored.is_live)
+    }
+
+    /// The targets of `pointer` that the current paths do not rule out. There is at least one.
+    pub(super) fn possible_targets(&mut self, pointer: Scalar) -> Vec<Target> {
         let mut targets = self.memory.resolve(pointer);
         let is_possible =
             |target: &Target| self.state.knowledge.truth(self.memory.formula, target.condition) != Some(false);
         if targets.iter().any(is_possible) {
             targets.retain(is_possible);
         }
-        let is_certain = targets.len() == 1;
-        let reach = |mut target: Target| {
-            target.condition = if is_certain { TermId::TRUE } else { target.condition };
+        if let [only] = &mut targets[..] {
+            only.condition = TermId::TRUE;
+        }
+        targets
+    }
+
+    pub(super) fn check_alignment(&mut self, pointer: Scalar, align: u64) {
+        for &target in &*self.memory.provenance(pointer) {
+            let is_aligned = self.memory.is_aligned(target, align);
+            self.require_if(target.condition, is_aligned, "dereference of a misaligned pointer");
+        }
+    }
+
+    /// Checks an access of `length` bytes, and finds what it may reach.
+    fn reach(&mut self, pointer: Scalar, via: Via, length: TermId, is_write: bool) -> Vec<Reach> {
+        self.observe(if is_write { Entry::Store(pointer, length) } else { Entry::Load(pointer, length) });
+        let targets = self.possible_targets(pointer);
+        self.reach_targets(targets, via, length, is_write)
+    }
+
+    fn reach_targets(&mut self, targets: Vec<Target>, via: Via, length: TermId, is_write: bool) -> Vec<Reach> {
+        let reach = |target: Target| {
             self.check_target(target, length, via, is_write);
             let Target { object, condition, offset } = target;
             let stored = self.state.object(object);
@@ -189,6 +211,27 @@ impl Executor<'_> {
                 this.memory.fill(content, to, byte, length);
             }
         });
+    }
+
+    /// Makes `length` bytes arbitrary, or without a length the whole object.
+    pub(super) fn havoc(&mut self, pointer: Scalar, via: Via, length: Option<TermId>) {
+        for mut target in self.possible_targets(pointer) {
+            if length.is_none() && target.object != ObjectId::NONE {
+                target.offset = self.memory.offset(0);
+            }
+            // A null pointer's object has no bytes, so as in CBMC nothing happens to it.
+            let length = length.unwrap_or(self.memory.object(target.object).size);
+            let start = self.memory.pointer_into(target);
+            self.observe(Entry::Store(start, length));
+            let reached = self.reach_targets(vec![target], via, length, true);
+            self.update(reached, |this, content, object, to| {
+                if this.is_whole(object, to, length) {
+                    *content = this.memory.arbitrary(object);
+                } else {
+                    this.memory.havoc(content, object, to, length);
+                }
+            });
+        }
     }
 
     pub(super) fn copy(&mut self, to: (Scalar, Via), from: (Scalar, Via), length: TermId) {

@@ -88,11 +88,14 @@ impl<'a> Executor<'a> {
             self.state = state;
             let active = &self.active[id.0 as usize];
             let is_constant = active.last() == Some(&self.state.guard) && active.len() < MAX_FREE_DEPTH;
-            if active.len() <= self.bound.unwind as usize || is_constant && self.is_free() {
+            let limit = self.code.functions[id.0 as usize].as_ref().and_then(|function| function.recursion_limit);
+            let is_free = limit.is_none() && is_constant && self.is_free();
+            if active.len() <= limit.unwrap_or(self.bound.unwind) as usize || is_free {
                 self.is_reachable = true;
                 return self.enter(id, self.state.guard);
             }
-            let message = format!("the recursion of `{}` needs more unwinding", self.program[id].name);
+            let than = if limit.is_some() { " than --unwindset gives it" } else { "" };
+            let message = format!("the recursion of `{}` needs more unwinding{than}", self.program[id].name);
             self.fail(Kind::Cut, TermId::TRUE, message.into());
         }
     }
@@ -143,6 +146,9 @@ impl<'a> Executor<'a> {
     /// Leaves a function whose paths have all reached its end. Returns whether it had a caller.
     pub(super) fn leave(&mut self) -> bool {
         self.observe(Entry::Leave(self.current_guard()));
+        if self.frames.len() == 1 && self.is_reachable {
+            self.check_leaks();
+        }
         let result = self.frame().function.result.filter(|_| self.is_reachable);
         let result = result.map(|(register, shape)| (self.get(register, shape.width), shape));
         let Some(Frame { id: Some(id), base, objects, .. }) = self.frames.pop() else { return false };

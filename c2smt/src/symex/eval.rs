@@ -1,11 +1,12 @@
-//! Evaluates expressions to terms, and makes the checks on arithmetic and indices.
+//! Evaluates expressions to terms.
 
-use acdlp_smtlib::{Int, Op, TermId};
+use acdlp_smtlib::{Int, TermId};
 
 use super::Executor;
 use crate::formula::Relation;
 use crate::ir::{Arithmetic, Comparison, Expr, Shape, Test};
 use crate::memory::Scalar;
+use crate::options::Checks;
 
 impl Executor<'_> {
     pub(super) fn word(&mut self, expr: &Expr) -> TermId {
@@ -54,12 +55,63 @@ impl Executor<'_> {
                 }
                 index
             }
-            Expr::ObjectSize(pointer) => {
+            Expr::Checked(checks, operation) => return self.checked(*checks, operation),
+            Expr::Aligned(pointer, align) => {
                 let pointer = self.value(pointer);
-                self.memory.object_size(pointer)
+                self.check_alignment(pointer, *align);
+                return pointer;
+            }
+            Expr::Query(query, operands, width) => {
+                let operands: Vec<Scalar> = operands.iter().map(|operand| self.value(operand)).collect();
+                return self.answer(*query, &operands, *width);
+            }
+            Expr::Volatile(read, input) => {
+                self.value(read);
+                return self.draw(input);
             }
         };
         self.memory.integer(bits)
+    }
+
+    fn checked(&mut self, checks: Checks, operation: &Expr) -> Scalar {
+        match operation {
+            Expr::Arithmetic { op, signed, left, right } => {
+                let (a, b) = (self.word(left), self.word(right));
+                self.check_arithmetic(checks, *op, *signed, a, b);
+                let result = self.arithmetic(*op, *signed, a, b);
+                self.memory.integer(result)
+            }
+            Expr::Convert(operand, from, to) => {
+                let value = self.value(operand);
+                self.check_conversion(value.bits, *from, *to);
+                self.convert(value, *from, *to)
+            }
+            Expr::Advance(pointer, bytes) => {
+                let Expr::Arithmetic { left: count, right: size, .. } = &**bytes else {
+                    unreachable!("the program moves a pointer by a count times a size");
+                };
+                let (pointer, count, size) = (self.value(pointer), self.word(count), self.word(size));
+                self.checked_advance(pointer, count, size)
+            }
+            _ => {
+                let usual = std::mem::replace(&mut self.checks, checks);
+                let value = self.value(operation);
+                self.checks = usual;
+                value
+            }
+        }
+    }
+
+    /// Moves a pointer by `count` elements, and checks that it ends in its object or just past it.
+    fn checked_advance(&mut self, pointer: Scalar, count: TermId, size: TermId) -> Scalar {
+        let overflows = self.overflows(Arithmetic::Mul, true, count, size);
+        self.forbid(overflows, "pointer arithmetic whose offset overflows");
+        let bytes = self.arithmetic(Arithmetic::Mul, true, count, size);
+        let (moved, nothing) = (self.memory.advance(pointer, bytes), self.memory.offset(0));
+        for target in self.possible_targets(moved) {
+            self.require_valid(target, nothing, "pointer arithmetic gives");
+        }
+        moved
     }
 
     pub(super) fn convert(&mut self, value: Scalar, from: Shape, to: Shape) -> Scalar {
@@ -155,96 +207,15 @@ impl Executor<'_> {
             let is_same = self.memory.same_object(a, b);
             self.require(is_same, &format!("{what} pointers into different objects"));
             let nothing = self.memory.offset(0);
-            for target in [a, b].map(|pointer| self.memory.resolve(pointer)).concat() {
+            for target in [a, b].map(|pointer| self.possible_targets(pointer)).concat() {
                 self.require_valid(target, nothing, what);
             }
         }
-    }
-
-    fn arithmetic(&mut self, op: Arithmetic, signed: bool, a: TermId, b: TermId) -> TermId {
-        let op = match (op, signed) {
-            (Arithmetic::Add, _) => Op::BvAdd,
-            (Arithmetic::Sub, _) => Op::BvSub,
-            (Arithmetic::Mul, _) => Op::BvMul,
-            (Arithmetic::Div, true) => Op::BvSdiv,
-            (Arithmetic::Div, false) => Op::BvUdiv,
-            (Arithmetic::Rem, true) => Op::BvSrem,
-            (Arithmetic::Rem, false) => Op::BvUrem,
-            (Arithmetic::And, _) => Op::BvAnd,
-            (Arithmetic::Or, _) => Op::BvOr,
-            (Arithmetic::Xor, _) => Op::BvXor,
-            (Arithmetic::Shl, _) => return self.shift(Op::BvShl, signed, a, b),
-            (Arithmetic::Shr, _) => return self.shift(if signed { Op::BvAshr } else { Op::BvLshr }, signed, a, b),
-        };
-        if self.checks.div_by_zero && matches!(op, Op::BvSdiv | Op::BvUdiv | Op::BvSrem | Op::BvUrem) {
-            let is_zero = self.equals(b, 0);
-            self.forbid(is_zero, "division by zero");
-        }
-        let result = self.formula().binary(op, a, b);
-        if self.checks.signed_overflow && signed {
-            self.check_overflow(op, a, b, result);
-        }
-        result
     }
 
     pub(super) fn equals(&mut self, word: TermId, value: impl Into<Int>) -> TermId {
         let width = self.memory.formula.width(word);
         let constant = self.formula().number(width, value);
         self.compare(Relation::Equal, word, constant)
-    }
-
-    fn check_overflow(&mut self, op: Op, a: TermId, b: TermId, result: TermId) {
-        let width = self.memory.formula.width(a);
-        let (extra, message) = match op {
-            Op::BvAdd => (1, "signed overflow in an addition"),
-            Op::BvSub => (1, "signed overflow in a subtraction"),
-            Op::BvMul => (width, "signed overflow in a multiplication"),
-            Op::BvSdiv | Op::BvSrem => {
-                let (is_least, is_minus_one) = (self.equals(a, Int::pow2(width - 1)), self.equals(b, -1));
-                let overflows = self.formula().and(is_least, is_minus_one);
-                return self.forbid(overflows, "signed overflow in a division");
-            }
-            _ => return,
-        };
-        let formula = self.formula();
-        let [a, b, result] = [a, b, result].map(|word| formula.resize(word, width + extra, true));
-        let exact = formula.binary(op, a, b);
-        let span = self.state.knowledge.span(self.memory.formula, exact);
-        let fits =
-            match span.filter(|span| span.low >> (width - 1).min(63) >= -1 && span.high >> (width - 1).min(63) <= 0) {
-                Some(_) => TermId::TRUE,
-                None => self.formula().equal(exact, result),
-            };
-        self.require(fits, message);
-    }
-
-    /// Without its check, a shift by the width or more, or by a negative distance, shifts every bit out.
-    fn shift(&mut self, op: Op, signed: bool, a: TermId, distance: TermId) -> TermId {
-        let formula = self.formula();
-        let (width, distance_width) = (formula.width(a), formula.width(distance));
-        let [limit, all, zero] =
-            [(distance_width, width), (width, width), (width, 0)].map(|(width, value)| formula.number(width, value));
-        let mut narrow = formula.resize(distance, width, false);
-        if self.checks.undefined_shift || distance_width > width {
-            let is_in_range = self.compare(Relation::UnsignedLess, distance, limit);
-            narrow = if distance_width > width { self.formula().ite(is_in_range, narrow, all) } else { narrow };
-            if self.checks.undefined_shift {
-                self.require(is_in_range, "shift distance out of range");
-            }
-        }
-        let result = self.formula().binary(op, a, narrow);
-        if op == Op::BvShl && signed && (self.checks.undefined_shift || self.checks.signed_overflow) {
-            let is_negative = self.compare(Relation::SignedLess, a, zero);
-            if self.checks.undefined_shift {
-                self.forbid(is_negative, "left shift of a negative value");
-            }
-            if self.checks.signed_overflow {
-                let restored = self.formula().binary(Op::BvAshr, result, narrow);
-                let is_kept = self.formula().equal(restored, a);
-                let is_fine = self.formula().or(is_kept, is_negative);
-                self.require(is_fine, "signed overflow in a left shift");
-            }
-        }
-        result
     }
 }

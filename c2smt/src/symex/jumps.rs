@@ -43,6 +43,8 @@ impl Executor<'_> {
     /// Takes the jump from `edge` back to `head`, unless the bound forbids it.
     fn go_round(&mut self, head: Pc, edge: Pc) {
         let (unwind, is_free) = (self.bound.unwind, self.is_free());
+        let models = self.frames.iter().rev().take_while(|frame| frame.function.is_hidden);
+        let model_limit = models.filter_map(|frame| frame.function.model_limit).last();
         let frame = self.frame_mut();
         let outer = frame.rounds.partition_point(|&(other_head, other_edge, _)| {
             other_head < head || other_head == head && other_edge > edge
@@ -55,7 +57,12 @@ impl Executor<'_> {
         }
         // A test that only became constant on the way may be on an impossible path, which would never end.
         let is_counted = |exit| frame.decided.get(&exit).is_some_and(|&times| times >= round);
-        if round >= unwind && !(is_free && frame.function.exits(head, edge).any(is_counted)) {
+        if let Some(limit) = model_limit.or(found.limit) {
+            if round >= limit {
+                let message = format!("the loop {} needs more unwinding than --unwindset gives it", found.name);
+                return self.fail(Kind::Cut, TermId::TRUE, message.into());
+            }
+        } else if round >= unwind && !(is_free && frame.function.exits(head, edge).any(is_counted)) {
             return self.fail(Kind::Cut, TermId::TRUE, "the loop needs more unwinding".into());
         }
         // The loops inside this one start afresh.

@@ -8,8 +8,11 @@ use super::Executor;
 use super::journal::Entry;
 use super::state::Stored;
 use crate::formula::Relation;
-use crate::ir::{Allocation, Expr, Lifetime, Register};
+use crate::front::DEALLOCATED;
+use crate::front::ast::Symbol;
+use crate::ir::{Allocation, Expr, Lifetime, Register, Via};
 use crate::memory::{Content, ObjectId, Scalar, Target};
+use crate::options::MallocFailure;
 
 impl Executor<'_> {
     pub(super) fn allocate(&mut self, allocation: Rc<Allocation>, size: TermId) -> Scalar {
@@ -18,6 +21,8 @@ impl Executor<'_> {
             let zero = self.memory.offset(0);
             let is_negative = self.compare(Relation::SignedLess, size, zero);
             self.forbid(is_negative, "array of negative or excessive length");
+            let is_empty = self.equals(size, 0);
+            self.forbid(is_empty, "variable-length array of no elements");
         }
         let (id, pointer) = self.memory.allocate(allocation, size, self.site(), None);
         let content = self.memory.arbitrary(id);
@@ -26,6 +31,55 @@ impl Executor<'_> {
             self.frame_mut().objects.push(id);
         }
         pointer
+    }
+
+    /// An allocation by `malloc`, which may fail and must be freed.
+    pub(super) fn allocate_heap(&mut self, allocation: Rc<Allocation>, size: TermId) -> Scalar {
+        let succeeds = self.malloc_succeeds(size);
+        let (pointer, null) = (self.allocate(allocation, size), self.memory.offset(0));
+        if self.checks.memory_leak {
+            let is_made = self.memory.formula.and(self.guards.term(self.state.guard), succeeds);
+            self.allocations.push((self.memory.provenance(pointer)[0].object, is_made));
+        }
+        self.memory.ite(succeeds, pointer, self.memory.integer(null))
+    }
+
+    fn malloc_succeeds(&mut self, size: TermId) -> TermId {
+        let options = &self.program.options;
+        if options.malloc_failure == MallocFailure::Never {
+            return TermId::TRUE;
+        }
+        let fits = self.is_below(size, options.max_malloc_size() + 1);
+        if options.malloc_failure == MallocFailure::IfTooLarge {
+            return fits;
+        }
+        let fails = self.choose("allocation fails");
+        self.formula().ite(fails, TermId::FALSE, fits)
+    }
+
+    /// At the end of the program, checks that each allocation has been freed.
+    pub(super) fn check_leaks(&mut self) {
+        for (object, is_made) in std::mem::take(&mut self.allocations) {
+            let is_live = self.is_live(object);
+            let leaks = self.formula().and(is_made, is_live);
+            self.at = self.memory.object(object).at;
+            self.forbid(leaks, "memory leak: the allocation is never freed");
+        }
+    }
+
+    /// CBMC's `free` may record its argument in a variable that the program can read.
+    fn record_deallocation(&mut self, pointer: Scalar) {
+        let Some(&Symbol::Variable(id)) = self.program.externals.get(DEALLOCATED) else { return };
+        let Some(&old) = self.state.registers.get(id.0.into()) else { return };
+        let (is_recorded, null) = (self.choose("free records its argument"), self.memory.offset(0));
+        let is_null = self.memory.compare_pointers(Relation::Equal, pointer, self.memory.integer(null));
+        let is_recorded = self.formula().ite(is_null, TermId::FALSE, is_recorded);
+        if self.program[id].address_taken {
+            let new = self.memory.fresh(&DEALLOCATED.into(), self.program.model.pointer_bits());
+            return self.store(old, Via::Name, new);
+        }
+        let new = self.memory.ite(is_recorded, pointer, old);
+        self.set(Register::Global(id), new);
     }
 
     /// The objects whose address `register` holds. After a merge of paths that entered a block at different
@@ -54,7 +108,8 @@ impl Executor<'_> {
     pub(super) fn free(&mut self, pointer: &Expr) {
         let pointer = self.value(pointer);
         self.observe(Entry::Free(pointer));
-        for Target { object, condition, offset } in self.memory.resolve(pointer) {
+        self.record_deallocation(pointer);
+        for Target { object, condition, offset } in self.possible_targets(pointer) {
             let is_start = self.equals(offset, 0);
             let is_heap = self.memory.object(object).allocation.lifetime == Lifetime::Heap;
             let is_valid = if is_heap || object == ObjectId::NONE { is_start } else { TermId::FALSE };

@@ -3,6 +3,7 @@
 //! Instructions run in their order in the code. A path that jumps ahead waits at its target for the others.
 
 mod access;
+mod arithmetic;
 mod calls;
 mod eval;
 mod guard;
@@ -11,6 +12,7 @@ mod jumps;
 mod knowledge;
 mod lifetimes;
 mod observe;
+mod queries;
 mod record;
 mod state;
 
@@ -25,12 +27,13 @@ pub use record::{Event, Kind, Moment, Origin, Site, Step, Unrolling};
 
 use crate::formula::Formula;
 use crate::front::ast::Program;
-use crate::ir::{Action, Code, FunctionId, Instruction, Pc};
+use crate::ir::{Action, Code, FunctionId, Instruction, Lifetime, Pc};
 use crate::memory::{Memory, ObjectId, Scalar};
 use crate::options::Checks;
 use crate::source::{Diagnostic, Files, Location};
 use calls::Frame;
 use guard::{Guard, Guards};
+use queries::Application;
 use state::State;
 
 /// The most instructions of one unrolling: about half a minute's work.
@@ -96,6 +99,15 @@ struct Executor<'a> {
     /// For each function, the guards with which its running calls began.
     active: Vec<Vec<Guard>>,
     function_pointers: HashMap<FunctionId, Scalar>,
+    /// The allocations that must be freed, each with the condition under which it was made.
+    allocations: Vec<(ObjectId, TermId)>,
+    /// What `__CPROVER_POINTER_OBJECT` has given for each object.
+    object_numbers: HashMap<ObjectId, u64>,
+    /// What `__CPROVER_OBJECT_SIZE` has given for each address that is in no object.
+    unspecified_sizes: HashMap<TermId, TermId>,
+    applications: HashMap<FunctionId, Vec<Application>>,
+    /// Whether the built-in checks are off, because what is evaluated is not part of the program's run.
+    is_quiet: bool,
     /// The operands of `&&`, `||` and `?:` that the current subexpression depends on.
     conditions: Vec<TermId>,
     at: Location,
@@ -124,6 +136,11 @@ pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrollin
         frames: vec![Frame::new(&code.start, None, program.variables.len() as u64, at)],
         active: vec![Vec::new(); program.functions.len()],
         function_pointers: HashMap::new(),
+        allocations: Vec::new(),
+        object_numbers: HashMap::new(),
+        unspecified_sizes: HashMap::new(),
+        applications: HashMap::new(),
+        is_quiet: false,
         conditions: Vec::new(),
         at,
         executed: 0,
@@ -203,7 +220,7 @@ impl<'a> Executor<'a> {
     }
 
     fn execute(&mut self, instruction: &'a Instruction) {
-        self.at = instruction.at;
+        (self.at, self.checks) = (instruction.at, instruction.checks);
         self.executed += 1;
         self.observe_instruction();
         match &instruction.action {
@@ -229,11 +246,22 @@ impl<'a> Executor<'a> {
                 }
             }
             Action::Fill { to, byte, length } => self.fill(to, byte, length),
+            Action::Havoc { to, length } => {
+                let (pointer, length) = (self.value(&to.address), length.as_ref().map(|length| self.word(length)));
+                self.havoc(pointer, to.via, length);
+            }
+            Action::Require(test, message) => {
+                let holds = self.condition(test);
+                self.require(holds, message);
+            }
             Action::Show(label) => self.show(Some(label), None),
             Action::Evaluate(value) => _ = self.value(value),
             Action::Allocate(register, size, allocation) => {
                 let size = self.word(size);
-                let pointer = self.allocate(allocation.clone(), size);
+                let pointer = match allocation.lifetime {
+                    Lifetime::Heap => self.allocate_heap(allocation.clone(), size),
+                    _ => self.allocate(allocation.clone(), size),
+                };
                 self.set(*register, pointer);
             }
             Action::Align(pointer, align) => {
@@ -283,7 +311,7 @@ impl<'a> Executor<'a> {
 
     /// A check that `condition` does not hold.
     fn forbid(&mut self, condition: TermId, message: &str) {
-        if self.state.knowledge.truth(self.memory.formula, condition) != Some(false) {
+        if !self.is_quiet && self.state.knowledge.truth(self.memory.formula, condition) != Some(false) {
             self.fail(Kind::Violation, condition, message.into());
         }
     }

@@ -53,9 +53,9 @@ impl Executor<'_> {
         let Some(label) = label else { return };
         value.into_iter().for_each(|value| self.memory.formula.name(value.bits, &label.text));
         if self.keeps_steps && !self.frame().function.is_hidden {
-            let checks = std::mem::take(&mut self.checks);
+            let was_quiet = std::mem::replace(&mut self.is_quiet, true);
             let indices = label.indices.iter().map(|index| self.word(index)).collect();
-            self.checks = checks;
+            self.is_quiet = was_quiet;
             self.note(Event::Assign(label.clone(), indices, value));
         }
     }

@@ -10,7 +10,7 @@ use super::journal::Entry;
 use super::knowledge::Knowledge;
 use super::record::Event;
 use crate::formula::Span;
-use crate::front::types::VarId;
+use crate::front::types::{Kind, VarId};
 use crate::ir::{Input, Register, Source};
 use crate::memory::trie::Trie;
 use crate::memory::{Content, ObjectId, Scalar};
@@ -129,6 +129,13 @@ impl Executor<'_> {
             variable
         };
         self.memory.integer(bits)
+    }
+
+    /// A condition that may hold or not.
+    pub(super) fn choose(&mut self, name: &str) -> TermId {
+        let input = Input { name: name.into(), ty: Kind::Bool.into(), source: Source::Uninitialized };
+        let flag = self.draw(&input.into());
+        self.equals(flag.bits, 1)
     }
 
     /// The current state, on the paths where `condition` holds.

@@ -69,16 +69,12 @@ fn an_input_that_equals_an_address_reaches_its_object() {
 
 #[test]
 fn effects_that_are_not_modelled_are_refused() {
-    let setter = "int x; void set(void) { x = 1; }";
     for (declarations, statements, message) in [
         ("", "time_t t = 0; time(&t); assert(!t);", "`time`: c2smt has no model"),
         ("", "time_t t = 0, (*f)(time_t *) = time; f(&t); assert(!t);", "no model"),
-        ("", "int x = 0; __VERIFIER_nondet_memory(&x, 4); assert(!x);", "no model"),
         ("", "char s[] = \"ab\"; *index(s, 'b') = 0; assert(s[1]);", "`index`: c2smt has no model"),
         ("enum e *p; enum e { A = -1 } v = A;", "p = &v; assert(*p > 0);", "named before its definition"),
         ("", "int n = 0; printf(\"abc%n\", &n); assert(!n);", "`%n`"),
-        (&format!("{setter} void f(void) asm(\"set\");"), "f(); assert(!x);", "another name for a function"),
-        (&format!("{setter} void f(void);\n#pragma weak f = set"), "f(); assert(!x);", "#pragma weak"),
         ("int x; extern int y asm(\"x\");", "y = 1; assert(!x);", "two names for the variable `x`"),
         ("void hook(void) __attribute__((weak));", "assert(hook);", "weak function"),
         ("", "div_t d = {1, 2}, a[1] = {d, [0].quot = 7}; assert(a[0].rem);", "overriding a part"),

@@ -31,7 +31,7 @@ Exit status:
 
 /// Unrolls a C program into an SMT-LIB script that is unsatisfiable if no assertion can fail
 #[derive(Parser)]
-#[command(version, after_help = EXAMPLES)]
+#[command(version, args_override_self = true, after_help = EXAMPLES)]
 struct Arguments {
     /// Print a completion script for a shell
     #[arg(long, value_name = "SHELL", exclusive = true)]
@@ -130,7 +130,7 @@ fn print_report(arguments: &Arguments, report: &Report) -> ExitCode {
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::parse_from(translation::command_line());
     if let Some(shell) = arguments.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Arguments::command(), "c2smt", &mut script);

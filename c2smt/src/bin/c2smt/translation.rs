@@ -1,9 +1,28 @@
 //! The flags that decide what the formula says.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
-use c2smt::{DataModel, Options};
+use c2smt::{Checks, DataModel, MallocFailure, Options};
 use clap::{Args, ValueHint};
+
+/// The command line, with each long flag that a compiler spells with one dash given two.
+pub fn command_line() -> Vec<OsString> {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    for word in words.iter_mut().skip(1).take_while(|word| *word != "--") {
+        let Some(text) = word.to_str() else { continue };
+        if matches!(text, "-include" | "-funsigned-char" | "-fsigned-char") || text.starts_with("-std=") {
+            *word = format!("-{text}").into();
+        }
+    }
+    words
+}
+
+/// One `NAME:N` of `--unwindset`.
+fn named_bound(text: &str) -> Result<(String, u32), &'static str> {
+    let (name, bound) = text.rsplit_once(':').ok_or("expected a loop and its bound, such as main.0:5")?;
+    Ok((name.to_owned(), bound.parse().map_err(|_| "the bound after the colon is not a number")?))
+}
 
 #[derive(Args)]
 pub struct TranslationFlags {
@@ -17,6 +36,20 @@ pub struct TranslationFlags {
     /// Define a macro
     #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "Program")]
     defines: Vec<String>,
+    /// Include this header before each file; also spelt -include
+    #[arg(long = "include", value_name = "FILE", help_heading = "Program", value_hint = ValueHint::FilePath)]
+    forced_includes: Vec<PathBuf>,
+    /// Preprocess for this dialect, such as c99; also spelt -std= [default: gnu11]
+    #[arg(long = "std", value_name = "DIALECT", overrides_with = "standard", help_heading = "Program")]
+    standard: Option<String>,
+    /// Make plain char unsigned; also spelt -funsigned-char
+    #[arg(long, alias = "funsigned-char", overrides_with = "fsigned_char", help_heading = "Program")]
+    unsigned_char: bool,
+    #[arg(long, hide = true)]
+    fsigned_char: bool,
+    /// 16-bit int, and 32-bit long and pointers (LP32)
+    #[arg(long = "16", overrides_with_all = ["ilp32", "lp64"], help_heading = "Program")]
+    lp32: bool,
     /// 32-bit long and pointers (ILP32)
     #[arg(long = "32", overrides_with = "lp64", help_heading = "Program")]
     ilp32: bool,
@@ -26,10 +59,35 @@ pub struct TranslationFlags {
     /// Start at this function, with arbitrary arguments
     #[arg(long, value_name = "NAME", default_value = "main", help_heading = "Program")]
     function: String,
+    /// Drop the last definition of a function, so that a stub in an earlier file takes its place
+    #[arg(long, value_name = "NAME", help_heading = "Program")]
+    remove_function_body: Vec<String>,
+    /// Link each static function f of x.c as __CPROVER_file_local_x_c_f
+    #[arg(long, help_heading = "Program")]
+    export_file_local_symbols: bool,
+
+    /// Let any allocation return null
+    #[arg(long, help_heading = "Environment")]
+    malloc_may_fail: bool,
+    /// Return null for an allocation that is too large for --object-bits
+    #[arg(long, help_heading = "Environment")]
+    malloc_fail_null: bool,
+    /// The bits of a pointer that number its object; the rest limit an allocation's size [default: 8]
+    #[arg(long, value_name = "N", overrides_with = "object_bits", help_heading = "Environment")]
+    object_bits: Option<u32>,
+    /// Start static variables with arbitrary values, unless they are const
+    #[arg(long, help_heading = "Environment")]
+    nondet_static: bool,
+    /// Let each read of a volatile object give any value
+    #[arg(long, help_heading = "Environment")]
+    nondet_volatile: bool,
 
     /// Run each loop's head at most N times, and recurse at most N deep
     #[arg(long, value_name = "N", help_heading = "Bounds")]
     unwind: Option<u32>,
+    /// Bound single loops, as in main.0:5,strlen.0:9, or a function's recursion, as in walk:3
+    #[arg(long, value_name = "LOOP:N", value_delimiter = ',', value_parser = named_bound, help_heading = "Bounds")]
+    unwindset: Vec<(String, u32)>,
     /// Leave out of the script the paths that the bound cuts short
     #[arg(long, overrides_with = "unwinding_assertions", help_heading = "Bounds")]
     no_unwinding_assertions: bool,
@@ -37,21 +95,88 @@ pub struct TranslationFlags {
     #[arg(long, hide = true)]
     unwinding_assertions: bool,
 
-    /// Check array indices
-    #[arg(long, help_heading = "Checks")]
+    #[command(flatten, next_help_heading = "Checks")]
+    checks: CheckFlags,
+    #[command(flatten, next_help_heading = None)]
+    _without_effect: FlagsWithoutEffect,
+}
+
+#[derive(Args)]
+struct CheckFlags {
+    /// Check for undefined behaviour: the next eight checks
+    #[arg(long)]
+    all_checks: bool,
+    /// Check array indices and lengths
+    #[arg(long)]
     bounds_check: bool,
     /// Check that dereferenced pointers point into live objects
-    #[arg(long, help_heading = "Checks")]
+    #[arg(long)]
     pointer_check: bool,
     /// Check for division by zero
-    #[arg(long, help_heading = "Checks")]
+    #[arg(long)]
     div_by_zero_check: bool,
     /// Check for overflow of signed arithmetic, which otherwise wraps
-    #[arg(long, help_heading = "Checks")]
+    #[arg(long)]
     signed_overflow_check: bool,
     /// Check shift distances, and left shifts of negative values
-    #[arg(long, help_heading = "Checks")]
+    #[arg(long)]
     undefined_shift_check: bool,
+    /// Check that pointer arithmetic stays within an object
+    #[arg(long)]
+    pointer_overflow_check: bool,
+    /// Check that __CPROVER_r_ok and its kin are given null or valid pointers
+    #[arg(long)]
+    pointer_primitive_check: bool,
+    /// Check that dereferenced pointers are aligned for their type
+    #[arg(long)]
+    alignment_check: bool,
+    /// Check that unsigned arithmetic does not wrap
+    #[arg(long)]
+    unsigned_overflow_check: bool,
+    /// Check that conversions between integer types keep the value
+    #[arg(long)]
+    conversion_check: bool,
+    /// Check that every allocation is freed before the entry function returns
+    #[arg(long)]
+    memory_leak_check: bool,
+}
+
+// CBMC's flags that cannot change a verdict here. A path that computes with floating point is refused, so those
+// checks have nothing to check. The others tune CBMC itself, or name a default of ours.
+#[derive(Args)]
+struct FlagsWithoutEffect {
+    #[arg(long, hide = true)]
+    float_overflow_check: bool,
+    #[arg(long, hide = true)]
+    float_div_by_zero_check: bool,
+    #[arg(long, hide = true)]
+    nan_check: bool,
+    #[arg(long, hide = true)]
+    no_standard_checks: bool,
+    #[arg(long, hide = true)]
+    slice_formula: bool,
+    #[arg(long, hide = true)]
+    drop_unused_functions: bool,
+    #[arg(long, hide = true)]
+    flush: bool,
+}
+
+impl CheckFlags {
+    fn checks(&self) -> Checks {
+        let mut checks = if self.all_checks { Checks::all() } else { Checks::default() };
+        checks.bounds |= self.bounds_check;
+        checks.pointer |= self.pointer_check;
+        checks.div_by_zero |= self.div_by_zero_check;
+        checks.signed_overflow |= self.signed_overflow_check;
+        checks.undefined_shift |= self.undefined_shift_check;
+        checks.pointer_overflow |= self.pointer_overflow_check;
+        checks.pointer_primitive |= self.pointer_primitive_check;
+        checks.alignment |= self.alignment_check;
+        checks.unsigned_overflow |= self.unsigned_overflow_check;
+        checks.conversion |= self.conversion_check;
+        checks.memory_leak |= self.memory_leak_check;
+        checks
+    }
 }
 
 impl TranslationFlags {
@@ -59,15 +184,29 @@ impl TranslationFlags {
         let mut options = Options::new(&self.files);
         options.include_dirs.clone_from(&self.include_dirs);
         options.defines.clone_from(&self.defines);
-        options.data_model = if self.ilp32 { DataModel::Ilp32 } else { DataModel::Lp64 };
+        options.forced_includes.clone_from(&self.forced_includes);
+        options.standard.clone_from(&self.standard);
+        options.unsigned_char = self.unsigned_char;
+        options.data_model = match (self.lp32, self.ilp32) {
+            (true, _) => DataModel::Lp32,
+            (_, true) => DataModel::Ilp32,
+            _ => DataModel::Lp64,
+        };
+        options.removed_bodies.clone_from(&self.remove_function_body);
+        options.export_file_local_symbols = self.export_file_local_symbols;
+        options.malloc_failure = match (self.malloc_may_fail, self.malloc_fail_null) {
+            (true, _) => MallocFailure::AtAnyCall,
+            (_, true) => MallocFailure::IfTooLarge,
+            _ => MallocFailure::Never,
+        };
+        options.object_bits = self.object_bits.unwrap_or(options.object_bits);
+        options.nondet_static = self.nondet_static;
+        options.nondet_volatile = self.nondet_volatile;
+        options.unwindset.clone_from(&self.unwindset);
         options.function.clone_from(&self.function);
         options.unwind = self.unwind;
         options.unwinding_assertions = !self.no_unwinding_assertions;
-        options.checks.bounds = self.bounds_check;
-        options.checks.pointer = self.pointer_check;
-        options.checks.div_by_zero = self.div_by_zero_check;
-        options.checks.signed_overflow = self.signed_overflow_check;
-        options.checks.undefined_shift = self.undefined_shift_check;
+        options.checks = self.checks.checks();
         options
     }
 }

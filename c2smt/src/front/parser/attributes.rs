@@ -69,7 +69,13 @@ impl<'a> Parser<'a> {
             "constructor" => found.constructor = Some(self.attribute_argument(DEFAULT_PRIORITY)?),
             "destructor" => found.destructor = Some(self.attribute_argument(DEFAULT_PRIORITY)?),
             "vector_size" => found.vector_size = Some(self.attribute_argument(0)?),
-            "alias" => found.alias = Some(self.parenthesized(|parser| Ok(parser.advance().text))?.trim_matches('"')),
+            "alias" => found.alias = Some(self.attribute_text()?),
+            "weakref" => {
+                found.weak = true;
+                if self.is("(") {
+                    found.alias = Some(self.attribute_text()?);
+                }
+            }
             "mode" => {
                 found.mode = match self.parenthesized(Self::name)?.trim_matches('_') {
                     "QI" | "byte" => Some(8),
@@ -82,12 +88,16 @@ impl<'a> Parser<'a> {
                     other => return fault(self.at(), format!("the mode `{other}` is not supported")),
                 }
             }
-            name @ ("cleanup" | "weakref" | "ifunc" | "scalar_storage_order" | "ms_struct") => {
+            name @ ("cleanup" | "ifunc" | "scalar_storage_order" | "ms_struct") => {
                 found.unsupported = Some(name);
             }
             _ => {}
         }
         if self.is("(") { self.skip_parentheses() } else { Ok(()) }
+    }
+
+    fn attribute_text(&mut self) -> Result<&'a str> {
+        Ok(self.parenthesized(|parser| Ok(parser.advance().text))?.trim_matches('"'))
     }
 
     fn attribute_argument(&mut self, default: u64) -> Result<u64> {

@@ -22,7 +22,7 @@ impl Parser<'_> {
     pub(super) fn builtin(&mut self, name: &str, at: Location) -> Result<Option<Expr>> {
         if matches!(name, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") {
             let name = self.function.as_ref().map_or("", |function| &self.program[function.id].name);
-            return Ok(Some(self.string_object(name.bytes().map(u32::from).collect(), Type::char(), at)));
+            return Ok(Some(self.string_object(name.bytes().map(u32::from).collect(), self.plain_char(), at)));
         }
         let Some(name) = name.strip_prefix("__builtin_").filter(|_| self.is("(")) else { return Ok(None) };
         let expr = match name {
@@ -32,7 +32,7 @@ impl Parser<'_> {
                 let a = parser.type_name()?.unqualified();
                 parser.expect(",")?;
                 let b = parser.type_name()?.unqualified();
-                Ok(parser.integer(a.is_compatible(&b).into(), Type::int(), at))
+                Ok(parser.integer(a.is_compatible(&b).into(), parser.model.int(), at))
             })?,
             "constant_p" => {
                 let [operand] = self.operands()?;
@@ -40,7 +40,7 @@ impl Parser<'_> {
                 let is_constant = integer_value(&operand, self.model).is_some()
                     || float_bits(&operand, self.model).is_some()
                     || self.program.string(&operand).is_some();
-                self.integer(is_constant.into(), Type::int(), at)
+                self.integer(is_constant.into(), self.model.int(), at)
             }
             "choose_expr" => {
                 let [test, a, b] = self.operands()?;
@@ -67,7 +67,7 @@ impl Parser<'_> {
                 self.cast(list, &Type::void())?
             }
             _ => match overflow_operation(name) {
-                Some((op, fixed)) => self.overflow(op, fixed, at)?,
+                Some((op, fixed)) => self.overflow(op, fixed, at.wrapping())?,
                 None => return Ok(None),
             },
         };
@@ -92,7 +92,7 @@ impl Parser<'_> {
         Some(self.integer(result, call.ty.clone(), call.at))
     }
 
-    fn operands<const N: usize>(&mut self) -> Result<[Expr; N]> {
+    pub(super) fn operands<const N: usize>(&mut self) -> Result<[Expr; N]> {
         let at = self.at();
         self.parenthesized(Self::arguments)?
             .try_into()
@@ -112,13 +112,13 @@ impl Parser<'_> {
 
     /// The pointer into the block of unnamed arguments that a `va_list` holds.
     fn cursor(&mut self, list: Expr) -> Result<Expr> {
-        let at = list.at;
+        let (at, list) = (list.at, list.uncast().clone());
         if self.model == DataModel::Lp64 { self.dereference(list, at) } else { Ok(list) }
     }
 
     /// `va_arg`.
     fn next_argument(&mut self) -> Result<Expr> {
-        let (at, list, first_size) = (self.at(), self.assignment()?, self.pending_sizes.len());
+        let (at, list, first_size) = (self.at().wrapping(), self.assignment()?, self.pending_sizes.len());
         let list = self.cursor(list)?;
         self.expect(",")?;
         let ty = self.type_name()?;

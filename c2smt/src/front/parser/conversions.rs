@@ -34,6 +34,12 @@ pub fn coerce(expr: Expr, ty: &Type) -> Expr {
     if expr.ty.unqualified().is_compatible(&ty.unqualified()) { expr } else { cast_node(expr, ty) }
 }
 
+/// As [`coerce`], for a conversion that the program did not ask for and that is meant to wrap.
+pub fn wrap_to(expr: Expr, ty: &Type) -> Expr {
+    let at = expr.at.wrapping();
+    Expr::new(ExprKind::Cast(expr.into()), ty.unqualified(), at)
+}
+
 impl Parser<'_> {
     /// `expr` as an operand: arrays and functions become pointers.
     pub(super) fn value(&mut self, expr: Expr) -> Expr {
@@ -82,10 +88,14 @@ impl Parser<'_> {
     }
 
     pub(super) fn promoted_type(&self, expr: &Expr) -> Type {
+        let int_bits = self.model.int_bits();
         match self.value_type(expr).kind {
-            Kind::Bool | Kind::Integer { bits: ..32, .. } => Type::int(),
+            Kind::Bool => self.model.int(),
+            Kind::Integer { bits, .. } if bits < int_bits => self.model.int(),
             // Under ILP32 this includes `long x : 32`, whose value keeps its declared type.
-            Kind::Integer { signed, bits: 32, .. } if bit_width(expr).is_some() => {
+            Kind::Integer { rank, signed, bits }
+                if bits == int_bits && (rank < Rank::Int || bit_width(expr).is_some()) =>
+            {
                 self.model.integer(Rank::Int, signed)
             }
             kind => kind.into(),

@@ -4,7 +4,7 @@ use super::declarators::{Declarator, adjusted};
 use super::specifiers::{Class, Specifiers};
 use super::statements::FunctionState;
 use super::{Binding, Parser, Result};
-use crate::front::ast::{FunctionId, Initial, Stmt, Storage, Symbol};
+use crate::front::ast::{Definition, FunctionId, Initial, Stmt, Storage, Symbol};
 use crate::front::lexer::TokenKind;
 use crate::front::types::{Kind, Type, VarId};
 use crate::source::fault;
@@ -12,6 +12,9 @@ use crate::source::fault;
 impl<'a> Parser<'a> {
     pub(super) fn external_declaration(&mut self) -> Result<()> {
         while self.eat("__extension__") {}
+        if self.weak_pragma() {
+            return Ok(());
+        }
         if self.eat("asm") {
             // Assembly at file scope is never executed; a function that it defines has no body for us.
             return self.skip_parentheses();
@@ -122,15 +125,21 @@ impl<'a> Parser<'a> {
 
         let function = &mut self.program[id];
         // glibc's inline versions of library functions only lead to its internals, so the model stays.
-        let replaces_model = !(specifiers.inline && specifiers.class == Class::Extern);
-        let is_first = function.body.is_none() || function.library;
-        if if function.library { replaces_model } else { is_first || function.weak && !weak } {
-            (function.signature, function.at, function.body) = (signature, at, Some(body.into()));
-            (function.library, function.weak) = (false, weak);
-            self.program.definitions.extend(is_first.then_some(id));
-        } else if !weak {
+        let only_inlines = specifiers.inline && specifiers.class == Class::Extern;
+        if function.library && only_inlines {
+            return Ok(());
+        }
+        if function.library {
+            function.definitions.clear();
+        }
+        let follows_strong = function.definitions.last().is_some_and(|earlier| !earlier.weak);
+        if !self.defined.insert(id) && follows_strong && !weak {
             return fault(at, format!("`{}` is defined twice", function.name));
         }
+        let is_first = function.body.is_none() || function.library;
+        function.definitions.push(Definition { signature, at, body: body.into(), weak });
+        function.choose_definition();
+        self.program.definitions.extend(is_first.then_some(id));
         Ok(())
     }
 

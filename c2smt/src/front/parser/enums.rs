@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use super::attributes::Attributes;
 use super::{Binding, Parser, Result};
-use crate::front::types::{Rank, Type};
+use crate::front::types::{Rank, Type, sign_extend};
 use crate::source::fault;
 
 impl Parser<'_> {
@@ -24,18 +24,20 @@ impl Parser<'_> {
             self.scope().tags.extend(tag.map(|tag| (tag, guess.clone())));
             return Ok(guess);
         }
+        let int_bits = self.model.int_bits();
+        let fits_int = |value: i128| sign_extend(value as u128, int_bits) == value;
         let mut values: Vec<(&str, i128)> = Vec::new();
-        let mut next = (0, Type::int());
+        let mut next = (0, self.model.int());
         while !self.is("}") {
             let name = self.name()?;
             self.attributes(&mut Attributes::default())?;
             let (value, own) = if self.eat("=") { self.typed_constant()? } else { next };
             // Until the closing brace, a value that is no `int` keeps the type of its expression.
-            let ty = if i32::try_from(value).is_ok() { Type::int() } else { own };
-            let is_last =
-                self.model.bits(&ty) == 32 && value == if ty.is_signed() { i32::MAX.into() } else { u32::MAX.into() };
-            next =
-                (value.wrapping_add(1), if is_last { self.model.integer_of(64, ty.is_signed()) } else { ty.clone() });
+            let ty = if fits_int(value) { self.model.int() } else { own };
+            let bits = self.model.bits(&ty);
+            let is_last = bits < 64 && value == (1 << (bits - u32::from(ty.is_signed()))) - 1;
+            let next_type = if is_last { self.model.integer_of(2 * bits, ty.is_signed()) } else { ty.clone() };
+            next = (value.wrapping_add(1), next_type);
             self.bind(name, Binding::Enumerator(value, ty));
             values.push((name, value));
             if !self.eat(",") {
@@ -46,12 +48,12 @@ impl Parser<'_> {
         self.attributes(&mut attributes)?;
         let signed = values.iter().any(|&(_, value)| value < 0);
         let bits_of = |value: i128| 128 - value.max(!value).leading_zeros() + u32::from(signed);
-        let least = attributes.mode.unwrap_or(if attributes.packed { 8 } else { 32 });
+        let least = attributes.mode.unwrap_or(if attributes.packed { 8 } else { int_bits });
         let bits = values.iter().map(|&(_, value)| bits_of(value)).fold(least, u32::max);
         let ty = base.unwrap_or_else(|| self.model.integer_of(bits, signed));
         self.program.enumerators.push(values.iter().map(|&(name, value)| (name.into(), value)).collect());
         let ty = Type { enumeration: NonZeroU32::new(self.program.enumerators.len() as u32), ..ty };
-        for (name, value) in values.into_iter().filter(|&(_, value)| has_base || i32::try_from(value).is_err()) {
+        for (name, value) in values.into_iter().filter(|&(_, value)| has_base || !fits_int(value)) {
             self.bind(name, Binding::Enumerator(value, ty.clone()));
         }
         if tag.and_then(|tag| self.scope().tags.insert(tag, ty.clone())).is_some_and(|guess| !guess.is_compatible(&ty))

@@ -91,7 +91,7 @@ impl Parser<'_> {
     }
 
     fn ternary(&mut self) -> Result<Expr> {
-        let test = self.binary(1)?;
+        let test = self.implication()?;
         let at = self.at();
         if !self.eat("?") {
             return Ok(test);
@@ -106,7 +106,7 @@ impl Parser<'_> {
         let test = self.promote(test);
         let (test, then) = match integer_value(&test, self.model) {
             Some(value) => (self.integer(value as u128, test.ty.clone(), at), self.integer(value as u128, test.ty, at)),
-            None if self.in_static_initializer => (self.integer(1, Type::int(), at), self.address_constant(test)?),
+            None if self.in_static_initializer => (self.integer(1, self.model.int(), at), self.address_constant(test)?),
             None => self.saved(test)?,
         };
         self.conditional(test, then, otherwise, at)
@@ -116,6 +116,18 @@ impl Parser<'_> {
     fn address_constant(&mut self, expr: Expr) -> Result<Expr> {
         let value = self.value(expr);
         if value.addressed_symbol().is_some() { Ok(value) } else { fault(value.at, "expected a constant") }
+    }
+
+    /// CBMC's `a ==> b`, which binds more weakly than `||` and groups to the right.
+    fn implication(&mut self) -> Result<Expr> {
+        let premise = self.binary(1)?;
+        let at = self.at();
+        if !self.eat("==>") {
+            return Ok(premise);
+        }
+        let conclusion = self.nested(Self::implication)?;
+        let is_vacuous = Expr::new(ExprKind::Not(self.scalar(premise)?.into()), self.model.int(), at);
+        Ok(Expr::new(ExprKind::Or(is_vacuous.into(), self.scalar(conclusion)?.into()), self.model.int(), at))
     }
 
     fn binary(&mut self, weakest: u8) -> Result<Expr> {
@@ -128,7 +140,7 @@ impl Parser<'_> {
                 Infix::Compare(op) => self.compare(op, left, right, at)?,
                 Infix::And | Infix::Or => {
                     let kind = if matches!(op, Infix::And) { ExprKind::And } else { ExprKind::Or };
-                    Expr::new(kind(self.scalar(left)?.into(), self.scalar(right)?.into()), Type::int(), at)
+                    Expr::new(kind(self.scalar(left)?.into(), self.scalar(right)?.into()), self.model.int(), at)
                 }
             };
             left = self.within_depth(left)?;
@@ -163,7 +175,7 @@ impl Parser<'_> {
                 self.advance();
                 let operand = self.nested(Self::unary)?;
                 match text {
-                    "!" => Ok(Expr::new(ExprKind::Not(self.scalar(operand)?.into()), Type::int(), at)),
+                    "!" => Ok(Expr::new(ExprKind::Not(self.scalar(operand)?.into()), self.model.int(), at)),
                     "*" => self.dereference(operand, at),
                     "&" => self.address_of(operand),
                     "++" | "--" => self.increment(text, operand, false, at),

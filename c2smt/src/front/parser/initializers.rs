@@ -92,7 +92,7 @@ impl Parser<'_> {
                 }
                 // GCC only warns of excess elements.
                 if value.is_none() {
-                    let spare = Part { ty: Type::int().array(Length::Unknown), offset: 0, bits: None };
+                    let spare = Part { ty: self.model.int().array(Length::Unknown), offset: 0, bits: None };
                     self.nested(|parser| parser.braced(&spare, &mut Items::default()))?;
                 }
                 return Ok(0);

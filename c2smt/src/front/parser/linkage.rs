@@ -10,38 +10,19 @@ use crate::source::{Location, fault};
 
 impl<'a> Parser<'a> {
     /// The earlier declaration that a name with linkage refers to.
-    fn linked(&self, name: &str, class: Class) -> Option<Symbol> {
+    pub(super) fn linked(&self, name: &str, class: Class) -> Option<Symbol> {
         let external = self.program.externals.get(name);
         // GCC lets `static` follow an implicit or external declaration in the same unit.
         let declared_here = || self.scopes[1].names.contains_key(name);
         self.internals.get(name).or(external.filter(|_| class != Class::Static || declared_here())).copied()
     }
 
-    fn link(&mut self, name: &'a str, class: Class, symbol: Symbol) {
+    pub(super) fn link(&mut self, name: &'a str, class: Class, symbol: Symbol) {
         if class == Class::Static {
             self.internals.insert(name, symbol);
         } else {
             self.program.externals.insert(name.to_owned(), symbol);
         }
-    }
-
-    pub(super) fn declare_alias(
-        &mut self,
-        name: &'a str,
-        original: &str,
-        declarator: Declarator,
-        class: Class,
-    ) -> Result<()> {
-        let (None, Some(Binding::Symbol(symbol, ty))) = (self.linked(name, class), self.lookup(original).cloned())
-        else {
-            return fault(declarator.at, "an alias must be the first declaration of its name, and follow its original");
-        };
-        if !ty.is_compatible(&declarator.ty) {
-            return fault(declarator.at, "an alias must have the type of its original");
-        }
-        self.link(name, class, symbol);
-        self.bind(name, Binding::Symbol(symbol, ty));
-        Ok(())
     }
 
     pub(super) fn declare_function(
@@ -94,6 +75,10 @@ impl<'a> Parser<'a> {
             used: false,
             constructor: None,
             destructor: None,
+            is_internal: class == Class::Static,
+            definitions: Vec::new(),
+            is_removed: false,
+            alias_of: None,
         });
         self.link(name, class, Symbol::Function(id));
         Ok(id)
@@ -126,6 +111,7 @@ impl<'a> Parser<'a> {
             }
         };
         self.program[id].align = self.program[id].align.max(attributes.aligned);
+        self.program[id].is_private = !has_linkage;
         self.program.assembler_names.extend(assembler_name.map(|name| (name, Symbol::Variable(id))));
         let known = &self.program[id].ty;
         let shape = |ty: &Type| (ty.is_aggregate(), ty.is_pointer(), ty.is_float());
@@ -140,9 +126,19 @@ impl<'a> Parser<'a> {
         let items = if self.eat("=") { Some(self.initializer(&mut ty)?) } else { inferred };
         self.in_static_initializer = was_static;
         let is_initialized = items.is_some();
+        let variable = &mut self.program[id];
+        if class != Class::Extern && !attributes.weak && std::mem::take(&mut variable.weak) {
+            variable.initializer = None;
+        }
+        let is_defined = variable.storage == Storage::Static;
+        let is_overridden = attributes.weak && is_defined && !variable.weak;
+        variable.weak |= attributes.weak && !is_defined;
         if let Some(items) = items {
-            if self.program[id].initializer.replace(items).is_some() {
-                return fault(at, format!("`{name}` is defined twice"));
+            match variable.initializer {
+                _ if is_overridden => {}
+                None => variable.initializer = Some(items),
+                Some(_) if attributes.weak => {}
+                Some(_) => return fault(at, format!("`{name}` is defined twice")),
             }
             self.bind(name, Binding::Symbol(Symbol::Variable(id), ty.clone()));
         }

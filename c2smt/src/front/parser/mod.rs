@@ -1,5 +1,6 @@
 //! Parses and type-checks one translation unit in one pass: the token cursor and the scopes.
 
+mod aliases;
 mod attributes;
 mod builtins;
 mod conversions;
@@ -12,6 +13,8 @@ mod items;
 mod linkage;
 mod operators;
 mod primaries;
+mod primitives;
+mod record_equality;
 mod records;
 mod specifiers;
 mod statements;
@@ -24,6 +27,7 @@ use super::literal;
 use super::types::{Family, Kind, Length, Rank, Type, VarId};
 use crate::options::DataModel;
 use crate::source::{Fault, Location, fault};
+use aliases::Alias;
 use statements::FunctionState;
 
 /// The deepest nesting of statements, brackets or declarators. It keeps every later walk within the stack.
@@ -56,6 +60,10 @@ struct Parser<'a> {
     internals: HashMap<&'a str, Symbol>,
     /// The functions that this unit declared `weak`.
     weak: HashSet<FunctionId>,
+    /// The functions that this unit defined.
+    defined: HashSet<FunctionId>,
+    /// The aliases that this unit declared. Their originals may come after them.
+    aliases: Vec<Alias<'a>>,
     /// The string literals, by the width and sign of their units.
     strings: HashMap<(u32, bool, Vec<u32>), VarId>,
     /// The depth of the tallest expression in the operand being read.
@@ -78,6 +86,8 @@ pub fn parse<'a>(program: &'a mut Program, tokens: Vec<Token<'a>>) -> Result<()>
         scopes: vec![predefined_types(model), Scope::default()],
         internals: HashMap::new(),
         weak: HashSet::new(),
+        defined: HashSet::new(),
+        aliases: Vec::new(),
         strings: HashMap::new(),
         tallest: 0,
         pending_sizes: Vec::new(),
@@ -87,7 +97,7 @@ pub fn parse<'a>(program: &'a mut Program, tokens: Vec<Token<'a>>) -> Result<()>
     while parser.peek().kind != TokenKind::End {
         parser.external_declaration()?;
     }
-    Ok(())
+    parser.link_aliases()
 }
 
 fn predefined_types(model: DataModel) -> Scope<'static> {
@@ -101,6 +111,7 @@ fn predefined_types(model: DataModel) -> Scope<'static> {
         ("__uint128_t", model.integer(Rank::Int128, false)),
         ("__CPROVER_bool", Kind::Bool.into()),
         ("__CPROVER_size_t", model.size_type()),
+        ("__CPROVER_ssize_t", model.difference_type()),
         ("_Float16", float(2)),
         ("_Float32", float(4)),
         ("_Float32x", float(8)),
@@ -218,6 +229,9 @@ impl<'a> Parser<'a> {
             address_taken: false,
             used: false,
             initializer: None,
+            weak: false,
+            is_private: false,
+            cleanup: None,
         });
         if let (Storage::Automatic, Some(function)) = (storage, &mut self.function) {
             function.blocks[function.block.0 as usize].variables.push(id);

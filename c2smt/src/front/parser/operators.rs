@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::conversions::{cast_node, coerce, is_lvalue};
+use super::conversions::{cast_node, coerce, is_lvalue, wrap_to};
 use super::{Parser, Result};
 use crate::front::ast::{Arithmetic, Comparison, Expr, ExprKind, Storage, Symbol};
 use crate::front::integer_value;
@@ -45,7 +45,7 @@ impl Parser<'_> {
             _ => return fault(at, "the size of an incomplete type is unknown"),
         };
         let size = self.size_of(element, at)?;
-        self.arithmetic(Arithmetic::Mul, length, size, at)
+        self.arithmetic(Arithmetic::Mul, length, size, at.wrapping())
     }
 
     pub(super) fn comma(&mut self, first: Expr, second: Expr) -> Expr {
@@ -63,7 +63,9 @@ impl Parser<'_> {
         let ty = operand.ty.clone();
         match text {
             "+" => Ok(cast_node(operand, &ty)),
-            "-" if ty.is_float() => self.arithmetic(Arithmetic::Mul, operand, self.integer(!0, Type::int(), at), at),
+            "-" if ty.is_float() => {
+                self.arithmetic(Arithmetic::Mul, operand, self.integer(!0, self.model.int(), at), at)
+            }
             "-" => self.arithmetic(Arithmetic::Sub, self.integer(0, ty, at), operand, at),
             _ => self.arithmetic(Arithmetic::Xor, operand, self.integer(!0, ty, at), at),
         }
@@ -99,19 +101,22 @@ impl Parser<'_> {
 
     fn advance_pointer(&mut self, op: Arithmetic, pointer: Expr, count: Expr, at: Location) -> Result<Expr> {
         let size = self.pointee_size(&pointer)?;
-        let mut count = coerce(count, &self.model.size_type());
+        let mut count = wrap_to(count, &self.model.size_type());
         if op == Arithmetic::Sub {
-            count = self.sign_operator("-", count, at)?;
+            count = self.sign_operator("-", count, at.wrapping())?;
         }
         let ty = pointer.ty.unqualified();
         Ok(Expr::new(ExprKind::Advance(pointer.into(), count.into(), size.into()), ty, at))
     }
 
     pub(super) fn compare(&mut self, op: Comparison, a: Expr, b: Expr, at: Location) -> Result<Expr> {
+        if matches!(op, Comparison::Eq | Comparison::Ne) && a.ty.layout().is_some() {
+            return self.compare_records(op, a, b, at);
+        }
         let (a, b) = (self.scalar(a)?, self.scalar(b)?);
         let pointer = [&a, &b].into_iter().find(|operand| operand.ty.is_pointer());
         let ty = pointer.map_or_else(|| self.common_type(&a, &b), |pointer| pointer.ty.clone());
-        Ok(Expr::new(ExprKind::Compare(op, coerce(a, &ty).into(), coerce(b, &ty).into()), Type::int(), at))
+        Ok(Expr::new(ExprKind::Compare(op, coerce(a, &ty).into(), coerce(b, &ty).into()), self.model.int(), at))
     }
 
     pub(super) fn conditional(&mut self, test: Expr, a: Expr, b: Expr, at: Location) -> Result<Expr> {
@@ -199,7 +204,7 @@ impl Parser<'_> {
 
     pub(super) fn increment(&mut self, text: &str, target: Expr, postfix: bool, at: Location) -> Result<Expr> {
         let op = if text == "++" { Arithmetic::Add } else { Arithmetic::Sub };
-        self.update(op, target, self.integer(1, Type::int(), at), postfix, at)
+        self.update(op, target, self.integer(1, self.model.int(), at), postfix, at)
     }
 
     pub(super) fn call(&mut self, callee: Expr, arguments: Vec<Expr>) -> Result<Expr> {
@@ -225,6 +230,11 @@ impl Parser<'_> {
         }
         if self.model.size(&signature.result).is_none() {
             return fault(at, "the function's result has an incomplete type");
+        }
+        if let Some(Symbol::Function(id)) = callee.addressed_symbol()
+            && self.program[id].name.starts_with("__CPROVER_uninterpreted_")
+        {
+            return Ok(Self::uninterpreted(id, converted, signature.result.clone(), at));
         }
         Ok(Expr::new(ExprKind::Call(Rc::new(callee), converted), signature.result.clone(), at))
     }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::specifiers::Class;
 use super::{Binding, Parser, Result};
 use crate::front::ast::{Expr, ExprKind, Initial, Stmt, Storage, Symbol};
+use crate::front::is_verifier_name;
 use crate::front::lexer::{Token, TokenKind};
 use crate::front::literal::{self, Number};
 use crate::front::types::{Kind, Length, Signature, Type};
@@ -21,7 +22,7 @@ impl<'a> Parser<'a> {
                 Some(Number::Float(value, ty)) => (ExprKind::Float(value), ty),
                 None => return fault(at, format!("`{text:.40}` is not a number that fits in 64 bits")),
             },
-            TokenKind::Character => match literal::character(text, self.model) {
+            TokenKind::Character => match literal::character(text, self.model, self.program.options.unsigned_char) {
                 Some((value, ty)) => (ExprKind::Integer(value), ty),
                 None => return fault(at, "empty character constant"),
             },
@@ -39,11 +40,15 @@ impl<'a> Parser<'a> {
         if let Some(expr) = self.builtin(name, at)? {
             return Ok(expr);
         }
+        if let Some(expr) = self.primitive(name, at)? {
+            return Ok(expr);
+        }
         let (symbol, ty) = match self.lookup(name).cloned() {
             Some(Binding::Symbol(symbol, ty)) => (symbol, ty),
             Some(Binding::Enumerator(value, ty)) => return Ok(self.integer(value as u128, ty, at)),
             Some(Binding::Typedef(_)) => return fault(at, format!("expected an expression, found the type `{name}`")),
             None if self.is("(") => self.implicit_function(name, at)?,
+            None if is_verifier_name(name) => self.verifier_variable(name, at)?,
             None if self.peek().kind == TokenKind::Name => return fault(at, format!("unknown type `{name}`")),
             None => return fault(at, format!("`{name}` is not declared")),
         };
@@ -55,10 +60,10 @@ impl<'a> Parser<'a> {
     }
 
     /// An undeclared function is `int f()`, unless the library or another unit knows better.
-    fn implicit_function(&mut self, name: &'a str, at: Location) -> Result<(Symbol, Type)> {
+    pub(super) fn implicit_function(&mut self, name: &'a str, at: Location) -> Result<(Symbol, Type)> {
         let name =
             name.strip_prefix("__builtin_").filter(|plain| self.program.externals.contains_key(*plain)).unwrap_or(name);
-        let signature = Rc::new(Signature { result: Type::int(), parameters: None, variadic: false });
+        let signature = Rc::new(Signature { result: self.model.int(), parameters: None, variadic: false });
         let id = self.link_function(name, &Kind::Function(signature).into(), Class::None, at)?;
         let ty = Type::from(Kind::Function(self.program[id].signature.clone()));
         self.scopes[1].names.entry(name).or_insert_with(|| Binding::Symbol(Symbol::Function(id), ty.clone()));
@@ -71,8 +76,10 @@ impl<'a> Parser<'a> {
             self.advance();
         }
         let pieces = &self.tokens[start..self.position];
-        let unit =
-            pieces.iter().find_map(|piece| literal::wide_type(piece.text, self.model)).unwrap_or_else(Type::char);
+        let unit = pieces
+            .iter()
+            .find_map(|piece| literal::wide_type(piece.text, self.model))
+            .unwrap_or_else(|| self.plain_char());
         let units = pieces.iter().flat_map(|piece| literal::units(piece.text, self.model.bits(&unit))).collect();
         self.string_object(units, unit, at)
     }

@@ -63,7 +63,8 @@ impl<'a> Parser<'a> {
     /// Reads specifiers. Where they name no type it is `int`, as in old C.
     pub(super) fn specifiers(&mut self) -> Result<Specifiers<'a>> {
         let attributes = Attributes::default();
-        let mut found = Specifiers { class: Class::None, ty: Type::int(), inline: false, inferred: false, attributes };
+        let mut found =
+            Specifiers { class: Class::None, ty: self.model.int(), inline: false, inferred: false, attributes };
         let mut words = Words::default();
         let mut named = None;
         let mut qualifiers = 0;
@@ -127,13 +128,17 @@ impl<'a> Parser<'a> {
             Some("double") if words.longs > 0 => return self.model.long_double(),
             Some("double") => return Type::float(8),
             None if words.complex => return Type::float(8),
-            Some("char") if words.signed.is_none() => Rank::PlainChar,
+            Some("char") if words.signed.is_none() => return self.plain_char(),
             Some("char") => Rank::Char,
             Some("__int128") => Rank::Int128,
             _ if words.short => Rank::Short,
             _ => [Rank::Int, Rank::Long, Rank::LongLong][words.longs.min(2) as usize],
         };
         self.model.integer(rank, words.signed.unwrap_or(true))
+    }
+
+    pub(super) fn plain_char(&self) -> Type {
+        self.model.integer(Rank::PlainChar, !self.program.options.unsigned_char)
     }
 
     fn type_or_expression(&mut self) -> Result<Type> {
