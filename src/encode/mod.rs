@@ -8,7 +8,7 @@
 //! and so on the assertions, but never on an assumption. So it is kept across checks, under the term's id. That is sound
 //! as long as ids keep their meaning: whoever truncates the terms must drop the encoder.
 
-mod bits;
+pub(crate) mod bits;
 mod deduced;
 mod describe;
 mod effort;
