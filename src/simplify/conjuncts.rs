@@ -1,4 +1,6 @@
 //! Splits asserted formulas into the values that they give to terms.
+//!
+//! `p & !(q | x = 3) & y = 5` gives `p` the value `true`, `q` and `x = 3` the value `false`, and `y` the value 5.
 
 use acdlp_smtlib::{Op, TermId, Terms};
 use hashbrown::HashSet;

@@ -2,6 +2,10 @@
 //!
 //! A bounded model checker asserts that some step fails, and each step assumes the initial state and the input
 //! constraints again. Asserted on their own, those become definitions and bounds.
+//!
+//! The *candidates* are the conjuncts of the first case. Each formula under the disjunction then gets the set of
+//! candidates that it implies: the union for a conjunction, and the intersection for a disjunction. In
+//! `(a & b) | (c & (a & d))` the candidates are `a` and `b`, and only `a` reaches the top.
 
 use acdlp_smtlib::{Op, TermId, Terms};
 use hashbrown::{HashMap, HashSet};
@@ -9,84 +13,139 @@ use hashbrown::{HashMap, HashSet};
 use super::conjuncts::Conjunct;
 use super::rewrite::Signed;
 use super::substitution::Substitution;
+use crate::testing::{self, Tuned};
 
-/// Which candidates a formula implies, one bit each. The next round tries those that did not fit.
-type Mask = [u128; 2];
-
-const CANDIDATES: usize = 256;
+/// The candidates of one disjunction in one round. The next round tries those that did not fit.
+const MAX_CANDIDATES: Tuned<usize> = Tuned { usual: 256, shrunk: 3 };
 
 /// Nodes that all disjunctions of a round may visit between them: some tens of milliseconds.
-const BUDGET: usize = 500_000;
+const BUDGET: Tuned<usize> = Tuned { usual: 500_000, shrunk: 40 };
+
+/// A set of candidates, by position.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Set([u128; 2]);
+
+impl Set {
+    const EMPTY: Set = Set([0, 0]);
+
+    fn only(position: usize) -> Set {
+        let mut set = Set::EMPTY;
+        set.0[position / 128] = 1 << (position % 128);
+        set
+    }
+
+    fn contains(self, position: usize) -> bool {
+        self.intersection(Set::only(position)) != Set::EMPTY
+    }
+
+    fn union(self, other: Set) -> Set {
+        Set([self.0[0] | other.0[0], self.0[1] | other.0[1]])
+    }
+
+    fn intersection(self, other: Set) -> Set {
+        Set([self.0[0] & other.0[0], self.0[1] & other.0[1]])
+    }
+}
+
+enum Shape {
+    Conjunction([Signed; 2]),
+    Disjunction([Signed; 2]),
+    /// Anything else, or a formula that the engine already has.
+    Leaf,
+}
 
 /// Formulas that follow from `conjuncts` and are part of them.
 pub(super) fn find(terms: &Terms, substitution: &Substitution, conjuncts: &[Conjunct]) -> Vec<Signed> {
-    let mut search = Search { terms, substitution, masks: HashMap::new(), budget: BUDGET };
-    let roots = conjuncts.iter().filter(|conjunct| conjunct.value == TermId::FALSE);
-    roots.flat_map(|conjunct| search.implied((conjunct.subject, false)).unwrap_or_default()).collect()
+    let mut search = Search { terms, substitution, budget: BUDGET.get() };
+    // In normal form, a disjunction is a conjunction that is false.
+    let disjunctions = conjuncts.iter().filter(|conjunct| conjunct.value == TermId::FALSE);
+    let implied = disjunctions.flat_map(|conjunct| search.implied((conjunct.subject, false)).unwrap_or_default());
+    implied.inspect(|_| testing::reached("fact of every case")).collect()
 }
 
+/// Its methods give `None` once the budget is spent.
 struct Search<'a> {
     terms: &'a Terms,
     substitution: &'a Substitution,
-    masks: HashMap<Signed, Mask>,
     budget: usize,
 }
 
 impl Search<'_> {
     fn implied(&mut self, root: Signed) -> Option<Vec<Signed>> {
-        // A clause of plain literals, the commonest disjunction, is told apart by its first case.
-        let candidates = Some(self.candidates(root)?).filter(|candidates| candidates.len() > 1)?;
-        self.masks = HashMap::new();
-        for (position, &candidate) in candidates.iter().enumerate() {
-            self.masks.entry(candidate).or_default()[position / 128] |= 1 << (position % 128);
+        let candidates = self.candidates(root)?;
+        // This tells a clause of plain literals, the commonest disjunction, by its first case.
+        if candidates.len() <= 1 {
+            return None;
         }
+        let common = self.implied_set(root, &candidates)?;
+        let positions = (0..candidates.len()).filter(|&position| common.contains(position));
+        Some(positions.map(|position| candidates[position]).collect())
+    }
+
+    /// Which of `candidates` follow from `root`.
+    fn implied_set(&mut self, root: Signed, candidates: &[Signed]) -> Option<Set> {
+        let mut sets: HashMap<Signed, Set> = candidates.iter().copied().zip((0..).map(Set::only)).collect();
         let mut stack = vec![root];
-        while let Some(&node) = stack.last() {
-            self.budget = self.budget.checked_sub(1)?;
-            let mask = match self.parts(node).map(|parts| (parts, parts.map(|part| self.masks.get(&part)))) {
-                None => Mask::default(),
-                Some((_, [Some(a), Some(b)])) => [0, 1].map(|i| if node.1 { a[i] | b[i] } else { a[i] & b[i] }),
-                Some((_, [Some([0, 0]), _])) if !node.1 => Mask::default(),
-                Some((parts, [first, _])) => {
-                    stack.push(parts[usize::from(first.is_some())]);
-                    continue;
-                }
+        while let Some(&formula) = stack.last() {
+            self.spend()?;
+            // An error is the part whose set is needed first.
+            let set_of = |part: Signed| sets.get(&part).copied().ok_or(part);
+            let set = match self.shape(formula) {
+                Shape::Leaf => Ok(Set::EMPTY),
+                Shape::Conjunction([a, b]) => set_of(a).and_then(|a| Ok(a.union(set_of(b)?))),
+                Shape::Disjunction([a, _]) if set_of(a) == Ok(Set::EMPTY) => Ok(Set::EMPTY),
+                Shape::Disjunction([a, b]) => set_of(a).and_then(|a| Ok(a.intersection(set_of(b)?))),
             };
-            self.masks.insert(node, mask);
-            stack.pop();
+            match set {
+                Ok(set) => {
+                    sets.insert(formula, set);
+                    stack.pop();
+                }
+                Err(part) => stack.push(part),
+            }
         }
-        let mask = self.masks[&root];
-        let implied = (0..candidates.len()).filter(|position| mask[position / 128] >> (position % 128) & 1 == 1);
-        Some(implied.map(|position| candidates[position]).collect())
+        Some(sets[&root])
     }
 
     /// The conjuncts of the earliest case of `root`, which is most often the shortest.
     fn candidates(&mut self, root: Signed) -> Option<Vec<Signed>> {
         let mut case = root;
-        while let Some(cases) = self.parts(case).filter(|_| !case.1) {
-            self.budget = self.budget.checked_sub(1)?;
-            case = cases[0];
+        while let Shape::Disjunction([first, _]) = self.shape(case) {
+            self.spend()?;
+            case = first;
         }
-        self.parts(case)?;
+        if let Shape::Leaf = self.shape(case) {
+            return None;
+        }
         let (mut candidates, mut seen, mut stack) = (Vec::new(), HashSet::new(), vec![case]);
-        while let Some(node) = stack.pop().filter(|_| candidates.len() < CANDIDATES) {
-            self.budget = self.budget.checked_sub(1)?;
-            match self.parts(node) {
-                _ if !seen.insert(node) => {}
-                Some([a, b]) if node.1 => stack.extend([b, a]),
-                _ => candidates.push(node),
+        while candidates.len() < MAX_CANDIDATES.get()
+            && let Some(formula) = stack.pop()
+        {
+            self.spend()?;
+            if seen.insert(formula) {
+                match self.shape(formula) {
+                    Shape::Conjunction([a, b]) => stack.extend([b, a]),
+                    _ => candidates.push(formula),
+                }
             }
         }
         Some(candidates)
     }
 
-    /// The two conjuncts of a conjunction, or the two cases of a negated one.
-    fn parts(&self, (formula, holds): Signed) -> Option<[Signed; 2]> {
-        let (Op::And, &[a, b]) = (self.terms.op(formula), self.terms.args(formula)) else { return None };
-        let signed = |part: TermId| match self.terms.op(part) {
+    fn shape(&self, (formula, holds): Signed) -> Shape {
+        let (Op::And, &[a, b]) = (self.terms.op(formula), self.terms.args(formula)) else { return Shape::Leaf };
+        if self.substitution.is_frozen(formula) {
+            return Shape::Leaf;
+        }
+        let parts = [a, b].map(|part| match self.terms.op(part) {
             Op::Not => (self.terms.args(part)[0], !holds),
             _ => (part, holds),
-        };
-        (!self.substitution.is_frozen(formula)).then(|| [signed(a), signed(b)])
+        });
+        if holds { Shape::Conjunction(parts) } else { Shape::Disjunction(parts) }
+    }
+
+    fn spend(&mut self) -> Option<()> {
+        self.budget = self.budget.checked_sub(1)?;
+        Some(())
     }
 }

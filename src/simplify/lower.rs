@@ -97,11 +97,15 @@ fn binary(rewriter: &mut Rewriter, op: Op, a: TermId, b: TermId) -> TermId {
             rewriter.app(Op::BvUlt, &[sum, a])
         }
         // Without overflow, a sum falls below `a`, and a difference rises above it, exactly when `b` is negative.
-        Op::BvSaddo | Op::BvSsubo => {
-            let result = rewriter.app(if op == Op::BvSaddo { Op::BvAdd } else { Op::BvSub }, &[a, b]);
-            let moved = rewriter.app(Op::BvSlt, &if op == Op::BvSaddo { [result, a] } else { [a, result] });
-            let negative = rewriter.with_number(Op::BvSlt, b, 0);
-            rewriter.app(Op::Xor, &[moved, negative])
+        Op::BvSaddo => {
+            let sum = rewriter.app(Op::BvAdd, &[a, b]);
+            let falls = rewriter.app(Op::BvSlt, &[sum, a]);
+            differs_from_sign(rewriter, falls, b)
+        }
+        Op::BvSsubo => {
+            let difference = rewriter.app(Op::BvSub, &[a, b]);
+            let rises = rewriter.app(Op::BvSlt, &[a, difference]);
+            differs_from_sign(rewriter, rises, b)
         }
         Op::BvSdivo => {
             let both = [unary(rewriter, Op::BvNego, a), rewriter.with_number(Op::Eq, b, -1)];
@@ -110,6 +114,12 @@ fn binary(rewriter: &mut Rewriter, op: Op, a: TermId, b: TermId) -> TermId {
         Op::BvSmod => signed_modulo(rewriter, a, b),
         _ => rewriter.app(op, &[a, b]),
     }
+}
+
+/// `formula xor (word <s 0)`.
+fn differs_from_sign(rewriter: &mut Rewriter, formula: TermId, word: TermId) -> TermId {
+    let is_negative = rewriter.with_number(Op::BvSlt, word, 0);
+    rewriter.app(Op::Xor, &[formula, is_negative])
 }
 
 /// The remainder, moved by one divisor where it is not zero and the operands' signs differ.
@@ -125,10 +135,12 @@ fn signed_modulo(rewriter: &mut Rewriter, a: TermId, b: TermId) -> TermId {
 
 /// By doubling, so that a large count makes few terms.
 fn repeat(rewriter: &mut Rewriter, a: TermId, count: u32) -> TermId {
-    (0..count.ilog2()).rev().fold(a, |half, bit| {
-        let parts = [half, half, a];
-        rewriter.app(Op::Concat, &parts[..2 + (count >> bit & 1) as usize])
-    })
+    let mut repeated = a;
+    for bit in (0..count.ilog2()).rev() {
+        let parts: &[TermId] = if count >> bit & 1 == 1 { &[repeated, repeated, a] } else { &[repeated, repeated] };
+        repeated = rewriter.app(Op::Concat, parts);
+    }
+    repeated
 }
 
 fn rotate_left(rewriter: &mut Rewriter, a: TermId, count: u32) -> TermId {

@@ -1,11 +1,20 @@
 //! Turns assertions into fewer and smaller ones over the engine's operators, keeping the way back to a model.
+//!
+//! The new assertions of a scope are a [`Batch`]. It is split into conjuncts, and goes through *rounds* until nothing
+//! changes. A round first draws facts from the conjuncts: what all cases of a disjunction imply, the bounds of words,
+//! and definitions of variables. It then rebuilds each conjunct with those facts, and with the other conjuncts assumed.
+//!
+//! Take `x = y + 1`, `p` and `p => x - y = z`. The first round binds `x` and `p`, and rebuilds what is left as `z = 1`.
+//! That binds `z`, so the engine gets nothing, and a model takes the three variables from their bindings.
 
 mod bounds;
 mod conjuncts;
 mod definitions;
+mod images;
 mod implied;
 mod lower;
 mod rewrite;
+mod scope;
 mod substitution;
 mod term_set;
 mod unconstrained;
@@ -18,27 +27,29 @@ use self::conjuncts::{Conjunct, Splitter};
 use self::definitions::{Definitions, Form};
 use self::rewrite::Interval;
 pub(crate) use self::rewrite::Rewriter;
-pub(crate) use self::substitution::Scope;
+pub(crate) use self::scope::Scope;
 use self::substitution::Substitution;
 pub(crate) use self::term_set::TermSet;
 use self::unconstrained::Unconstrained;
 use crate::limits::{Limits, UnknownReason};
+use crate::testing::{self, Tuned};
 
 /// Each round walks all that is left of a batch. Real queries settle in a handful; this bounds the contrived ones.
-const MAX_ROUNDS: usize = 24;
+const MAX_ROUNDS: Tuned<usize> = Tuned { usual: 24, shrunk: 3 };
 
 /// Terms that the rounds may rebuild whatever the size of the batch: some tens of milliseconds.
-const FREE_STEPS: u64 = 300_000;
+const FREE_STEPS: Tuned<u64> = Tuned { usual: 300_000, shrunk: 10 };
 
 /// Beyond that, the rounds together may take this many times the work of the first.
-const EFFORT: u64 = 4;
+const EFFORT: Tuned<u64> = Tuned { usual: 4, shrunk: 1 };
 
 /// A pass frees the terms that the last one left with a single use. Long chains of those are rare.
-const MAX_UNCONSTRAINED_PASSES: usize = 4;
+const MAX_UNCONSTRAINED_PASSES: Tuned<usize> = Tuned { usual: 4, shrunk: 2 };
 
 /// The assertions of one scope that the engine has yet to get. A simplification that is cut short resumes here.
 pub(crate) struct Batch {
     scope: Scope,
+    /// Those that have not been split yet.
     formulas: Vec<TermId>,
     conjuncts: Vec<Conjunct>,
 }
@@ -55,6 +66,31 @@ impl Batch {
     pub(crate) fn is_empty(&self) -> bool {
         self.formulas.is_empty() && self.conjuncts.is_empty()
     }
+
+    fn is_decided(&self) -> bool {
+        self.conjuncts.is_empty() || self.conjuncts == [Conjunct::FALSE]
+    }
+}
+
+/// What a round does with a variable that it finds to be constant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Constants {
+    /// Binds it at once, for the conjuncts that follow. Those before may still mention it, so another round must come.
+    Bind,
+    /// Leaves the conjunct that says so.
+    Keep,
+}
+
+/// The result of rebuilding the conjuncts of a batch.
+struct Rebuilt {
+    conjuncts: Vec<Conjunct>,
+    bound_a_variable: bool,
+}
+
+impl Rebuilt {
+    fn refuted() -> Rebuilt {
+        Rebuilt { conjuncts: vec![Conjunct::FALSE], bound_a_variable: false }
+    }
 }
 
 /// What the assertions so far allow later terms to be simplified to.
@@ -68,7 +104,7 @@ pub(crate) struct Simplifier {
 
 impl Simplifier {
     pub(crate) fn open_scope(&mut self) -> Batch {
-        Batch::new(self.substitution.open_scope())
+        Batch::new(self.substitution.scopes.open())
     }
 
     pub(crate) fn close_scope(&mut self, batch: Batch) {
@@ -102,21 +138,19 @@ impl Simplifier {
             batch.formulas.clear();
             return Ok(formulas);
         }
+        assert!(!self.unconstrained.is_in_force(), "new formulas may mention a variable that was used up");
+        self.substitution.scopes.begin_work_in(batch.scope);
         let mut splitter = Splitter::default();
         for formula in batch.formulas.drain(..) {
             splitter.split(&rewriter.terms, formula, &mut batch.conjuncts);
         }
         self.reach_fixed_point(rewriter, batch, Form::Written, limits)?;
-        for _ in 0..if is_last { MAX_UNCONSTRAINED_PASSES } else { 0 } {
-            if !self.unconstrained.replace(rewriter, &mut self.substitution, &batch.conjuncts, batch.scope, limits)? {
-                break;
-            }
-            // Definitions must wait until the variables that were used up are gone from the conjuncts.
-            batch.conjuncts = self.round(rewriter, batch, HashMap::new(), false, limits)?.0;
-            self.reach_fixed_point(rewriter, batch, Form::Rewritten, limits)?;
+        if is_last {
+            self.replace_unconstrained(rewriter, batch, limits)?;
         }
         let formulas: Vec<TermId> = batch.conjuncts.iter().map(|conjunct| conjunct.formula(rewriter)).collect();
         self.substitution.settle(&rewriter.terms, &formulas);
+        // Later batches may take each conjunct as given.
         for Conjunct { subject, value } in batch.conjuncts.drain(..) {
             if subject != TermId::FALSE && self.substitution.binding(subject).is_none() {
                 self.substitution.bind(subject, value, batch.scope);
@@ -132,12 +166,31 @@ impl Simplifier {
         terms: &[TermId],
         limits: &Limits,
     ) -> Result<Vec<TermId>, UnknownReason> {
+        assert!(terms.is_empty() || !self.unconstrained.is_in_force(), "they may mention a variable that was used up");
         let images = terms.iter().map(|&term| self.substitution.apply(rewriter, term, limits));
         let images = images.collect::<Result<Vec<_>, _>>()?;
         self.substitution.settle(&rewriter.terms, &images);
         Ok(images)
     }
 
+    fn replace_unconstrained(
+        &mut self,
+        rewriter: &mut Rewriter,
+        batch: &mut Batch,
+        limits: &Limits,
+    ) -> Result<(), UnknownReason> {
+        for _ in 0..MAX_UNCONSTRAINED_PASSES.get() {
+            if !self.unconstrained.replace(rewriter, &mut self.substitution, &batch.conjuncts, batch.scope, limits)? {
+                break;
+            }
+            // Definitions must wait until the variables that were used up are gone from the conjuncts.
+            batch.conjuncts = self.rebuild(rewriter, batch, HashMap::new(), Constants::Keep, limits)?.conjuncts;
+            self.reach_fixed_point(rewriter, batch, Form::Rewritten, limits)?;
+        }
+        Ok(())
+    }
+
+    /// Runs rounds until one changes nothing, or their budget ends. No eliminated variable is left in the batch.
     fn reach_fixed_point(
         &mut self,
         rewriter: &mut Rewriter,
@@ -147,67 +200,78 @@ impl Simplifier {
     ) -> Result<(), UnknownReason> {
         let mut max_steps = u64::MAX;
         for round in 1.. {
-            let steps = self.substitution.steps;
-            let is_last = round == MAX_ROUNDS || steps > max_steps;
-            let (substitution, mut bounds) = (&mut self.substitution, HashMap::new());
-            if form == Form::Rewritten {
-                let mut splitter = Splitter::default();
-                for fact in implied::find(&rewriter.terms, substitution, &batch.conjuncts) {
-                    splitter.split_signed(&rewriter.terms, fact, &mut batch.conjuncts);
-                }
-                bounds = bounds::gather(rewriter, substitution, &mut self.narrowed, &mut batch.conjuncts, batch.scope);
+            let steps_before = self.substitution.steps;
+            let is_last = round == MAX_ROUNDS.get() || steps_before > max_steps;
+            let bounds = self.draw_facts(rewriter, batch, form);
+            let constants = if is_last { Constants::Keep } else { Constants::Bind };
+            let rebuilt = self.rebuild(rewriter, batch, bounds, constants, limits)?;
+            let is_stable =
+                form == Form::Rewritten && !rebuilt.bound_a_variable && rebuilt.conjuncts == batch.conjuncts;
+            batch.conjuncts = rebuilt.conjuncts;
+            if is_stable || batch.is_decided() {
+                break;
             }
-            self.definitions.bind(rewriter, substitution, &mut batch.conjuncts, form, batch.scope);
-            // The last round binds nothing on its way, so no eliminated variable is left in its result.
-            let (conjuncts, bound) = self.round(rewriter, batch, bounds, !is_last, limits)?;
-            let stable = form == Form::Rewritten && !bound && conjuncts == batch.conjuncts;
-            batch.conjuncts = conjuncts;
-            if stable || is_last || batch.conjuncts.is_empty() || batch.conjuncts == [Conjunct::FALSE] {
+            if is_last {
+                testing::reached("rounds cut short");
                 break;
             }
             form = Form::Rewritten;
-            max_steps = max_steps.min(steps + FREE_STEPS + EFFORT * (self.substitution.steps - steps));
+            let steps = self.substitution.steps - steps_before;
+            max_steps = max_steps.min(steps_before + FREE_STEPS.get() + EFFORT.get() * steps);
         }
         Ok(())
     }
 
-    /// Rewrites each conjunct, with the others assumed inside it. With `binds`, a variable that turns out constant is
-    /// bound at once, for the conjuncts that follow; the flag in the result tells whether any was.
-    fn round(
+    /// The first half of a round. It gives the intervals that the second half may assume.
+    fn draw_facts(&mut self, rewriter: &mut Rewriter, batch: &mut Batch, form: Form) -> HashMap<TermId, Interval> {
+        let mut bounds = HashMap::new();
+        // These two passes read normal forms.
+        if form == Form::Rewritten {
+            let mut splitter = Splitter::default();
+            for fact in implied::find(&rewriter.terms, &self.substitution, &batch.conjuncts) {
+                splitter.split_signed(&rewriter.terms, fact, &mut batch.conjuncts);
+            }
+            bounds = self.gather_bounds(rewriter, &mut batch.conjuncts, batch.scope);
+        }
+        self.definitions.bind(rewriter, &mut self.substitution, &mut batch.conjuncts, form, batch.scope);
+        bounds
+    }
+
+    /// The second half of a round: rewrites each conjunct, with the others assumed inside it. A conjunct can only help
+    /// those that it is part of, so no two can cancel each other.
+    fn rebuild(
         &mut self,
         rewriter: &mut Rewriter,
         batch: &Batch,
         bounds: HashMap<TermId, Interval>,
-        binds: bool,
+        constants: Constants,
         limits: &Limits,
-    ) -> Result<(Vec<Conjunct>, bool), UnknownReason> {
+    ) -> Result<Rebuilt, UnknownReason> {
         let substitution = &mut self.substitution;
-        let refuted = Ok((vec![Conjunct::FALSE], false));
         substitution.start_round();
         substitution.assume_bounds(bounds, batch.scope);
         for &Conjunct { subject, value } in &batch.conjuncts {
-            if subject == TermId::FALSE || substitution.assume(subject, value, batch.scope).is_some_and(|v| v != value)
-            {
-                return refuted;
+            if subject == TermId::FALSE || !substitution.assume(subject, value, batch.scope) {
+                return Ok(Rebuilt::refuted());
             }
         }
+        let mut rebuilt = Rebuilt { conjuncts: Vec::with_capacity(batch.conjuncts.len()), bound_a_variable: false };
         let (mut splitter, mut parts) = (Splitter::default(), Vec::new());
-        let (mut conjuncts, mut bound) = (Vec::with_capacity(batch.conjuncts.len()), false);
         for &Conjunct { subject, value } in &batch.conjuncts {
             let subject = substitution.apply_below(rewriter, subject, limits)?;
             let formula = Conjunct { subject, value }.formula(rewriter);
             splitter.split(&rewriter.terms, formula, &mut parts);
             for part in parts.drain(..) {
                 if part == Conjunct::FALSE {
-                    return refuted;
-                } else if binds && substitution.is_free(&rewriter.terms, part.subject) {
+                    return Ok(Rebuilt::refuted());
+                } else if constants == Constants::Bind && substitution.is_free(&rewriter.terms, part.subject) {
                     substitution.bind(part.subject, part.value, batch.scope);
-                    bound = true;
+                    rebuilt.bound_a_variable = true;
                 } else {
-                    conjuncts.push(part);
+                    rebuilt.conjuncts.push(part);
                 }
             }
         }
-        Ok((conjuncts, bound))
+        Ok(rebuilt)
     }
 }

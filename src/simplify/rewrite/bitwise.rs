@@ -66,11 +66,13 @@ impl Rewriter {
             let result = self.app(Op::BvNot, &[plain]);
             return self.by("complement out of xor: ~x ^ y = ~(x ^ y)", result);
         }
-        if self.other_operand(if op == Op::BvAnd { Op::BvOr } else { Op::BvAnd }, a, b).is_some() {
+        let dual = if op == Op::BvAnd { Op::BvOr } else { Op::BvAnd };
+        if self.other_operand(dual, a, b).is_some() {
             return self.by("bitwise absorption: (x | y) & y = (x & y) | y = y", b);
         }
         let (x, y) = (self.facts(a)?, self.facts(b)?);
-        if if op == Op::BvAnd { x.is_within(&y) } else { y.is_within(&x) } {
+        let is_idle = if op == Op::BvAnd { x.is_within(&y) } else { y.is_within(&x) };
+        if is_idle {
             return self.by("idle mask: x & y = x and x | y = y, where y has every bit that x may have", a);
         }
         None
@@ -79,7 +81,9 @@ impl Rewriter {
     /// Where cutting the operands leaves a part that needs no operator.
     fn bitwise_cut(&self, op: Op, a: TermId, b: TermId) -> Option<u32> {
         let (in_a, in_b) = (self.literal_part_cut(a), self.literal_part_cut(b));
-        if op == Op::BvXor && (in_a.is_none() || in_b.is_none() && !self.is_literal(b)) {
+        // A literal part decides `&` and `|` on its own, but a `^` is cut only if both operands have one.
+        let both_have_literals = in_a.is_some() && (in_b.is_some() || self.is_literal(b));
+        if op == Op::BvXor && !both_have_literals {
             return None;
         }
         in_a.or(in_b).or_else(|| self.terms.as_bit_vec(b).and_then(end_of_first_run))
@@ -140,6 +144,7 @@ impl Rewriter {
 
 /// The length of the lowest run of equal bits, if there are several runs but few.
 fn end_of_first_run(mask: &BitVec) -> Option<u32> {
+    // Bit `i` is set where bits `i` and `i + 1` of the mask differ.
     let changes = (mask.unsigned() ^ (mask.unsigned() >> 1)).low_bits(mask.width() - 1);
     changes.trailing_zeros().filter(|_| changes.count_ones() < MAX_RUNS).map(|position| position + 1)
 }

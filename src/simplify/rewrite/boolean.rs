@@ -139,18 +139,25 @@ impl Rewriter {
         Some(value == sign)
     }
 
+    /// Whether a signed formula holds under `premises`, if one of them says so.
     fn look_up(&self, premises: &Premises, (atom, sign): Signed) -> Option<bool> {
-        let value = premises.iter().find(|premise| premise.0 == atom).map(|premise| premise.1).or_else(|| {
-            if let Some(word) = self.bounded_word(atom) {
-                let mut bounds = premises.iter().filter(|premise| self.bounded_word(premise.0) == Some(word));
-                return bounds.find_map(|&premise| self.interval(premise)?.is_in(&self.interval((atom, true))?));
-            }
-            let compares = matches!(self.terms.op(atom), Op::Eq | Op::BvUlt | Op::BvSlt);
-            (compares && premises.iter().any(|&(other, holds)| holds && self.exclude(other, atom))).then_some(false)
-        })?;
+        let stated = premises.iter().find(|(premise, _)| *premise == atom).map(|&(_, holds)| holds);
+        let value = stated.or_else(|| self.look_up_comparison(premises, atom))?;
         Some(value == sign)
     }
 
+    /// The value of a comparison, if one premise about the same operands settles it.
+    fn look_up_comparison(&self, premises: &Premises, atom: TermId) -> Option<bool> {
+        if let Some(word) = self.bounded_word(atom) {
+            let mut bounds = premises.iter().filter(|(premise, _)| self.bounded_word(*premise) == Some(word));
+            return bounds.find_map(|&premise| self.interval(premise)?.is_in(&self.interval((atom, true))?));
+        }
+        let is_comparison = matches!(self.terms.op(atom), Op::Eq | Op::BvUlt | Op::BvSlt);
+        let is_excluded = is_comparison && premises.iter().any(|&(other, holds)| holds && self.exclude(other, atom));
+        is_excluded.then_some(false)
+    }
+
+    /// `x` and `y`, if `formula` is `!(x & y)`.
     fn negated_conjunction(&self, formula: TermId) -> Option<[TermId; 2]> {
         self.operands(Op::And, self.operand(Op::Not, formula)?)
     }

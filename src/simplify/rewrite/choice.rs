@@ -1,9 +1,12 @@
 //! Rules for words that choose among literals, as flags and the states of a state machine do.
+//!
+//! Such a word is really a formula, and costs least as one. If `s` is `ite(c, 1, ite(d, 2, 3))`, then `s = 2` is
+//! `!c & d`, and no bit of `s` is ever built.
 
 use acdlp_smtlib::{Op, TermId};
 use smallvec::SmallVec;
 
-use super::Rewriter;
+use super::{Rewriter, Signed};
 
 impl Rewriter {
     /// Rules for an operator on words of one bit.
@@ -32,6 +35,7 @@ impl Rewriter {
             let Some(selector) = self.selector(arg) else { continue };
             let folds = args.iter().all(|&other| other == arg || self.is_literal(other));
             let is_mask = matches!(self.terms.op(arg), Op::SignExtend(_));
+            // These become far cheaper with a literal in this place, even though there are then two of them.
             let pays = match op {
                 Op::BvAnd | Op::BvOr => is_mask,
                 Op::BvMul => true,
@@ -99,12 +103,16 @@ impl Rewriter {
         if self.is_literal(a) || self.is_literal(b) {
             return op == Op::Eq;
         }
-        [(a, true), (b, false)].into_iter().any(|(branch, taken)| {
-            self.terms.op(branch) != Op::Ite && {
-                let atom = self.app(op, &[branch, k]);
-                self.is_literal(atom) || self.decide(&self.premises((condition, taken)), atom).is_some()
-            }
-        })
+        self.is_decided_branch(op, a, k, (condition, true)) || self.is_decided_branch(op, b, k, (condition, false))
+    }
+
+    /// Whether `(op branch k)` has a known value where the branch is `taken`.
+    fn is_decided_branch(&mut self, op: Op, branch: TermId, k: TermId, taken: Signed) -> bool {
+        if self.terms.op(branch) == Op::Ite {
+            return false;
+        }
+        let atom = self.app(op, &[branch, k]);
+        self.is_literal(atom) || self.decide(&self.premises(taken), atom).is_some()
     }
 
     /// Works from the leaves up, as a tree may be of any depth. Where fuel runs out, a subtree is compared whole.
@@ -112,17 +120,15 @@ impl Rewriter {
         let mut stack = vec![root];
         while let Some(&node) = stack.last() {
             let [condition, a, b] = self.operands(Op::Ite, node)?;
-            let result = match self.compare_branch(op, a, k).map(|a| (a, self.compare_branch(op, b, k))) {
-                None => {
-                    stack.push(a);
-                    continue;
-                }
-                Some((_, None)) => {
-                    stack.push(b);
-                    continue;
-                }
-                Some((a, Some(b))) => self.ite(condition, a, b),
+            let Some(then) = self.compare_branch(op, a, k) else {
+                stack.push(a);
+                continue;
             };
+            let Some(otherwise) = self.compare_branch(op, b, k) else {
+                stack.push(b);
+                continue;
+            };
+            let result = self.ite(condition, then, otherwise);
             if node == root {
                 return Some(result);
             }
@@ -142,7 +148,12 @@ impl Rewriter {
             return Some(self.app(op, &[branch, k]));
         }
         let atom = self.terms.app(op, &[branch, k]);
-        let known = self.results.get(atom).copied();
-        known.or_else(|| (!self.burn()).then_some(atom)).inspect(|&result| _ = self.normal.insert(result))
+        let result = match self.results.get(atom).copied() {
+            Some(known) => known,
+            None if self.burn() => return None,
+            None => atom,
+        };
+        self.normal.insert(result);
+        Some(result)
     }
 }

@@ -2,11 +2,15 @@
 //!
 //! A counter is a word made by `ite` and by adding literals. Where two descend from the same words, their equality
 //! does not depend on those words, and a circuit for it would only hide that from the search.
+//!
+//! The equation is split on the latest condition, again and again, and equal cases are shared as in a decision diagram.
+//! `ite(c, x + 1, x) = ite(d, x + 1, x)` splits into four cases over `x` alone. Each is true or false, so it is `c = d`.
 
 use acdlp_smtlib::{Int, Op, TermId};
 use hashbrown::HashSet;
 
 use super::Rewriter;
+use crate::testing::Tuned;
 
 /// The most new comparisons of words that may be left: more would cost more than the adders that go.
 const MAX_LEFT_OVER: usize = 4;
@@ -15,7 +19,7 @@ const MAX_LEFT_OVER: usize = 4;
 const SETTLED_PER_LEFT_OVER: usize = 4;
 
 /// The most new cases for one equality. Each is one gate, where each step of a counter takes some hundreds.
-const MAX_CASES: usize = 4000;
+const MAX_CASES: Tuned<usize> = Tuned { usual: 4000, shrunk: 8 };
 
 /// The equation `left + offset = right`, where `left` is the later term and neither adds a literal.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -25,9 +29,12 @@ pub(super) struct Case {
     right: TermId,
 }
 
+/// What becomes of a case.
 enum Step {
     Decided(bool),
+    /// A condition, and the cases where it is true and false.
     Split(TermId, [Case; 2]),
+    /// Neither side is an `ite`, so it is left over as a comparison of words.
     Compare,
 }
 
@@ -57,10 +64,11 @@ impl Rewriter {
 
     /// The new cases under `root`, each after those it splits into, if they are few enough.
     fn plan(&mut self, root: &Case) -> Option<Vec<Case>> {
-        let (mut plan, mut seen, mut left_over, mut settled) = (Vec::new(), HashSet::new(), 0, 0);
+        let (mut plan, mut seen) = (Vec::new(), HashSet::new());
+        let (mut left_over, mut settled) = (0, 0);
         let mut stack = vec![(root.clone(), false)];
-        while let Some((case, ready)) = stack.pop() {
-            if ready {
+        while let Some((case, parts_are_planned)) = stack.pop() {
+            if parts_are_planned {
                 plan.push(case);
             } else if self.cases.contains_key(&case) {
                 settled += 1;
@@ -72,7 +80,7 @@ impl Rewriter {
                     Step::Compare => left_over += 1,
                     Step::Decided(_) => settled += 1,
                 }
-                if left_over > MAX_LEFT_OVER || seen.len() > MAX_CASES || !self.burn() {
+                if left_over > MAX_LEFT_OVER || seen.len() > MAX_CASES.get() || !self.burn() {
                     return None;
                 }
             }
@@ -87,6 +95,7 @@ impl Rewriter {
         if self.facts(left).zip(self.facts(right)).is_some_and(|(a, b)| a.never_reaches(offset, &b)) {
             return Step::Decided(false);
         }
+        // Split on the later of the two conditions, or on both sides at once if they share it.
         let (condition, sides) = match (self.operands(Op::Ite, left), self.operands(Op::Ite, right)) {
             (Some([c, a, b]), Some([d, x, y])) if c == d => (c, [(a, x), (b, y)]),
             (Some([c, ..]), Some([d, x, y])) if c < d => (d, [(left, x), (left, y)]),
@@ -107,10 +116,12 @@ impl Rewriter {
 
     /// A word and a number whose sum is `word`.
     fn split_offset(&mut self, word: TermId) -> (TermId, Int) {
-        match (self.literal(word), self.with_literal(Op::BvAdd, word).and_then(|(x, k)| Some((x, self.literal(k)?)))) {
-            (Some(k), _) => (self.terms.number(k.width(), 0), k.unsigned().clone()),
-            (_, Some((x, k))) => (x, k.unsigned().clone()),
-            _ => (word, Int::ZERO),
+        if let Some(k) = self.literal(word) {
+            return (self.terms.number(k.width(), 0), k.unsigned().clone());
+        }
+        match self.with_literal(Op::BvAdd, word) {
+            Some((x, k)) => (x, self.literal(k).expect("a literal").unsigned().clone()),
+            None => (word, Int::ZERO),
         }
     }
 }

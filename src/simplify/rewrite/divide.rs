@@ -6,29 +6,29 @@ use super::Rewriter;
 
 impl Rewriter {
     pub(super) fn unsigned_division_rules(&mut self, op: Op, a: TermId, b: TermId) -> Option<TermId> {
-        let (width, quotient) = (self.width(a), op == Op::BvUdiv);
+        let (width, is_quotient) = (self.width(a), op == Op::BvUdiv);
         let (zero, ones) = (self.terms.number(width, 0), self.terms.number(width, -1));
         if b == zero {
-            return self.by("division by zero: x / 0 = -1, x % 0 = x", if quotient { ones } else { a });
+            return self.by("division by zero: x / 0 = -1, x % 0 = x", if is_quotient { ones } else { a });
         }
         if let Some(bits) = self.power_of_two(b) {
-            let result = match (quotient, self.literal(b)) {
+            let result = match (is_quotient, self.literal(b)) {
                 (false, Some(k)) => self.with_number(Op::BvAnd, a, k.unsigned() - 1),
                 _ => self.shift_by(Op::BvLshr, a, bits),
             };
             return self.by("power of two: x / 2^n = x >> n, x % 2^n = x & (2^n - 1)", result);
         }
         if self.decide_by_facts(Op::BvUlt, a, b) == Some(true) {
-            return self.by("small dividend: x / y = 0 and x % y = x, where x < y", if quotient { zero } else { a });
+            return self.by("small dividend: x / y = 0 and x % y = x, where x < y", if is_quotient { zero } else { a });
         }
         if self.terms.as_bit_vec(b).is_some_and(BitVec::msb) {
             let smaller = self.app(Op::BvUlt, &[a, b]);
-            let once = if quotient { self.terms.number(width, 1) } else { self.app(Op::BvSub, &[a, b]) };
-            let result = self.ite(smaller, if quotient { zero } else { a }, once);
+            let once = if is_quotient { self.terms.number(width, 1) } else { self.app(Op::BvSub, &[a, b]) };
+            let result = self.ite(smaller, if is_quotient { zero } else { a }, once);
             return self
                 .by("large divisor: x / k = ite(x < k, 0, 1), x % k = ite(x < k, x, x - k), for k > max / 2", result);
         }
-        if quotient && self.operands(Op::BvUrem, a).is_some_and(|[_, divisor]| divisor == b) {
+        if is_quotient && self.operands(Op::BvUrem, a).is_some_and(|[_, divisor]| divisor == b) {
             let result = self.app(op, &[zero, b]);
             return self.by("quotient of a remainder: (x % y) / y = 0 / y", result);
         }
@@ -42,7 +42,7 @@ impl Rewriter {
         let operands = [a, b].map(|operand| self.extract(operand, width - zeros - 1, 0));
         let narrow = self.app(op, &operands);
         let mut result = self.app(Op::ZeroExtend(zeros), &[narrow]);
-        if quotient {
+        if is_quotient {
             let by_zero = self.eq(b, zero);
             result = self.ite(by_zero, ones, result);
         }
@@ -50,13 +50,13 @@ impl Rewriter {
     }
 
     pub(super) fn signed_division_rules(&mut self, op: Op, a: TermId, b: TermId) -> Option<TermId> {
-        let (width, quotient) = (self.width(a), op == Op::BvSdiv);
+        let (width, is_quotient) = (self.width(a), op == Op::BvSdiv);
         if self.is_non_negative(a) && self.is_non_negative(b) {
-            let result = self.app(if quotient { Op::BvUdiv } else { Op::BvUrem }, &[a, b]);
+            let result = self.app(if is_quotient { Op::BvUdiv } else { Op::BvUrem }, &[a, b]);
             return self.by("unsigned division: x /s y = x / y and x %s y = x % y, where neither is negative", result);
         }
         if self.is_ones(b) || self.power_of_two(b) == Some(0) {
-            let result = if quotient { self.app(Op::BvMul, &[a, b]) } else { self.terms.number(width, 0) };
+            let result = if is_quotient { self.app(Op::BvMul, &[a, b]) } else { self.terms.number(width, 0) };
             return self.by("unit divisor: x /s k = x * k and x %s k = 0, where k is 1 or -1", result);
         }
         if let Some(result) = self.trivial_division_rules(op, a, b) {

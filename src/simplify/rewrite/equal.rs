@@ -49,13 +49,8 @@ impl Rewriter {
                 let result = self.eq(x, other);
                 self.by("xor across equality: (x ^ y = k) = (x = y ^ k), where y is a literal or k is 0", result)
             }
-            (op @ (Op::BvOr | Op::BvAnd), &[x, y])
-                if if op == Op::BvOr { self.is_zero(k) } else { self.is_ones(k) } =>
-            {
-                let (x, y) = (self.eq(x, k), self.eq(y, k));
-                let result = self.and(x, y);
-                self.by("uniform bits: (x | y = 0) = (x = 0 & y = 0), and its dual", result)
-            }
+            (Op::BvOr, &[x, y]) if self.is_zero(k) => self.uniform_bits_rule(x, y, k),
+            (Op::BvAnd, &[x, y]) if self.is_ones(k) => self.uniform_bits_rule(x, y, k),
             (Op::BvSrem, &[x, y]) if self.is_zero(k) => {
                 let bits = self.power_of_two(y).filter(|&bits| bits > 0)?;
                 let low = self.extract(x, bits - 1, 0);
@@ -64,6 +59,12 @@ impl Rewriter {
             }
             _ => None,
         }
+    }
+
+    fn uniform_bits_rule(&mut self, x: TermId, y: TermId, k: TermId) -> Option<TermId> {
+        let (x, y) = (self.eq(x, k), self.eq(y, k));
+        let result = self.and(x, y);
+        self.by("uniform bits: (x | y = 0) = (x = 0 & y = 0), and its dual", result)
     }
 
     fn ite_equality_rules(&mut self, a: TermId, b: TermId) -> Option<TermId> {

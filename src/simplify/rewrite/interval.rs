@@ -1,4 +1,7 @@
 //! Formulas that confine one word to an interval, which may wrap around.
+//!
+//! Values lie on a circle, so signed and unsigned comparisons are intervals alike. For a byte, `x <s 3` is the 131
+//! values from 128 on, and `!(x <u 10)` is the 246 values from 10 on. Their intersection, 128 to 255, is `x <s 0`.
 
 use acdlp_smtlib::{Int, Op, TermId};
 
@@ -21,6 +24,7 @@ impl Interval {
         let (start, length) = match op {
             Op::Eq => (k.clone(), Int::ONE),
             Op::BvUlt => (Int::ZERO, k.clone()),
+            // Flipping the sign bit counts from the least signed value.
             _ => (Int::pow2(width - 1), k ^ Int::pow2(width - 1)),
         };
         Interval { width, start, length, is_signed: op == Op::BvSlt }
@@ -33,14 +37,17 @@ impl Interval {
 
     /// The values in both, unless they make two intervals.
     pub(crate) fn intersect(&self, other: &Interval) -> Option<Interval> {
+        debug_assert_eq!(self.width, other.width);
         let modulus = Int::pow2(self.width);
-        let offset = (&other.start - &self.start).low_bits(self.width);
-        let end = &offset + &other.length;
-        let (start, length) = match (offset < self.length, end > modulus) {
+        // Where `other` starts and ends, counted from the start of `self`.
+        let first = (&other.start - &self.start).low_bits(self.width);
+        let end = &first + &other.length;
+        let (starts_inside, wraps_into_start) = (first < self.length, end > modulus);
+        let (start, length) = match (starts_inside, wraps_into_start) {
             _ if self.length == modulus => (&other.start, other.length.clone()),
             _ if other.length == modulus => (&self.start, self.length.clone()),
             (true, true) => return None,
-            (true, false) => (&other.start, end.min(self.length.clone()) - offset),
+            (true, false) => (&other.start, end.min(self.length.clone()) - first),
             (false, true) => (&self.start, (end - modulus).min(self.length.clone())),
             (false, false) => (&self.start, Int::ZERO),
         };
@@ -55,10 +62,12 @@ impl Interval {
 
     /// The extension of the narrowest word that has all its values, and the width of that word.
     pub(crate) fn narrowest(&self) -> (Op, u32) {
+        let modulus = Int::pow2(self.width);
         let last = &self.start + &self.length - 1;
         let unsigned = last.bit_length().clamp(1, self.width);
-        let below = Int::pow2(self.width) - &self.start - 1;
-        let signed = below.max(last - Int::pow2(self.width)).bit_length() + 1;
+        // Read as signed, it runs from `start - modulus` to `last - modulus`. A negative `n` takes the bits of `-n - 1`.
+        let (most_negative, most_positive) = (&modulus - &self.start - 1, last - modulus);
+        let signed = most_negative.max(most_positive).bit_length() + 1;
         if signed < unsigned {
             (Op::SignExtend(self.width - signed), signed)
         } else {
@@ -92,12 +101,14 @@ impl Rewriter {
     pub(crate) fn confine(&mut self, word: TermId, interval: &Interval) -> TermId {
         let Interval { width, start, length, is_signed } = interval;
         let (op, least) = if *is_signed { (Op::BvSlt, Int::pow2(width - 1)) } else { (Op::BvUlt, Int::ZERO) };
+        // The values from `start` up to the greatest in that order.
         let room = Int::pow2(*width) - (start - least).low_bits(*width);
         if length.is_zero() {
             TermId::FALSE
         } else if length.is_one() {
             self.with_number(Op::Eq, word, start.clone())
         } else if *length > room || *length >= Int::mask(*width) {
+            // It wraps in that order, or leaves out at most one value, so its complement is the simpler.
             let outside = self.confine(word, &interval.complement());
             self.not(outside)
         } else {

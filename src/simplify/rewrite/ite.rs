@@ -78,12 +78,15 @@ impl Rewriter {
     fn merge_branches(&mut self, condition: TermId, a: TermId, b: TermId) -> Option<TermId> {
         for (nested, shared, enters) in [(a, b, true), (b, a, false)] {
             let Some([inner, x, y]) = self.operands(Op::Ite, nested) else { continue };
-            if x == shared || y == shared {
-                let (outer, inner) = (self.with_sign(condition, enters), self.with_sign(inner, y == shared));
-                let both = self.and(outer, inner);
-                let result = self.ite(both, if y == shared { x } else { y }, shared);
-                return self.by("shared branch: ite(c, ite(d, a, b), b) = ite(c & d, a, b), and mirrors", result);
-            }
+            let (other, picks_other) = match shared {
+                _ if shared == y => (x, true),
+                _ if shared == x => (y, false),
+                _ => continue,
+            };
+            let (outer, inner) = (self.with_sign(condition, enters), self.with_sign(inner, picks_other));
+            let both = self.and(outer, inner);
+            let result = self.ite(both, other, shared);
+            return self.by("shared branch: ite(c, ite(d, a, b), b) = ite(c & d, a, b), and mirrors", result);
         }
         None
     }
@@ -91,16 +94,7 @@ impl Rewriter {
     fn word_ite_rules(&mut self, condition: TermId, a: TermId, b: TermId) -> Option<TermId> {
         let width = self.terms.sort(a).width()?;
         if self.is_literal(a) && self.is_literal(b) {
-            let (nonzero, sign) = if self.is_zero(b) { (a, true) } else { self.is_zero(a).then_some((b, false))? };
-            let extend = match self.literal(nonzero)? {
-                value if value.unsigned().is_one() => Op::ZeroExtend(width - 1),
-                value if value.is_ones() => Op::SignExtend(width - 1),
-                _ => return None,
-            };
-            let condition = self.with_sign(condition, sign);
-            let bit = self.lift(condition);
-            let result = self.app(extend, &[bit]);
-            return self.by("flag: ite(c, 1, 0) = zext(c), ite(c, -1, 0) = sext(c)", result);
+            return self.flag_rule(condition, a, b);
         }
         if let Some((x, k)) = self.with_literal(Op::Eq, condition)
             && let Some((_, j)) = self.with_literal(Op::BvAdd, a).filter(|&(y, _)| y == x)
@@ -127,6 +121,24 @@ impl Rewriter {
         self.factor_summand(condition, a, b)
     }
 
+    /// The rule for an `ite` of two literals.
+    fn flag_rule(&mut self, condition: TermId, a: TermId, b: TermId) -> Option<TermId> {
+        let (flag, is_set_when) = match (self.is_zero(a), self.is_zero(b)) {
+            (_, true) => (a, true),
+            (true, _) => (b, false),
+            _ => return None,
+        };
+        let extend = match self.literal(flag)? {
+            value if value.unsigned().is_one() => Op::ZeroExtend(value.width() - 1),
+            value if value.is_ones() => Op::SignExtend(value.width() - 1),
+            _ => return None,
+        };
+        let condition = self.with_sign(condition, is_set_when);
+        let bit = self.lift(condition);
+        let result = self.app(extend, &[bit]);
+        self.by("flag: ite(c, 1, 0) = zext(c), ite(c, -1, 0) = sext(c)", result)
+    }
+
     /// Where to cut two words so that their high parts, or their low parts, are the same term.
     fn shared_end(&self, a: TermId, b: TermId) -> Option<u32> {
         let width = self.width(a);
@@ -145,6 +157,7 @@ impl Rewriter {
     }
 
     fn factor_summand(&mut self, condition: TermId, a: TermId, b: TermId) -> Option<TermId> {
+        // The two operands of a sum, in both orders.
         let summands = |word| self.operands(Op::BvAdd, word).into_iter().flat_map(|[x, y]| [(x, y), (y, x)]);
         let mut pairings = summands(a).flat_map(|left| summands(b).map(move |right| (left, right)));
         let ((shared, x), (_, y)) = pairings.find(|&((x, _), (z, _))| x == z && !self.is_literal(x))?;

@@ -34,31 +34,41 @@ use self::facts::{Facts, FactsTable};
 pub(crate) use self::interval::Interval;
 use self::polynomial::Polynomial;
 use super::term_set::TermSet;
+use crate::testing::{self, Tuned};
 
 /// Rules call each other no deeper than this, which keeps the stack small whatever the input.
-const MAX_DEPTH: u32 = 64;
+const MAX_DEPTH: Tuned<u32> = Tuned { usual: 64, shrunk: 8 };
 
 /// The rules that one term sets off may do this much work, about a tenth of a second. What is left stays as it is.
-const MAX_WORK_PER_TERM: u64 = 200_000;
+const MAX_WORK_PER_TERM: Tuned<u64> = Tuned { usual: 200_000, shrunk: 60 };
+
 /// Steps that rules which walk a whole term may take before any is earned: small queries never run short.
-const INITIAL_FUEL: u64 = 100_000;
+const INITIAL_FUEL: Tuned<u64> = Tuned { usual: 100_000, shrunk: 4 };
 
 /// Steps that each term of the input earns for those rules, which keeps their total linear.
-const FUEL_PER_TERM: u64 = 8;
+const FUEL_PER_TERM: Tuned<u64> = Tuned { usual: 8, shrunk: 1 };
 
 /// The term store, with constructors that simplify.
+///
+/// Its tables outlive every `pop`. Each entry says that two terms are equal whatever their variables are, or gives a
+/// fact of that kind about one term. Keys are terms, which carry their widths and sorts. The tables depend only on
+/// those terms keeping their numbers, so whoever truncates the store must make a new rewriter.
 pub(crate) struct Rewriter {
     pub(crate) terms: Terms,
     enabled: bool,
+    /// What each term that the rules have seen was rewritten to.
     results: TermMap<TermId>,
     /// The terms that have been given out as results. All terms under one are also here, or are leaves.
     normal: TermSet,
     facts: FactsTable,
     /// The first sum, and the first equation, seen with each polynomial.
     spellings: HashMap<(Op, Polynomial), TermId>,
+    /// The formula for each equation between counters.
     cases: HashMap<Case, TermId>,
     tables: Tables,
+    /// How many rules are waiting for the one at hand.
     depth: u32,
+    /// The steps that are left for the rules which walk a whole term.
     fuel: u64,
     /// The terms given to rules and the operators that polynomials opened: in all, and before the term at hand.
     work: u64,
@@ -80,7 +90,7 @@ impl Rewriter {
             cases: HashMap::new(),
             tables: Tables::default(),
             depth: 0,
-            fuel: INITIAL_FUEL,
+            fuel: INITIAL_FUEL.get(),
             work: 0,
             earlier_work: 0,
             #[cfg(test)]
@@ -114,7 +124,7 @@ impl Rewriter {
             return self.keep(op, args);
         }
         if self.depth == 0 {
-            self.fuel += FUEL_PER_TERM;
+            self.fuel += FUEL_PER_TERM.get();
         }
         match (op, args) {
             (Op::And, _) => args.iter().fold(TermId::TRUE, |all, &arg| self.and(all, arg)),
@@ -127,8 +137,9 @@ impl Rewriter {
             }
             (Op::Xor | Op::Eq | Op::BvAnd | Op::BvOr | Op::BvXor | Op::BvAdd | Op::BvMul, &[a, b])
             | (Op::BvUmulo | Op::BvSmulo, &[a, b]) => {
-                let in_order = (self.is_literal(a), a) <= (self.is_literal(b), b);
-                self.rewrite(op, &if in_order { [a, b] } else { [b, a] })
+                let mut operands = [a, b];
+                operands.sort_unstable_by_key(|&operand| (self.is_literal(operand), operand));
+                self.rewrite(op, &operands)
             }
             (Op::Ite, &[TermId::TRUE, branch, _] | &[TermId::FALSE, _, branch]) => branch,
             (Op::Ite, &[_, a, b]) if a == b => a,
@@ -187,6 +198,7 @@ impl Rewriter {
         self.terms.declare_const(&name, sort)
     }
 
+    /// Applies the rules to `(op args...)`, or recalls what they gave before.
     fn rewrite(&mut self, op: Op, args: &[TermId]) -> TermId {
         let term = self.terms.app(op, args);
         if let Some(&result) = self.results.get(term) {
@@ -200,10 +212,16 @@ impl Rewriter {
         }
         self.work += 1;
         self.depth += 1;
-        let has_room = self.depth < MAX_DEPTH && self.work - self.earlier_work < MAX_WORK_PER_TERM;
-        let rewritten = if has_room { self.apply_rules(term, op, args) } else { None };
+        let has_room = self.depth < MAX_DEPTH.get() && self.work - self.earlier_work < MAX_WORK_PER_TERM.get();
+        let rewritten = if has_room {
+            self.apply_rules(term, op, args)
+        } else {
+            testing::reached("rules cut short");
+            None
+        };
         self.depth -= 1;
         let result = rewritten.filter(|&result| result != term).unwrap_or_else(|| self.accept(term));
+        debug_assert_eq!(self.terms.sort(result), self.terms.sort(term), "a rule keeps the sort");
         self.results.insert(term, result);
         result
     }
@@ -222,14 +240,21 @@ impl Rewriter {
             (Op::Select, &[array, index]) => self.select_rules(array, index),
             (Op::Store, &[array, index, element]) => self.store_rules(term, array, index, element),
             (Op::Apply(_) | Op::ConstArray(_), _) => None,
-            _ => self.one_bit_rules(op, args).or_else(|| self.two_value_rules(op, args)).or_else(|| match (op, args) {
-                (Op::BvNot, &[a]) => self.complement_rules(a),
-                (Op::BvAnd | Op::BvOr | Op::BvXor, &[a, b]) => self.bitwise_rules(op, a, b),
-                (Op::BvShl | Op::BvLshr | Op::BvAshr, &[a, b]) => self.shift_rules(op, a, b),
-                (Op::BvUdiv | Op::BvUrem, &[a, b]) => self.unsigned_division_rules(op, a, b),
-                (Op::BvSdiv | Op::BvSrem, &[a, b]) => self.signed_division_rules(op, a, b),
-                _ => self.arithmetic_rules(term, op, args),
-            }),
+            _ => (self.one_bit_rules(op, args))
+                .or_else(|| self.two_value_rules(op, args))
+                .or_else(|| self.word_operator_rules(term, op, args)),
+        }
+    }
+
+    fn word_operator_rules(&mut self, term: TermId, op: Op, args: &[TermId]) -> Option<TermId> {
+        match (op, args) {
+            (Op::BvNot, &[a]) => self.complement_rules(a),
+            (Op::BvAnd | Op::BvOr | Op::BvXor, &[a, b]) => self.bitwise_rules(op, a, b),
+            (Op::BvShl | Op::BvLshr | Op::BvAshr, &[a, b]) => self.shift_rules(op, a, b),
+            (Op::BvUdiv | Op::BvUrem, &[a, b]) => self.unsigned_division_rules(op, a, b),
+            (Op::BvSdiv | Op::BvSrem, &[a, b]) => self.signed_division_rules(op, a, b),
+            (Op::BvAdd | Op::BvSub | Op::BvMul | Op::BvNeg, _) => self.arithmetic_rules(term, op, args),
+            _ => unreachable!("{op} is lowered before it reaches the rules"),
         }
     }
 
@@ -244,6 +269,7 @@ impl Rewriter {
         term
     }
 
+    /// `(op args...)` as it is, taken as normal.
     fn keep(&mut self, op: Op, args: &[TermId]) -> TermId {
         let term = self.terms.app(op, args);
         self.normal.insert(term);

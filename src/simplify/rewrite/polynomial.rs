@@ -1,4 +1,7 @@
 //! Reads nested sums and products as polynomials modulo a power of two.
+//!
+//! To *open* a term is to replace it by its operands. A term that is not opened is a factor, whatever is inside it. So
+//! `(x + 1) * (y | z) - ~x` is read as `x * f + f + x + 1`, where the factor `f` is `y | z`.
 
 use acdlp_smtlib::{Int, Op, TermId, Terms};
 use smallvec::{SmallVec, smallvec};
@@ -30,6 +33,7 @@ impl Polynomial {
 
     /// A coefficient as the representative nearest to zero.
     pub(super) fn balanced(&self, coefficient: &Int) -> Int {
+        // Half the modulus is its own negation, and stays positive.
         let negative = coefficient.bit(self.width - 1) && coefficient.count_ones() > 1;
         if negative { coefficient - Int::pow2(self.width) } else { coefficient.clone() }
     }
@@ -40,10 +44,13 @@ impl Polynomial {
 
     /// Roughly the adders and multipliers needed to build it from its factors.
     pub(super) fn cost(&self) -> usize {
-        let scaled = self.split_constant().1.iter();
-        let scaling: usize =
-            scaled.map(|(factors, k)| factors.len() + self.balanced(k).count_ones() as usize - 2).sum();
-        scaling + self.summands.len().saturating_sub(1)
+        let of_summand = |(factors, coefficient): &(Monomial, Int)| {
+            let multipliers = factors.len() - 1;
+            let shifted_copies = self.balanced(coefficient).count_ones() as usize;
+            multipliers + shifted_copies - 1
+        };
+        let adders = self.summands.len().saturating_sub(1);
+        adders + self.split_constant().1.iter().map(of_summand).sum::<usize>()
     }
 }
 
@@ -92,7 +99,7 @@ impl<'a> Expansion<'a> {
             } else if has_room && self.open_linear(term, &coefficient, &mut pending) {
                 self.steps += 1;
                 self.opened.push(term);
-            } else if let Some(product) = has_room.then(|| self.open_product(term, degree)).flatten() {
+            } else if has_room && let Some(product) = self.open_product(term, degree) {
                 summands.extend(product.into_iter().map(|(factors, k)| (factors, k * &coefficient)));
             } else {
                 summands.push((smallvec![term], coefficient));
@@ -102,6 +109,7 @@ impl<'a> Expansion<'a> {
         self.collect(summands)
     }
 
+    /// Opens a term that is linear in its operands, and tells whether it is one.
     fn open_linear(&self, term: TermId, coefficient: &Int, pending: &mut Pending) -> bool {
         let terms = self.terms;
         match (terms.op(term), terms.args(term)) {
@@ -123,16 +131,17 @@ impl<'a> Expansion<'a> {
         true
     }
 
+    /// The summands of a product, unless they are too many, or `degree` allows no more nesting of products.
     fn open_product(&mut self, term: TermId, degree: usize) -> Option<Vec<(Monomial, Int)>> {
         let (Op::BvMul, &[a, b], 2..) = (self.terms.op(term), self.terms.args(term), degree) else { return None };
-        let before = (self.opened.len(), self.cancelled);
+        let (opened_before, cancelled_before) = (self.opened.len(), self.cancelled);
         self.steps += 1;
         self.opened.push(term);
         let product = self.multiply(a, b, degree);
         // A product that stays whole replaces nothing, and nothing drops out of it.
         if product.is_none() {
-            self.opened.truncate(before.0);
-            self.cancelled = before.1;
+            self.opened.truncate(opened_before);
+            self.cancelled = cancelled_before;
         }
         product
     }
@@ -151,9 +160,16 @@ impl<'a> Expansion<'a> {
         products.collect()
     }
 
+    /// Adds up equal monomials, and drops those that come to 0.
     fn collect(&mut self, mut summands: Vec<(Monomial, Int)>) -> Polynomial {
         summands.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-        summands.dedup_by(|later, kept| (later.0 == kept.0).then(|| kept.1 += &later.1).is_some());
+        summands.dedup_by(|(factors, coefficient), (kept_factors, total)| {
+            let is_repeat = factors == kept_factors;
+            if is_repeat {
+                *total += &*coefficient;
+            }
+            is_repeat
+        });
         summands.retain_mut(|(factors, coefficient)| {
             *coefficient = coefficient.low_bits(self.width);
             self.cancelled |= coefficient.is_zero() && !factors.is_empty();

@@ -4,9 +4,10 @@ use acdlp_smtlib::{Op, TermId};
 use smallvec::SmallVec;
 
 use super::Rewriter;
+use crate::testing::Tuned;
 
 /// A `concat` of more parts stays nested, so that a word built a part at a time takes linear room.
-const MAX_PARTS: usize = 64;
+const MAX_PARTS: Tuned<usize> = Tuned { usual: 64, shrunk: 3 };
 
 /// How many operators down to look for the extensions that make a narrower operator worth having.
 const NARROWING_DEPTH: u32 = 3;
@@ -18,7 +19,9 @@ impl Rewriter {
         let mut flat = Parts::new();
         for &arg in args {
             match self.terms.args(arg) {
-                parts if self.terms.op(arg) == Op::Concat && parts.len() < MAX_PARTS => flat.extend_from_slice(parts),
+                parts if self.terms.op(arg) == Op::Concat && parts.len() < MAX_PARTS.get() => {
+                    flat.extend_from_slice(parts)
+                }
                 _ => flat.push(arg),
             }
         }
@@ -150,9 +153,11 @@ impl Rewriter {
 
     /// By how many zeros both words are extended, where a literal must fit in the other's core.
     pub(super) fn shared_zero_extension(&self, a: TermId, b: TermId) -> u32 {
-        match (self.is_literal(a), self.is_literal(b), self.written_zeros(a), self.written_zeros(b)) {
-            (false, false, m, n) => m.min(n),
-            (true, false, spare, zeros) | (false, true, zeros, spare) if spare >= zeros => zeros,
+        let (of_a, of_b) = (self.written_zeros(a), self.written_zeros(b));
+        match (self.is_literal(a), self.is_literal(b)) {
+            (false, false) => of_a.min(of_b),
+            (true, false) if of_a >= of_b => of_b,
+            (false, true) if of_b >= of_a => of_a,
             _ => 0,
         }
     }
@@ -171,12 +176,15 @@ impl Rewriter {
 
     /// The positions between the parts of a `concat`, from the top; none for another term.
     pub(super) fn cuts(&self, word: TermId) -> SmallVec<[u32; 8]> {
-        let parts = if self.terms.op(word) == Op::Concat { self.terms.args(word) } else { &[word] };
-        let bottoms = parts[..parts.len() - 1].iter().scan(self.width(word), |top, &part| {
-            *top -= self.width(part);
-            Some(*top)
-        });
-        bottoms.collect()
+        let mut cuts = SmallVec::new();
+        if let (Op::Concat, [upper_parts @ .., _]) = (self.terms.op(word), self.terms.args(word)) {
+            let mut bottom = self.width(word);
+            for &part in upper_parts {
+                bottom -= self.width(part);
+                cuts.push(bottom);
+            }
+        }
+        cuts
     }
 
     /// A position at which both words come apart, near the middle so that repeated cutting stays shallow.
@@ -187,6 +195,7 @@ impl Rewriter {
         }
         let mut cuts = self.cuts(a);
         if !self.is_literal(b) {
+            // The cuts fall along the list, so the search compares in reverse.
             let others = self.cuts(b);
             cuts.retain(|cut| others.binary_search_by(|other| (*cut).cmp(other)).is_ok());
         }

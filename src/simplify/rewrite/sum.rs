@@ -2,17 +2,21 @@
 //!
 //! A term keeps the shape it was written in, and so its sharing, unless its polynomial is plainly cheaper. Terms with
 //! one polynomial all become the first of them.
+//!
+//! So `(x + y) - x` becomes `y`. `x * (y + z)` stays as it is, and a later `x * z + y * x` becomes that same term.
 
 use acdlp_smtlib::{BitVec, Int, Op, TermId};
 
 use super::Rewriter;
 use super::polynomial::{Expansion, Monomial, Polynomial, scaled};
+use crate::testing::Tuned;
 
 /// The monomials that a sum is expanded to. Every sum pays for this many.
-const SUM_MONOMIALS: usize = 16;
+const SUM_MONOMIALS: Tuned<usize> = Tuned { usual: 16, shrunk: 3 };
 
 /// The monomials that an equation is expanded to, while there is fuel. Equations are fewer, and gain more.
-const EQUATION_MONOMIALS: usize = 256;
+const EQUATION_MONOMIALS: Tuned<usize> = Tuned { usual: 256, shrunk: 6 };
+
 /// Wider words are not expanded: their coefficients would be too slow to multiply and invert.
 const MAX_EXPANDED_WIDTH: u32 = 1 << 15;
 
@@ -26,7 +30,7 @@ impl Rewriter {
         if self.width(term) > MAX_EXPANDED_WIDTH {
             return None;
         }
-        let mut expansion = Expansion::new(&self.terms, self.width(term), SUM_MONOMIALS);
+        let mut expansion = Expansion::new(&self.terms, self.width(term), SUM_MONOMIALS.get());
         let polynomial = expansion.expand(&[(term, 1)]);
         let (cost, opened, cancelled) = (polynomial.cost(), expansion.replaced(), expansion.cancelled);
         self.work += expansion.steps as u64;
@@ -79,16 +83,17 @@ impl Rewriter {
 
     /// Rules for `a = b`, which is `term`.
     pub(super) fn equation_rules(&mut self, term: TermId, a: TermId, b: TermId) -> Option<TermId> {
-        if self.width(a) > MAX_EXPANDED_WIDTH || !self.is_arithmetic(a) && !self.is_arithmetic(b) {
+        if self.width(a) > MAX_EXPANDED_WIDTH || !(self.is_arithmetic(a) || self.is_arithmetic(b)) {
             return None;
         }
-        let size = if self.fuel > 0 { EQUATION_MONOMIALS } else { SUM_MONOMIALS };
+        let size = if self.fuel > 0 { EQUATION_MONOMIALS.get() } else { SUM_MONOMIALS.get() };
         let mut expansion = Expansion::new(&self.terms, self.width(a), size);
         let mut difference = expansion.expand(&[(a, 1), (b, -1)]);
         let (opened, cancelled, steps) = (expansion.replaced(), expansion.cancelled, expansion.steps as u64);
         self.fuel = self.fuel.saturating_sub(steps);
         self.work += steps;
         let (constant, summands) = difference.split_constant();
+        // The exponent of the greatest power of two that divides every coefficient.
         let twos = summands.iter().filter_map(|(_, k)| k.trailing_zeros()).min().unwrap_or(difference.width);
         if summands.is_empty() || constant.trailing_zeros().is_some_and(|fewer| fewer < twos) {
             let result = constant.is_zero().into();
@@ -103,6 +108,7 @@ impl Rewriter {
             return self
                 .by("one monomial: (2^n * j * m = 2^n * k) = (m = k / j in the low w - n bits), for odd j", result);
         }
+        // An equation and its negation get the same polynomial.
         if difference.balanced(&summands[0].1).is_negative() {
             difference.negate();
         }
@@ -122,16 +128,24 @@ impl Rewriter {
             || scaled(&self.terms, term).is_some()
     }
 
-    /// An earlier term with this polynomial. A term with variables that cancel never stands for another.
+    /// An earlier term of this `kind` with this polynomial. Failing that, `term` is recorded as the first.
+    ///
+    /// A term in which something has `cancelled` is not recorded. It may mention a variable that its polynomial lacks,
+    /// and must not bring that into another term after the variable has been eliminated.
     fn first_spelling(&mut self, kind: Op, polynomial: Polynomial, term: TermId, cancelled: bool) -> Option<TermId> {
         let key = (kind, polynomial);
-        let first = self.spellings.get(&key).map(|&first| self.results[first]);
-        if first.is_none() && !cancelled {
+        if let Some(&first) = self.spellings.get(&key) {
+            let result = self.results[first];
+            self.normal.insert(result);
+            return Some(result);
+        }
+        if !cancelled {
             self.spellings.insert(key, term);
         }
-        first.inspect(|&first| _ = self.normal.insert(first))
+        None
     }
 
+    /// A term for `polynomial`.
     fn build(&mut self, polynomial: &Polynomial) -> TermId {
         let [added, subtracted] = self.sides(polynomial);
         if self.is_zero(subtracted) {

@@ -1,4 +1,7 @@
 //! The known bits and ranges that each word has whatever its variables are, for widths up to 64.
+//!
+//! The three views tighten one another. For a byte `x`, `(x % 10) | 16` has the range 16 to 31, the known bits
+//! `0001????`, and so no negative value.
 
 mod operators;
 #[cfg(test)]
@@ -54,6 +57,7 @@ impl Facts {
         self.may & !other.must == 0
     }
 
+    /// Whether no bit can be set in both.
     pub(super) fn is_disjoint_from(&self, other: &Facts) -> bool {
         self.may & other.may == 0
     }
@@ -70,7 +74,7 @@ impl Facts {
             Op::BvUlt => less(self.unsigned, other.unsigned),
             Op::BvSlt => less(self.signed, other.signed),
             _ => {
-                let clash = (self.must & !other.may) | (other.must & !self.may) != 0;
+                let clash = self.must & !other.may != 0 || other.must & !self.may != 0;
                 (clash || apart(self.unsigned, other.unsigned) || apart(self.signed, other.signed)).then_some(false)
             }
         }
@@ -94,13 +98,18 @@ impl Facts {
         corners.iter().fold((a.0 * b.0, a.0 * b.0), |(low, high), &corner| (low.min(corner), high.max(corner)))
     }
 
+    fn open_bits(&self) -> u64 {
+        self.must ^ self.may
+    }
+
     fn with_bits(self, must: u64, may: u64) -> Facts {
         Facts { must: must & mask(self.width), may: may & mask(self.width), ..self }
     }
 
     /// Narrows the ranges to the residues of the integers from `low` to `high`, where those do not wrap.
     fn within(mut self, (low, high): (i128, i128)) -> Facts {
-        if high == i128::MAX || high.abs_diff(low) > u128::from(mask(self.width)) {
+        let is_saturated = high == i128::MAX;
+        if is_saturated || high.abs_diff(low) > u128::from(mask(self.width)) {
             return self;
         }
         let (low, high) = (low as u64 & mask(self.width), high as u64 & mask(self.width));
@@ -117,16 +126,19 @@ impl Facts {
     /// Lets the bits and the two ranges tighten one another.
     fn reduced(self) -> Facts {
         let sign = 1 << (self.width - 1);
+        // The least signed value sets the sign if it may and no other bit that it need not; the greatest, the reverse.
         let least = to_signed(self.width, self.must | (self.may & sign));
         let greatest = to_signed(self.width, (self.may & !sign) | (self.must & sign));
         let facts = self.within(wide((self.must, self.may))).within(wide((least, greatest)));
         let facts = facts.within(wide(facts.signed));
         let facts = facts.within(wide(facts.unsigned));
+        // The high bits on which the ends of the range agree are known.
         let (low, high) = facts.unsigned;
         let free = mask(64 - (low ^ high).leading_zeros());
         facts.with_bits(facts.must | (low & !free), facts.may & (high | free))
     }
 
+    /// The facts of a word that is one or the other.
     fn join(&self, other: &Facts) -> Facts {
         Facts {
             width: self.width,

@@ -15,16 +15,18 @@ impl Facts {
     pub(super) fn sum(&self, other: &Facts, carry: u64) -> Facts {
         let least = self.must.wrapping_add(other.must).wrapping_add(carry);
         let greatest = self.may.wrapping_add(other.may).wrapping_add(carry);
-        let unknown = (least ^ greatest) | (self.must ^ self.may) | (other.must ^ other.may);
+        let unknown = (least ^ greatest) | self.open_bits() | other.open_bits();
         let add = |a: (i128, i128), b: (i128, i128)| (a.0 + b.0 + i128::from(carry), a.1 + b.1 + i128::from(carry));
         let bits = Facts::any(self.width).with_bits(least & !unknown, least | unknown);
         bits.within(add(wide(self.unsigned), wide(other.unsigned))).within(add(wide(self.signed), wide(other.signed)))
     }
 
     fn product(&self, other: &Facts) -> Facts {
-        let known = mask(((self.must ^ self.may) | (other.must ^ other.may)).trailing_zeros());
-        let (low, zeros) = (self.must.wrapping_mul(other.must), self.may.trailing_zeros() + other.may.trailing_zeros());
-        let bits = Facts::any(self.width).with_bits(low & known, (low | !known) & !mask(zeros));
+        // The low bits that both factors know are known, and their trailing zeros add up.
+        let known = mask((self.open_bits() | other.open_bits()).trailing_zeros());
+        let zeros = mask(self.may.trailing_zeros() + other.may.trailing_zeros());
+        let low = self.must.wrapping_mul(other.must);
+        let bits = Facts::any(self.width).with_bits(low & known, (low | !known) & !zeros);
         bits.within(self.unsigned_product(other)).within(self.signed_product(other))
     }
 
@@ -57,31 +59,63 @@ impl Facts {
     }
 
     pub(super) fn binary(&self, op: Op, other: &Facts) -> Facts {
-        let (any, (a, b)) = (Facts::any(self.width), (wide(self.unsigned), wide(other.unsigned)));
-        let (x, y) = (wide(self.signed), wide(other.signed));
-        let (least_shift, most_shift) = (b.0.min(64) as u32, b.1.min(64) as u32);
+        let any = Facts::any(self.width);
         match op {
-            Op::BvAnd => any.with_bits(self.must & other.must, self.may & other.may).within((0, a.1.min(b.1))),
+            Op::BvAnd => {
+                let bits = any.with_bits(self.must & other.must, self.may & other.may);
+                bits.within(wide((0, self.unsigned.1.min(other.unsigned.1))))
+            }
             Op::BvOr => any.with_bits(self.must | other.must, self.may | other.may),
-            Op::BvXor => any.with_bits(
-                (self.must & !other.may) | (other.must & !self.may),
-                (self.may | other.may) & !(self.must & other.must),
-            ),
+            Op::BvXor => {
+                let differ = (self.must & !other.may) | (other.must & !self.may);
+                any.with_bits(differ, (self.may | other.may) & !(self.must & other.must))
+            }
             Op::BvAdd => self.sum(other, 0),
             Op::BvSub => self.sum(&other.complement(), 1),
             Op::BvMul => self.product(other),
-            Op::BvUdiv if b.0 > 0 => any.within((a.0 / b.1, a.1 / b.0)),
-            Op::BvUrem => any.within((0, if b.0 > 0 { a.1.min(b.1 - 1) } else { a.1 })),
-            Op::BvSdiv if y.0 > 0 => any.within(((x.0 / y.0).min(x.0 / y.1), (x.1 / y.0).max(x.1 / y.1))),
-            Op::BvSrem if y.0 > 0 => any.within((x.0.clamp(1 - y.1, 0), x.1.clamp(0, y.1 - 1))),
-            Op::BvShl => {
-                let bits = any.with_bits(0, !mask(self.may.trailing_zeros() + least_shift));
-                if most_shift < 63 { bits.within((a.0 << least_shift, a.1 << most_shift)) } else { bits }
-            }
-            Op::BvLshr => any.within((a.0 >> most_shift, a.1 >> least_shift)),
-            Op::BvAshr => any.within(((x.0 >> least_shift).min(0), (x.1 >> least_shift).max(-1))),
+            Op::BvUdiv | Op::BvUrem => self.unsigned_division(op, other),
+            Op::BvSdiv | Op::BvSrem => self.signed_division(op, other),
+            Op::BvShl | Op::BvLshr | Op::BvAshr => self.shift(op, other),
             Op::Concat => self.concat(other),
             _ => any,
+        }
+    }
+
+    fn unsigned_division(&self, op: Op, divisor: &Facts) -> Facts {
+        let ((low, high), (smallest, largest)) = (wide(self.unsigned), wide(divisor.unsigned));
+        let any = Facts::any(self.width);
+        match (op, smallest > 0) {
+            (Op::BvUdiv, true) => any.within((low / largest, high / smallest)),
+            (Op::BvUdiv, false) => any,
+            (_, true) => any.within((0, high.min(largest - 1))),
+            (_, false) => any.within((0, high)),
+        }
+    }
+
+    /// Only a positive divisor tells anything.
+    fn signed_division(&self, op: Op, divisor: &Facts) -> Facts {
+        let ((low, high), (smallest, largest)) = (wide(self.signed), wide(divisor.signed));
+        let any = Facts::any(self.width);
+        match op {
+            _ if smallest <= 0 => any,
+            Op::BvSdiv => any.within(((low / smallest).min(low / largest), (high / smallest).max(high / largest))),
+            _ => any.within((low.clamp(1 - largest, 0), high.clamp(0, largest - 1))),
+        }
+    }
+
+    fn shift(&self, op: Op, count: &Facts) -> Facts {
+        let (fewest, most) = (count.unsigned.0.min(64) as u32, count.unsigned.1.min(64) as u32);
+        let (low, high) = if op == Op::BvAshr { wide(self.signed) } else { wide(self.unsigned) };
+        let any = Facts::any(self.width);
+        match op {
+            Op::BvShl => {
+                let bits = any.with_bits(0, !mask(self.may.trailing_zeros() + fewest));
+                let fits_in_i128 = most < 63;
+                if fits_in_i128 { bits.within((low << fewest, high << most)) } else { bits }
+            }
+            Op::BvLshr => any.within((low >> most, high >> fewest)),
+            // A longer shift moves a value toward 0 or -1.
+            _ => any.within(((low >> fewest).min(0), (high >> fewest).max(-1))),
         }
     }
 }
