@@ -23,6 +23,7 @@
 
 mod cli;
 mod deduced;
+mod dialect;
 mod dimacs;
 mod domain;
 mod encode;

@@ -2,10 +2,11 @@
 
 use std::io::{self, Read, Write};
 
-use acdlp_smtlib::{ParseError, Position, Source};
+use acdlp_smtlib::{ParseError, Position};
 
 use crate::dimacs;
-use crate::input::{self, Kind};
+use crate::input::{self, Input, Kind};
+use crate::limits::{Limits, Monitor};
 use crate::options::Options;
 use crate::script::{Extras, Session, reply};
 use crate::solver::Answer;
@@ -15,7 +16,7 @@ use crate::statistics::Statistics;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
-    /// How many commands were answered with `(error ...)`.
+    /// How many commands were rejected: with `(error ...)`, or as a logic or a command that is `unsupported`.
     pub errors: usize,
     /// The answer, if the input was DIMACS CNF.
     pub cnf_answer: Option<Answer>,
@@ -23,7 +24,8 @@ pub struct Report {
     pub statistics: Statistics,
 }
 
-/// Answers an SMT-LIB script or a DIMACS CNF as the `acdlp-smt` program does. Warnings go to standard error.
+/// Answers an SMT-LIB script or a DIMACS CNF, compressed or not, as the `acdlp-smt` program does. Warnings go to
+/// standard error. Unlike the program, it lets no script name a file as an output channel.
 ///
 /// It fails if `input` cannot be read at all, if a CNF is malformed, or if `output` cannot be written.
 ///
@@ -35,26 +37,32 @@ pub struct Report {
 /// assert_eq!(report.errors, 0);
 /// # Ok::<(), std::io::Error>(())
 /// ```
-pub fn run(mut input: impl Read, mut output: impl Write, options: &Options) -> io::Result<Report> {
-    run_in(&mut Session::new(options.clone(), Extras::default()), &mut input, &mut output, options)
+pub fn run(input: impl Read, mut output: impl Write, options: &Options) -> io::Result<Report> {
+    let mut session = Session::new(options.clone(), Extras::default());
+    let limits = Limits::start(options, &Monitor::default());
+    let input = input::open(input, session.extras.unpack_mib, &limits)?;
+    answer_input(&mut session, input, &mut output, options, &limits)
 }
 
-pub(crate) fn run_in(
+/// `limits` have run since the first byte of `input` was asked for. They are those of a CNF.
+pub(crate) fn answer_input(
     session: &mut Session,
-    input: &mut dyn Read,
+    mut input: Input<'_>,
     output: &mut dyn Write,
     options: &Options,
+    limits: &Limits,
 ) -> io::Result<Report> {
-    match input::open(input)? {
-        (Kind::Script, text) => {
-            let errors = session.run(&mut Source::new(text), output)?;
+    match input.kind {
+        Kind::Script => {
+            let errors = session.run(input, output)?;
             Ok(Report { errors, cnf_answer: None, statistics: session.statistics() })
         }
-        (Kind::Dimacs, text) => {
-            let (answer, statistics) = dimacs::solve(text, output, options)?;
+        Kind::Dimacs => {
+            let shows_model = session.extras.shows_cnf_model;
+            let (answer, statistics) = dimacs::solve(&mut input.text, output, options, limits, shows_model)?;
             Ok(Report { errors: 0, cnf_answer: Some(answer), statistics })
         }
-        (Kind::Other(cause), _) => {
+        Kind::Other(cause) => {
             writeln!(output, "{}", reply::error(ParseError::new(Position { line: 1, column: 1 }, cause)))?;
             Ok(Report { errors: 1, ..Report::default() })
         }

@@ -1,6 +1,5 @@
 //! The command line.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -8,20 +7,21 @@ use clap::ValueHint;
 use clap::builder::RangedU64ValueParser;
 
 use super::choices::{DECISIONS, DOMAINS, LEARNINGS, PROPAGATIONS, one_of};
+use crate::input::DEFAULT_UNPACK_MIB;
 use crate::options::{Decision, Domain, Learning, Options, Propagation};
+use crate::script::{self, MAX_THREADS};
 
 /// Enough to follow how a search starts, and few enough for Graphviz to lay out.
 const GRAPHED_CONFLICTS: usize = 3;
-/// Each thread holds its own copy of the encoding.
-const MAX_THREADS: u64 = 256;
 
 const EXAMPLES: &str = "\
 Examples:
   acdlp-smt query.smt2                      answer a script
-  c2smt program.c | acdlp-smt               check a C program: sat means that an assertion can fail
+  c2smt program.c | acdlp-smt               check a C program: sat is a failure, or a bound too small
   acdlp-smt --timeout 10 --stats < q.smt2   give each check-sat 10 seconds, and show the work done
   acdlp-smt --domain octagons q.smt2        search in one abstract domain
   acdlp-smt problem.cnf                     act as a SAT solver
+  acdlp-smt --make-links ~/solvers          stand in for z3, cvc5, bitwuzla and others
   acdlp-smt                                 open the REPL
 
 Exit status: 0; 1 if a command or the input was rejected; 2 for a bad command line.
@@ -30,9 +30,12 @@ For DIMACS CNF: 10 if satisfiable, 20 if not.";
 #[derive(clap::Parser)]
 #[command(name = "acdlp-smt", bin_name = "acdlp-smt", version, about, after_help = EXAMPLES, args_override_self = true)]
 pub(super) struct Arguments {
-    /// An SMT-LIB script or a DIMACS CNF [default: standard input, or the REPL on a terminal]
+    /// An SMT-LIB script or a DIMACS CNF, compressed or not [default: standard input, or the REPL on a terminal]
     #[arg(value_hint = ValueHint::FilePath)]
     pub(super) file: Option<PathBuf>,
+    /// Where SAT solvers write a CNF's proof. It is accepted, and nothing is written
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) proof: Option<PathBuf>,
 
     /// Answer unknown when one check-sat takes longer; 0 means no limit
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
@@ -40,6 +43,9 @@ pub(super) struct Arguments {
     /// Answer unknown when the process holds more memory; 0 means no limit
     #[arg(long, value_name = "MB", help_heading = "Limits")]
     memory_limit: Option<u64>,
+    /// Refuse compressed input that unpacks to more; 0 means no limit
+    #[arg(long, value_name = "MB", default_value_t = DEFAULT_UNPACK_MIB, help_heading = "Limits")]
+    unpack_limit: u64,
     /// How many configurations race; only 1 is deterministic
     #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Limits")]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS))]
@@ -66,6 +72,9 @@ pub(super) struct Arguments {
     /// Confirm that each reason implies its deduction
     #[arg(long, hide = true)]
     check_reasons: bool,
+    /// Shrink every schedule and budget, so that a small input meets every mechanism
+    #[arg(long, hide = true)]
+    pub(super) shrink_schedules: bool,
 
     /// Print statistics on standard error at the end
     #[arg(long, help_heading = "Output")]
@@ -79,9 +88,16 @@ pub(super) struct Arguments {
     /// Print a completion script for a shell, and exit
     #[arg(long, value_name = "SHELL", help_heading = "Output")]
     pub(super) completions: Option<clap_complete::Shell>,
+    /// Make links to this program under the names of other solvers, and exit
+    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath, help_heading = "Output")]
+    pub(super) make_links: Option<PathBuf>,
 }
 
 impl Arguments {
+    pub(super) fn unpack_mib(&self) -> u64 {
+        if self.unpack_limit == 0 { u64::MAX } else { self.unpack_limit }
+    }
+
     pub(super) fn options(&self) -> Options {
         Options {
             domain: self.domain,
@@ -100,23 +116,5 @@ impl Arguments {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or("expected a number of seconds, such as 10 or 0.5")
-}
-
-/// Translates or drops the flags that tools pass to Z3, Yices and Bitwuzla, so that a link can stand in for those.
-pub(super) fn without_foreign_flags(mut words: impl Iterator<Item = OsString>) -> Vec<OsString> {
-    let mut kept = vec![words.next().unwrap_or_default()];
-    while let Some(word) = words.next() {
-        match word.to_str().unwrap_or_default() {
-            "--" => kept.extend([word].into_iter().chain(words.by_ref())),
-            "-smt2" | "-in" | "--incremental" | "--smt2" | "-i" | "-m" | "--produce-models" => {}
-            "--lang" => drop(words.next()),
-            "-t" => kept.push("--timeout".into()),
-            flag if flag.starts_with("--lang=") => {}
-            flag if flag.starts_with("-T:") => kept.push(flag.replacen("-T:", "--timeout=", 1).into()),
-            _ => kept.push(word),
-        }
-    }
-    kept
+    script::seconds(text).ok_or("expected a number of seconds, such as 10 or 0.5")
 }

@@ -2,21 +2,31 @@
 
 mod arguments;
 mod choices;
+mod foreign;
+mod links;
 
+use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read, Write};
 use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::process::ExitCode;
+use std::ptr;
 use std::time::Instant;
 
-use clap::{CommandFactory, Parser};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, FromArgMatches};
 
-use self::arguments::{Arguments, without_foreign_flags};
-use crate::run::{Report, run_in};
-use crate::script::{Extras, Session, reply};
+use self::arguments::Arguments;
+use self::foreign::Parted;
+use crate::input::{self, Kind};
+use crate::limits::{Limits, Monitor};
+use crate::options::Options;
+use crate::run::{Report, answer_input};
+use crate::script::{Extras, FileAccess, Session, reply};
 use crate::solver::Answer;
-use crate::{input, repl};
+use crate::testing::Trial;
+use crate::{dialect, repl};
 
 /// The exit statuses of the SAT competitions.
 const SATISFIABLE: u8 = 10;
@@ -25,11 +35,11 @@ const UNSATISFIABLE: u8 = 20;
 /// The whole program. It is public only so that the binary can call it.
 #[doc(hidden)]
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse_from(without_foreign_flags(std::env::args_os()));
-    match answer(&arguments) {
-        Ok(Report { cnf_answer: Some(Answer::Sat), .. }) => SATISFIABLE.into(),
-        Ok(Report { cnf_answer: Some(Answer::Unsat), .. }) => UNSATISFIABLE.into(),
-        Ok(report) => u8::from(report.errors > 0).into(),
+    let parted = foreign::part(std::env::args_os()).unwrap_or_else(|cause| refuse_command_line(cause));
+    let arguments = parse_own_flags(&parted);
+    let work = || answer(&arguments, parted);
+    match if arguments.shrink_schedules { Trial::new(true, None).run(work) } else { work() } {
+        Ok(status) => status,
         // The reader has all that it wanted.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
@@ -39,44 +49,94 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn answer(arguments: &Arguments) -> io::Result<Report> {
+fn parse_own_flags(parted: &Parted) -> Arguments {
+    let mut command = Arguments::command();
+    if !ptr::eq(parted.dialect, &dialect::OWN) {
+        command = command.after_help(foreign::help(parted.dialect));
+    }
+    Arguments::from_arg_matches(&command.get_matches_from(&parted.own_words)).unwrap_or_else(|error| error.exit())
+}
+
+/// Ends the program with status 2, as clap does.
+fn refuse_command_line(cause: impl Display) -> ! {
+    Arguments::command().error(ErrorKind::InvalidValue, cause).exit()
+}
+
+fn answer(arguments: &Arguments, parted: Parted) -> io::Result<ExitCode> {
     if let Some(shell) = arguments.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Arguments::command(), "acdlp-smt", &mut script);
-        return io::stdout().write_all(&script).and(Ok(Report::default()));
+        return io::stdout().write_all(&script).and(Ok(ExitCode::SUCCESS));
     }
-    let (start, options) = (Instant::now(), arguments.options());
+    if let Some(folder) = &arguments.make_links {
+        return writeln!(io::stdout(), "{}", links::make(folder)?).and(Ok(ExitCode::SUCCESS));
+    }
+    let start = Instant::now();
     let file = arguments.file.as_deref().filter(|&path| path != Path::new("-"));
-    let mut input: Box<dyn Read> = match file {
-        Some(path) => Box::new(input::open_file(path)?),
-        None => Box::new(io::stdin()),
+    let bytes: Box<dyn Read> = match (file.map(input::open_file), &arguments.proof) {
+        (Some(Err(error)), Some(_)) => refuse_command_line(error),
+        (Some(opened), _) => Box::new(opened?),
+        (None, _) => Box::new(io::stdin()),
     };
     for path in [&arguments.conflict_graph, &arguments.dump_cnf].into_iter().flatten() {
         check_writable(path, file)?;
     }
     let interactive = arguments.file.is_none() && io::stdin().is_terminal() && io::stdout().is_terminal();
-    let (conflict_graph, dump_cnf) = (arguments.conflict_graph.clone(), arguments.dump_cnf.clone());
-    let extras = Extras { conflict_graph, dump_cnf, decimals: interactive };
+    let mut settings = parted.settings;
+    let options = settings.limit(&arguments.options());
+    // The limits of the command line are now in `options`, where no script can loosen them.
+    (settings.timeout, settings.memory_limit) = (None, None);
+    let extras = Extras {
+        conflict_graph: arguments.conflict_graph.clone(),
+        dump_cnf: arguments.dump_cnf.clone(),
+        decimals: interactive,
+        dialect: parted.dialect,
+        first_settings: settings,
+        files: FileAccess::AnyBut(file.map(Path::to_owned)),
+        unpack_mib: arguments.unpack_mib(),
+        shows_cnf_model: parted.shows_cnf_model,
+    };
     // Freeing millions of terms and clauses would only delay the exit.
     let mut session = ManuallyDrop::new(Session::new(options.clone(), extras));
     let report = if interactive {
         repl::run(&mut session)?;
         Report { statistics: session.statistics(), ..Report::default() }
     } else {
-        run_in(&mut session, &mut input, &mut io::stdout().lock(), &options)?
+        answer_bytes(&mut session, bytes, &options, arguments.proof.as_deref())?
     };
-    if arguments.stats {
+    if arguments.stats && !session.is_acknowledging_for_another_solver() {
         writeln!(io::stderr(), "{}", reply::statistics(&report.statistics, Some(start.elapsed())))?;
     }
-    Ok(report)
+    Ok(match report.cnf_answer {
+        Some(Answer::Sat) => SATISFIABLE.into(),
+        Some(Answer::Unsat) => UNSATISFIABLE.into(),
+        _ => u8::from(report.errors > 0 || session.has_failed_to_write).into(),
+    })
 }
 
-/// Finds a bad output path before the search rather than after it.
+fn answer_bytes(
+    session: &mut Session,
+    bytes: impl Read,
+    options: &Options,
+    proof: Option<&Path>,
+) -> io::Result<Report> {
+    let limits = Limits::start(options, &Monitor::default());
+    let input = input::open(bytes, session.extras.unpack_mib, &limits)?;
+    if let Some(proof) = proof.map(Path::display) {
+        if input.kind != Kind::Dimacs {
+            refuse_command_line(format!(
+                "unexpected argument '{proof}': only a CNF takes a second path, for its proof"
+            ));
+        }
+        writeln!(io::stderr(), "warning: proofs are not supported, so {proof} is not written")?;
+    }
+    answer_input(session, input, &mut io::stdout().lock(), options, &limits)
+}
+
+/// Finds a bad output path before the search rather than after it, and leaves no empty file behind.
 fn check_writable(path: &Path, input: Option<&Path>) -> io::Result<()> {
-    let is_input = |real| input.is_some_and(|input| fs::canonicalize(input).is_ok_and(|input| input == real));
-    let opened = match fs::canonicalize(path).is_ok_and(is_input) {
-        true => Err(io::Error::other("it is the input")),
-        false => File::options().append(true).create(true).open(path).map(drop),
-    };
-    opened.map_err(|error| io::Error::other(format!("cannot write {}: {error}", path.display())))
+    let is_new = path.symlink_metadata().is_err();
+    let opened = FileAccess::AnyBut(input.map(Path::to_owned)).append_to(path).map(drop::<File>);
+    let checked = opened.and_then(|()| if is_new { fs::remove_file(path) } else { Ok(()) });
+    checked.map_err(|error| io::Error::other(format!("cannot write {}: {error}", path.display())))
 }

@@ -1,11 +1,13 @@
 //! Answers DIMACS CNF in the form of the SAT competitions.
 
 mod read;
+mod words;
 
-use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Read, Write};
 
 use self::read::Cnf;
-use crate::limits::{Limits, Monitor, UnknownReason};
+use self::words::Stop;
+use crate::limits::{Limits, UnknownReason};
 use crate::options::Options;
 use crate::solver::Answer;
 use crate::statistics::Statistics;
@@ -14,13 +16,23 @@ use crate::strategy;
 /// Keeps a `v` line within 80 columns or so.
 const LITERALS_PER_LINE: u32 = 10;
 
-/// Decides the CNF on `input`. Bad input is an error of kind `InvalidData`.
-pub(crate) fn solve(input: impl Read, output: impl Write, options: &Options) -> io::Result<(Answer, Statistics)> {
-    let cnf = read::read(BufReader::new(input)).map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error))?;
-    let (found, statistics) = find_model(&cnf, options);
+/// Decides the CNF on `input`. The limits cover its reading too. Bad input is an error of kind `InvalidData`.
+pub(crate) fn solve(
+    input: &mut dyn Read,
+    output: impl Write,
+    options: &Options,
+    limits: &Limits,
+    shows_model: bool,
+) -> io::Result<(Answer, Statistics)> {
+    let (variables, (found, statistics)) = match read::read(input, limits) {
+        Ok(cnf) => (cnf.variables, find_model(&cnf, options, limits)),
+        Err(Stop::Limit(reason)) => (0, (Err(reason), Statistics::default())),
+        Err(Stop::Malformed(error)) => return Err(io::Error::new(io::ErrorKind::InvalidData, error)),
+    };
     let mut output = BufWriter::new(output);
     let answer = match found {
-        Ok(Some(model)) => write_model(&mut output, cnf.variables, &model).and(Ok(Answer::Sat)),
+        Ok(Some(model)) if shows_model => write_model(&mut output, variables, &model).and(Ok(Answer::Sat)),
+        Ok(Some(_)) => writeln!(output, "s SATISFIABLE").and(Ok(Answer::Sat)),
         Ok(None) => writeln!(output, "s UNSATISFIABLE").and(Ok(Answer::Unsat)),
         Err(reason) => writeln!(output, "s UNKNOWN").and(Ok(Answer::Unknown(reason))),
     }?;
@@ -43,11 +55,14 @@ impl VariableSet {
 }
 
 /// The variables that are true in a checked model.
-fn find_model(cnf: &Cnf, options: &Options) -> (Result<Option<VariableSet>, UnknownReason>, Statistics) {
-    let limits = Limits::start(options, &Monitor::default());
+fn find_model(
+    cnf: &Cnf,
+    options: &Options,
+    limits: &Limits,
+) -> (Result<Option<VariableSet>, UnknownReason>, Statistics) {
     let renumbered = (cnf.variables as usize > cnf.literals.len()).then(|| renumber(&cnf.literals));
     let (searched, original) = renumbered.as_ref().map_or((cnf, None), |(dense, original)| (dense, Some(original)));
-    let (found, statistics) = strategy::solve_cnf(searched.variables, &searched.literals, options, &limits);
+    let (found, statistics) = strategy::solve_cnf(searched.variables, &searched.literals, options, limits);
     let checked = found.and_then(|found| {
         let Some(values) = found else { return Ok(None) };
         let set = (1..=searched.variables).zip(values).filter(|&(_, value)| value);

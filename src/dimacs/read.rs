@@ -1,13 +1,19 @@
-//! Reads DIMACS CNF.
+//! Reads DIMACS CNF, and refuses a file that its header does not describe.
+//!
+//! A count that is off means that the file was cut, joined or misread, and then any verdict could be wrong.
 
-use std::io::BufRead;
+use std::io::Read;
 
 use acdlp_smtlib::{ParseError, Position};
+
+use super::words::{Stop, Words};
+use crate::limits::Limits;
 
 /// The answer lists every declared variable, which for this many is already 600 MB.
 const MAX_VARIABLES: u64 = 1 << 26;
 /// How much of a bad word a message repeats.
 const QUOTED_BYTES: usize = 40;
+const EXPECTED_HEADER: &str = "expected the header 'p cnf VARIABLES CLAUSES'";
 
 #[derive(PartialEq, Eq, Debug)]
 pub(super) struct Cnf {
@@ -19,87 +25,122 @@ pub(super) struct Cnf {
 struct Header {
     variables: u32,
     clauses: u64,
+    /// The place just past it.
+    end: Position,
 }
 
-pub(super) fn read(mut input: impl BufRead) -> Result<Cnf, ParseError> {
-    let (mut header, mut literals, mut clauses) = (None, Vec::new(), 0);
-    let mut text = Vec::new();
-    let mut end = Position { line: 1, column: 1 };
-    for number in 1..u32::MAX {
-        text.clear();
-        let line = match input.read_until(b'\n', &mut text) {
-            Ok(0) => break,
-            Ok(_) => Line { number, text: &text },
-            Err(error) => return Err(ParseError::new(end, format!("cannot read the input: {error}"))),
-        };
-        end = Position { line: number, column: text.trim_ascii_end().len() as u32 + 1 };
-        match (text.trim_ascii_start(), &header) {
-            ([] | [b'c', ..], _) => {}
-            // The SATLIB benchmarks end like this.
-            ([b'%', ..], Some(_)) => break,
-            (_, None) => header = Some(line.header()?),
-            (_, Some(header)) => {
-                for word in line.words() {
-                    let literal = line.literal(word, header.variables)?;
-                    clauses += u64::from(literal == 0);
-                    literals.push(literal);
-                }
-            }
+pub(super) fn read(input: &mut dyn Read, limits: &Limits) -> Result<Cnf, Stop> {
+    let words = &mut Words::new(input, limits)?;
+    let header = read_header(words)?;
+    let (mut literals, mut clauses, mut end) = (Vec::new(), 0, header.end);
+    while words.advance()? {
+        if words.word()[0] == b'%' {
+            skip_trailer(words)?;
+            break;
         }
+        if literals.is_empty() && words.position().line == header.end.line {
+            return Err(unexpected(words, &format!("{EXPECTED_HEADER} alone on its line")));
+        }
+        let literal = read_literal(words, header.variables)?;
+        if clauses == header.clauses {
+            return Err(words.malformed(format!("this is one clause more than the {clauses} that the header declares")));
+        }
+        clauses += u64::from(literal == 0);
+        literals.push(literal);
+        end = end_of_word(words);
     }
-    let cause = match header {
-        None => "the input has no header 'p cnf VARIABLES CLAUSES'".to_owned(),
-        Some(_) if literals.last().is_some_and(|&last| last != 0) => "the last clause does not end in 0".to_owned(),
-        Some(header) if clauses < header.clauses => {
-            format!("the input ends after {clauses} of its {} clauses", header.clauses)
+    if literals.last().is_some_and(|&last| last != 0) {
+        return Err(cut_off(words, end, "the last clause does not end in 0"));
+    }
+    if clauses < header.clauses {
+        return Err(cut_off(words, end, &format!("the input ends after {clauses} of its {} clauses", header.clauses)));
+    }
+    literals.shrink_to_fit();
+    Ok(Cnf { variables: header.variables, literals })
+}
+
+fn read_header(words: &mut Words<'_>) -> Result<Header, Stop> {
+    if !words.advance()? {
+        return Err(cut_off(words, words.position(), "the input has no header 'p cnf VARIABLES CLAUSES'"));
+    }
+    let start = words.position();
+    if words.word() != b"p" {
+        return Err(unexpected(words, EXPECTED_HEADER));
+    }
+    words.advance_to_format()?;
+    if words.word() != b"cnf" {
+        return Err(unexpected(words, EXPECTED_HEADER));
+    }
+    let count = |words: &mut Words<'_>| {
+        if !words.advance()? || words.position().line != start.line {
+            return Err(Stop::Malformed(ParseError::new(start, format!("{EXPECTED_HEADER}, found too few counts"))));
         }
-        Some(header) => return Ok(Cnf { variables: header.variables, literals }),
+        natural(words.word()).ok_or_else(|| unexpected(words, "expected a count"))
     };
-    Err(ParseError::new(end, cause))
+    let variables = count(words)?;
+    if variables > MAX_VARIABLES {
+        return Err(unexpected(words, &format!("expected at most {MAX_VARIABLES} variables")));
+    }
+    Ok(Header { variables: variables as u32, clauses: count(words)?, end: end_of_word(words) })
 }
 
-struct Line<'a> {
-    number: u32,
-    text: &'a [u8],
+#[inline]
+fn read_literal(words: &Words<'_>, variables: u32) -> Result<i32, Stop> {
+    let word = words.word();
+    let is_negative = word[0] == b'-';
+    match natural(&word[usize::from(is_negative)..]) {
+        Some(variable) if variable <= variables.into() => {
+            Ok(if is_negative { -(variable as i32) } else { variable as i32 })
+        }
+        Some(_) => Err(unexpected(words, &format!("expected one of the header's {variables} variables"))),
+        None => Err(unexpected(words, "expected a literal")),
+    }
 }
 
-impl Line<'_> {
-    fn words(&self) -> impl Iterator<Item = &[u8]> {
-        self.text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
-    }
-
-    fn header(&self) -> Result<Header, ParseError> {
-        let [b"p", b"cnf", variables, clauses] = self.words().take(5).collect::<Vec<_>>()[..] else {
-            return Err(self.error(self.text.trim_ascii(), "expected the header 'p cnf VARIABLES CLAUSES'"));
-        };
-        let count = |word| natural(word).ok_or_else(|| self.error(word, "expected a count"));
-        if count(variables)? > MAX_VARIABLES {
-            return Err(self.error(variables, &format!("expected at most {MAX_VARIABLES} variables")));
-        }
-        Ok(Header { variables: count(variables)? as u32, clauses: count(clauses)? })
-    }
-
-    fn literal(&self, word: &[u8], variables: u32) -> Result<i32, ParseError> {
-        let (sign, digits) = word.strip_prefix(b"-").map_or((1, word), |digits| (-1, digits));
-        match natural(digits) {
-            Some(variable) if variable <= variables.into() => Ok(sign * variable as i32),
-            Some(_) => Err(self.error(word, &format!("expected one of the header's {variables} variables"))),
-            None => Err(self.error(word, "expected a literal")),
+/// The SATLIB benchmarks end with the lines `%` and `0`. A literal after the `%` would be a clause left out.
+fn skip_trailer(words: &mut Words<'_>) -> Result<(), Stop> {
+    let line = words.position().line;
+    while words.advance()? {
+        let digits = words.word().strip_prefix(b"-").unwrap_or(words.word());
+        if words.position().line != line && natural(digits).is_some_and(|variable| variable != 0) {
+            return Err(unexpected(words, "expected no clause after '%'"));
         }
     }
-
-    /// `word` is a part of this line.
-    #[cold]
-    fn error(&self, word: &[u8], cause: &str) -> ParseError {
-        let column = (word.as_ptr().addr() - self.text.as_ptr().addr() + 1) as u32;
-        let found = word[..word.len().min(QUOTED_BYTES)].escape_ascii();
-        ParseError::new(Position { line: self.number, column }, format!("{cause}, found '{found}'"))
-    }
+    Ok(())
 }
 
 /// A number too large for 64 bits gives the largest that fits.
+#[inline]
 fn natural(digits: &[u8]) -> Option<u64> {
-    let push =
-        |number: u64, &digit| Some(number.saturating_mul(10).saturating_add(char::from(digit).to_digit(10)?.into()));
-    digits.iter().try_fold(0, push).filter(|_| !digits.is_empty())
+    let mut number: u64 = 0;
+    for &digit in digits {
+        if !digit.is_ascii_digit() {
+            return None;
+        }
+        number = number.saturating_mul(10).saturating_add(u64::from(digit - b'0'));
+    }
+    (!digits.is_empty()).then_some(number)
+}
+
+#[inline]
+fn end_of_word(words: &Words<'_>) -> Position {
+    let start = words.position();
+    Position { column: start.column.saturating_add(words.word().len() as u32), ..start }
+}
+
+#[cold]
+fn unexpected(words: &Words<'_>, expectation: &str) -> Stop {
+    let word = words.word();
+    words.malformed(format!("{expectation}, found '{}'", word[..word.len().min(QUOTED_BYTES)].escape_ascii()))
+}
+
+/// Something is missing at `end`. It may have been taken for part of a comment.
+#[cold]
+fn cut_off(words: &Words<'_>, end: Position, cause: &str) -> Stop {
+    let advice = if words.has_return_in_comment {
+        "; a lone carriage return ends no comment in a file that also has line feeds"
+    } else {
+        ""
+    };
+    Stop::Malformed(ParseError::new(end, format!("{cause}{advice}")))
 }

@@ -1,33 +1,27 @@
-//! Tells what kind of file the input is, by its content.
+//! Turns the bytes of a file into its text: unpacks them, decodes them, and tells what kind of text they hold.
+//!
+//! No step changes a character. So a script means the same however it was saved, packed or cut into pieces by a pipe.
 
-mod line_ends;
+mod kind;
+mod unpack;
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use self::line_ends::LineEnds;
+use acdlp_text::{Decoder, Packing, read_until};
 
-/// How far to look for the first line that says something.
-const HEAD_BYTES: usize = 1 << 16;
+pub(crate) use self::kind::Kind;
+pub(crate) use self::unpack::DEFAULT_UNPACK_MIB;
+use self::unpack::Packed;
+use crate::limits::Limits;
 
-const COMPRESSED: [(&[u8], &str, &str); 5] = [
-    (b"\x1f\x8b", "gzip", "zcat"),
-    (b"\xfd7zXZ", "xz", "xzcat"),
-    (b"BZh", "bzip2", "bzcat"),
-    (b"\x28\xb5\x2f\xfd", "zstd", "zstdcat"),
-    (b"PK\x03\x04", "zip", "unzip -p"),
-];
-
-const C_OPENINGS: &str = "_Bool __attribute__ __extension__ bool char const double enum extern float inline int long \
-                          short signed static struct typedef union unsigned void volatile";
-
-#[derive(PartialEq, Eq, Debug)]
-pub(crate) enum Kind {
-    Script,
-    Dimacs,
-    /// Something that cannot be solved, with the cause and the way out.
-    Other(String),
+/// An input, ready for the reader of its kind.
+pub(crate) struct Input<'a> {
+    pub(crate) kind: Kind,
+    pub(crate) text: Box<dyn Read + 'a>,
+    /// Whether all of it is in memory, so that a read never waits for another process.
+    pub(crate) is_in_memory: bool,
 }
 
 /// Opens a file to read. An error names it.
@@ -36,42 +30,34 @@ pub(crate) fn open_file(path: &Path) -> io::Result<File> {
     opened.map_err(|error| io::Error::other(format!("cannot read {}: {error}", path.display())))
 }
 
-/// The kind of `input`, and all of its text as UTF-8. A conversation over a pipe is not held up.
-pub(crate) fn open<'a>(input: impl Read + 'a) -> io::Result<(Kind, impl Read + 'a)> {
-    let mut text = LineEnds::new(acdlp_text::Decoder::new(input)?);
+/// Prepares `bytes`, which may unpack to `unpack_mib` MiB. A conversation over a pipe is not held up.
+pub(crate) fn open<'a>(mut bytes: impl Read + 'a, unpack_mib: u64, limits: &Limits) -> io::Result<Input<'a>> {
     let mut head = Vec::new();
-    acdlp_text::read_until(&mut text, &mut head, |head| match head.trim_ascii_start() {
-        [b'(' | b';', ..] => true,
-        rest => head.len() >= HEAD_BYTES || rest.contains(&b'\n'),
-    })?;
-    Ok((recognise(head.trim_ascii_start()), Cursor::new(head).chain(text)))
+    read_until(&mut bytes, &mut head, |head| head.len() >= Packing::SIGNATURE_BYTES)?;
+    let packing = Packing::of(&head);
+    let bytes = Cursor::new(head).chain(bytes);
+    let Some(packing) = packing else { return open_text(bytes) };
+    let opened = Packed::read(packing, bytes, unpack_mib).and_then(|packed| open_packed(&packed, limits));
+    Ok(opened.unwrap_or_else(|error| Input {
+        kind: Kind::Other(error.to_string()),
+        text: Box::new(io::empty()),
+        is_in_memory: true,
+    }))
 }
 
-fn recognise(head: &[u8]) -> Kind {
-    if let Some((_, format, tool)) = COMPRESSED.iter().find(|(magic, ..)| head.starts_with(magic)) {
-        return Kind::Other(format!("the input is compressed with {format}; use: {tool} FILE | acdlp-smt"));
+fn open_packed(packed: &Packed, limits: &Limits) -> io::Result<Input<'static>> {
+    let input = open_text(packed.unpack()?)?;
+    // A script is answered as it is read, and a checksum comes last. A CNF is read whole before its answer.
+    if input.kind == Kind::Script {
+        packed.verify(limits)?;
     }
-    let word = head.split(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_').next().unwrap_or_default();
-    let mut lines = head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-    let is_clause = |line: &[u8]| line.ends_with(b" 0") && line.iter().all(|byte| b"-0123456789 \t".contains(byte));
-    match head {
-        [] | [b'(' | b';', ..] => Kind::Script,
-        _ if head.contains(&0) => Kind::Other("the input is binary data, not SMT-LIB or DIMACS text".to_owned()),
-        _ if matches!(word, b"c" | b"p") || lines.next().is_some_and(is_clause) => Kind::Dimacs,
-        [b'c', ..] if lines.any(|line| line.starts_with(b"p cnf")) => Kind::Dimacs,
-        _ if looks_like_c(head, word) => {
-            Kind::Other("the input looks like C source, not SMT-LIB; use: c2smt FILE | acdlp-smt".to_owned())
-        }
-        _ => Kind::Script,
-    }
+    Ok(Input { is_in_memory: true, ..input })
 }
 
-/// `word` is the first of `head`, which starts no command.
-fn looks_like_c(head: &[u8], word: &[u8]) -> bool {
-    let line = head.split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii_end();
-    let ends_like_c =
-        matches!(line, [.., b';' | b'{' | b'}']) || head[line.len()..].trim_ascii_start().starts_with(b"{");
-    matches!(head, [b'#', ..] | [b'/', b'*' | b'/', ..])
-        || C_OPENINGS.split(' ').any(|opening| opening.as_bytes() == word)
-        || !word.is_empty() && ends_like_c
+fn open_text<'a>(bytes: impl Read + 'a) -> io::Result<Input<'a>> {
+    let mut text = Decoder::new(bytes)?;
+    let mut head = Vec::new();
+    read_until(&mut text, &mut head, |head| kind::opening(head).is_some())?;
+    let kind = kind::recognise(kind::opening(&head).unwrap_or(&head));
+    Ok(Input { kind, text: Box::new(Cursor::new(head).chain(text)), is_in_memory: false })
 }

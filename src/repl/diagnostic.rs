@@ -6,7 +6,8 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 /// The error, with a mark at its place in `text` and the nearest of `known` to an unknown name.
 pub(super) fn render(error: &ParseError, text: &str, file: Option<&str>, known: &[String], colour: bool) -> String {
     let position = error.position();
-    let line = text.lines().nth(position.line as usize - 1).unwrap_or_default();
+    let unix_text = text.replace("\r\n", "\n");
+    let line = unix_text.split(['\n', '\r']).nth(position.line as usize - 1).unwrap_or_default();
     let start = line.char_indices().nth(position.column as usize - 1).map_or(line.len(), |(index, _)| index);
     let token = line[start..].split([' ', '\t', '(', ')']).next().unwrap_or_default();
     let advice =

@@ -5,13 +5,16 @@ use std::path::PathBuf;
 
 use acdlp_smtlib::Symbol;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter, MatchingBracketHighlighter};
 use rustyline::hint::Hinter;
 use rustyline::history::FileHistory;
-use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::validate::Validator;
 use rustyline::{ColorMode, CompletionType, Config, Context, Helper};
 
 const PROMPT: &str = "acdlp> ";
+/// The prompt for each further line of an entry.
+const CONTINUATION: &str = "  ...> ";
 const HISTORY_FILE: &str = ".acdlp_smt_history";
 /// Some weeks of use, and still read in a moment.
 const HISTORY_ENTRIES: usize = 2000;
@@ -37,12 +40,31 @@ impl Editor {
     /// One entry with balanced parentheses, completed from `words`.
     pub(super) fn read(&mut self, words: Vec<String>) -> rustyline::Result<String> {
         self.lines.set_helper(Some(Assistant { words, brackets: MatchingBracketHighlighter::new() }));
-        let entry = self.lines.readline(PROMPT)?;
+        let mut entry = self.lines.readline(PROMPT)?;
+        while goes_on(&entry) {
+            entry.push('\n');
+            entry += &self.lines.readline(CONTINUATION).map_err(|error| match error {
+                // Ctrl-D drops an unfinished entry, and not the whole session with it.
+                ReadlineError::Eof => ReadlineError::Interrupted,
+                other => other,
+            })?;
+        }
         if self.lines.add_history_entry(&entry)? {
             let _ = self.history.as_ref().map(|path| self.lines.append_history(path));
         }
         Ok(entry)
     }
+}
+
+fn goes_on(entry: &str) -> bool {
+    let state = Unfinished::of(entry);
+    let is_open = state.parentheses > 0 || matches!(state.closer, Some('|' | '"'));
+    is_open && !is_load(entry)
+}
+
+/// Whether `entry` goes on with a file name, which is not SMT-LIB.
+fn is_load(entry: &str) -> bool {
+    entry.trim_start().trim_start_matches(':').starts_with("load ")
 }
 
 /// What is unfinished at the end of some text.
@@ -87,7 +109,7 @@ impl Completer for Assistant {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
-        if line.starts_with(":load ") {
+        if is_load(line) {
             return FilenameCompleter::new().complete_path(line, cursor);
         }
         let start = Unfinished::of(&line[..cursor]).word;
@@ -106,14 +128,7 @@ impl Completer for Assistant {
     }
 }
 
-impl Validator for Assistant {
-    fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
-        let state = Unfinished::of(context.input());
-        let is_open = state.parentheses > 0 || matches!(state.closer, Some('|' | '"'));
-        let goes_on = is_open && !context.input().trim_start().starts_with(":load");
-        Ok(if goes_on { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
-    }
-}
+impl Validator for Assistant {}
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {

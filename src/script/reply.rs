@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use acdlp_smtlib::{FunId, Symbol, Terms, Value};
 
+use super::radix::InRadix;
+use crate::dialect::Radix;
 use crate::limits::UnknownReason;
 use crate::statistics::Statistics;
 
@@ -40,7 +42,7 @@ pub(crate) fn statistics(statistics: &Statistics, time: Option<Duration>) -> Str
 }
 
 /// A comment with the decimal readings of a bit-vector; nothing for another value.
-pub(super) fn decimal_comment(value: &Value) -> String {
+pub(crate) fn decimal_comment(value: &Value) -> String {
     value
         .as_bit_vec()
         .map_or(String::new(), |word| format!(" ; unsigned {}, signed {}", word.unsigned(), word.signed()))
@@ -53,8 +55,10 @@ pub(super) fn write_definition(
     id: FunId,
     table: &[(Vec<Value>, Value)],
     otherwise: &Value,
+    radix: Radix,
 ) -> fmt::Result {
     let function = terms.function(id);
+    let show = |value, sort| InRadix(radix, terms.display_value(value, sort));
     let parameters = function.domain.iter().enumerate().map(|(n, &sort)| format!("(x!{n} {})", terms.sort_name(sort)));
     let (name, range) = (Symbol(&function.name), terms.sort_name(function.range));
     write!(out, "(define-fun {name} {} {range} ", list(parameters, " "))?;
@@ -62,9 +66,9 @@ pub(super) fn write_definition(
     for (args, result) in table {
         write!(out, "(ite{open}")?;
         for (n, (arg, &sort)) in args.iter().zip(&function.domain).enumerate() {
-            write!(out, " (= x!{n} {})", terms.display_value(arg, sort))?;
+            write!(out, " (= x!{n} {})", show(arg, sort))?;
         }
-        write!(out, "{close} {} ", terms.display_value(result, function.range))?;
+        write!(out, "{close} {} ", show(result, function.range))?;
     }
-    write!(out, "{}{})", terms.display_value(otherwise, function.range), ")".repeat(table.len()))
+    write!(out, "{}{})", show(otherwise, function.range), ")".repeat(table.len()))
 }

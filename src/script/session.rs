@@ -1,37 +1,59 @@
 //! The state of a script, and the commands that change it.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::mem;
+use std::path::PathBuf;
+use std::ptr;
 use std::time::Duration;
 
-use acdlp_smtlib::{Command, ParseError, Parser, Position, Source, TermId, Written};
+use acdlp_smtlib::{Command, ParseError, Parser, Position, Source, TermId};
 
+use super::channel::{Channel, FileAccess};
+use super::check::Check;
+use super::rejections::Rejections;
 use super::settings::Settings;
-use crate::limits::UnknownReason;
+use crate::dialect::{self, Dialect};
+use crate::input::DEFAULT_UNPACK_MIB;
 use crate::options::Options;
-use crate::solver::{Answer, Solver};
+use crate::solver::Solver;
 use crate::statistics::Statistics;
 
-/// What the command line adds to the replies.
-#[derive(Clone, Default)]
+/// What the command line sets, beside the [`Options`] of the solver.
+#[derive(Clone)]
 pub(crate) struct Extras {
     pub(crate) conflict_graph: Option<PathBuf>,
     pub(crate) dump_cnf: Option<PathBuf>,
     /// Whether models carry decimal comments.
     pub(crate) decimals: bool,
+    pub(crate) dialect: &'static Dialect,
+    /// The settings before the first command, and after `reset`.
+    pub(crate) first_settings: Settings,
+    /// The files that a script may name as an output channel.
+    pub(crate) files: FileAccess,
+    pub(crate) unpack_mib: u64,
+    pub(crate) shows_cnf_model: bool,
+}
+
+impl Default for Extras {
+    fn default() -> Extras {
+        Extras {
+            conflict_graph: None,
+            dump_cnf: None,
+            decimals: false,
+            dialect: &dialect::OWN,
+            first_settings: Settings::default(),
+            files: FileAccess::None,
+            unpack_mib: DEFAULT_UNPACK_MIB,
+            shows_cnf_model: true,
+        }
+    }
 }
 
 pub(super) struct Assertion {
     pub(super) formula: TermId,
     pub(super) text: Option<String>,
-}
-
-/// An assertion that was left out.
-struct Rejected {
-    place: Position,
-    /// Whether it may be valid, and was only too large or uses a definition that was.
-    for_size: bool,
+    /// Whether it is in [`Session::tracked`], and so not asserted in the solver.
+    is_tracked: bool,
 }
 
 /// The sizes of the lists that a `pop` cuts back.
@@ -39,56 +61,62 @@ struct Rejected {
 struct Scope {
     assertions: usize,
     tracked: usize,
-    rejected: usize,
-}
-
-pub(super) struct Check {
-    pub(super) answer: Answer,
-    pub(super) assumptions: Vec<Written>,
 }
 
 /// One run of commands against one solver.
 pub(crate) struct Session {
     pub(crate) solver: Solver,
     pub(crate) parser: Parser,
-    options: Options,
-    pub(super) extras: Extras,
+    /// Those of the command line.
+    pub(super) options: Options,
+    pub(crate) extras: Extras,
     pub(super) settings: Settings,
+    pub(super) logic: Option<String>,
     pub(super) assertions: Vec<Assertion>,
     /// Named assertions that may be in a core. The solver has them as assumptions only.
     pub(super) tracked: Vec<(String, TermId)>,
-    /// The rejected assertions of the open scopes.
-    rejected: Vec<Rejected>,
-    /// Whether some command has been too large to expand.
-    has_refused_size: bool,
+    pub(crate) rejections: Rejections,
     scopes: Vec<Scope>,
     /// The last check, while the assertions are as they were.
     pub(super) last_check: Option<Check>,
-    /// Whether the solver has been given nothing, so that it can still be swapped for another.
+    /// How long it took to read the commands since the last reply.
+    pub(super) reading_time: Duration,
+    /// Those that [`Session::deliver`] has yet to write.
+    warnings: Vec<String>,
+    /// Whether a file that the command line asks for could not be written.
+    pub(crate) has_failed_to_write: bool,
+    /// Whether nothing has been declared or asserted.
     untouched: bool,
-    /// The work of solvers that `reset` has dropped.
+    /// The work of the solvers that have been dropped.
     earlier_work: Statistics,
 }
 
 impl Session {
     pub(crate) fn new(options: Options, extras: Extras) -> Session {
-        let mut settings = Settings::default();
-        settings.random_seed = options.seed;
-        Session {
-            solver: Solver::new(options.clone()),
-            parser: new_parser(&options),
+        Session::with_settings(extras.first_settings.clone(), options, extras)
+    }
+
+    fn with_settings(settings: Settings, options: Options, extras: Extras) -> Session {
+        let mut session = Session {
+            solver: Solver::new(settings.limit(&options)),
+            parser: Parser::new(),
             options,
             extras,
             settings,
+            logic: None,
             assertions: Vec::new(),
             tracked: Vec::new(),
-            rejected: Vec::new(),
-            has_refused_size: false,
+            rejections: Rejections::default(),
             scopes: Vec::new(),
             last_check: None,
+            reading_time: Duration::ZERO,
+            warnings: Vec::new(),
+            has_failed_to_write: false,
             untouched: true,
             earlier_work: Statistics::default(),
-        }
+        };
+        session.configure_parser();
+        session
     }
 
     /// The next command of `source`.
@@ -96,18 +124,48 @@ impl Session {
         let read = self.parser.next_command(source, self.solver.terms_mut());
         match &read {
             Ok(Some((_, command))) => self.untouched &= is_preamble(command),
-            Err(error) => self.note_rejection(error),
+            Err(error) => {
+                self.rejections.note(error, self.scopes.len());
+                // Otherwise the model of an earlier check would pass for this one's.
+                if error.commands().iter().any(|command| command.starts_with("check-sat")) {
+                    self.last_check = None;
+                }
+            }
             Ok(None) => {}
         }
         read
     }
 
-    fn note_rejection(&mut self, error: &ParseError) {
-        self.has_refused_size |= error.is_too_large();
-        if error.in_assertion() {
-            let for_size = error.is_too_large() || self.has_refused_size && error.unknown_name().is_some();
-            self.rejected.push(Rejected { place: error.position(), for_size });
+    pub(super) fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
+    /// Writes the warnings about the last command, and then its reply, each on its channel.
+    pub(crate) fn deliver(&mut self, reply: Option<String>, stdout: &mut dyn Write) -> io::Result<()> {
+        let Settings { regular_channel, diagnostic_channel, .. } = &self.settings;
+        for warning in self.warnings.drain(..) {
+            // Among replies it is a comment, so that they stay SMT-LIB.
+            let is_among_replies = diagnostic_channel.name() == regular_channel.name();
+            let line = format!("{}warning: {warning}", if is_among_replies { "; " } else { "" });
+            // A channel that cannot take a warning is no reason to hold back the reply.
+            let _ = diagnostic_channel.write_line(line, stdout);
         }
+        reply.map_or(Ok(()), |reply| regular_channel.write_line(reply, stdout))
+    }
+
+    /// Whether a check may be answered before the commands that lead up to it have been carried out.
+    pub(super) fn may_answer_ahead(&self) -> bool {
+        let is_on_stdout = matches!(self.settings.regular_channel, Channel::Stdout);
+        is_on_stdout && !self.settings.print_success && self.extras.dump_cnf.is_none()
+    }
+
+    /// Whether another solver's client counts on one reply for each command. It may read both streams as one.
+    pub(crate) fn is_acknowledging_for_another_solver(&self) -> bool {
+        self.settings.print_success && self.stands_in()
+    }
+
+    fn stands_in(&self) -> bool {
+        !ptr::eq(self.extras.dialect, &dialect::OWN)
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
@@ -121,10 +179,9 @@ impl Session {
         self.tracked.iter().map(|&(_, formula)| formula).collect()
     }
 
-    /// Stops the warnings about assertions rejected so far.
-    pub(crate) fn forget_rejected(&mut self) {
-        self.rejected.clear();
-        self.scopes.iter_mut().for_each(|scope| scope.rejected = 0);
+    /// Whether `check-sat` has been run on the current assertions.
+    pub(crate) fn has_checked(&self) -> bool {
+        self.last_check.is_some()
     }
 
     pub(super) fn open_scopes(&self) -> usize {
@@ -133,23 +190,24 @@ impl Session {
 
     pub(super) fn assert(&mut self, formula: TermId, name: Option<String>, text: Option<String>) {
         self.last_check = None;
-        self.assertions.push(Assertion { formula, text });
+        let name = name.filter(|_| self.settings.produce_unsat_cores);
+        self.assertions.push(Assertion { formula, text, is_tracked: name.is_some() });
         match name {
-            Some(name) if self.settings.produce_unsat_cores => self.tracked.push((name, formula)),
-            _ => self.solver.assert(formula),
+            Some(name) => self.tracked.push((name, formula)),
+            None => self.solver.assert(formula),
         }
     }
 
     pub(super) fn push(&mut self) {
         self.last_check = None;
-        let (assertions, tracked, rejected) = (self.assertions.len(), self.tracked.len(), self.rejected.len());
-        self.scopes.push(Scope { assertions, tracked, rejected });
+        self.scopes.push(Scope { assertions: self.assertions.len(), tracked: self.tracked.len() });
         self.solver.push();
     }
 
     pub(super) fn pop(&mut self) {
         if let Some(scope) = self.scopes.pop() {
             self.cut_back(scope);
+            self.rejections.pop_to(self.scopes.len());
             self.solver.pop();
         }
     }
@@ -157,97 +215,75 @@ impl Session {
     pub(super) fn reset_assertions(&mut self) {
         self.scopes.clear();
         self.cut_back(Scope::default());
+        self.rejections.forget();
         self.solver.reset_assertions();
     }
 
     pub(super) fn reset(&mut self) {
-        *self = Session { earlier_work: self.statistics(), ..Session::new(self.options.clone(), self.extras.clone()) };
+        let settings =
+            if self.extras.dialect.reset_keeps_options { &self.settings } else { &self.extras.first_settings };
+        let fresh = Session::with_settings(settings.clone(), self.options.clone(), self.extras.clone());
+        *self = Session { earlier_work: self.statistics(), has_failed_to_write: self.has_failed_to_write, ..fresh };
     }
 
     fn cut_back(&mut self, scope: Scope) {
         self.last_check = None;
         self.assertions.truncate(scope.assertions);
         self.tracked.truncate(scope.tracked);
-        self.rejected.truncate(scope.rejected);
+    }
+
+    /// The options of the command line, with what the script has set.
+    pub(crate) fn current_options(&self) -> Options {
+        self.settings.limit(&self.options)
     }
 
     /// It is false if the option is not supported.
     pub(super) fn set_option(&mut self, keyword: &str, value: &str) -> Result<bool, String> {
-        if keyword == "random-seed" && !self.untouched {
+        // That is the standard's rule. The other solvers take a seed at any time.
+        if keyword == "random-seed" && !self.untouched && !self.stands_in() {
             return Err("the option :random-seed must be set before the first declaration".to_owned());
         }
-        if !self.settings.set(keyword, value)? {
+        let before = self.current_options();
+        if !self.settings.set(keyword, value, self.extras.dialect, &self.extras.files)? {
             return Ok(false);
         }
-        if keyword == "random-seed" {
-            self.solver = Solver::new(Options { seed: self.settings.random_seed, ..self.options.clone() });
-            self.parser = new_parser(&self.options);
+        let after = self.current_options();
+        self.solver.set_timeout(after.timeout);
+        if (before.seed, before.threads, before.memory_limit) != (after.seed, after.threads, after.memory_limit) {
+            self.replace_solver(after);
         }
-        self.parser.set_global_declarations(self.settings.global_declarations);
-        self.parser.keep_assertion_text(self.settings.produce_assertions);
-        self.solver.set_timeout(self.timeout());
+        self.configure_parser();
         Ok(true)
     }
 
-    /// A script can shorten the limit from the command line, but not lengthen it.
-    fn timeout(&self) -> Option<Duration> {
-        let from_script = (self.settings.timeout > 0).then(|| Duration::from_millis(self.settings.timeout));
-        from_script.into_iter().chain(self.options.timeout).min()
+    fn configure_parser(&mut self) {
+        self.parser.limit_memory(self.current_options().memory_bytes());
+        self.parser.set_global_declarations(self.settings.global_declarations);
+        self.parser.keep_assertion_text(self.settings.produce_assertions);
     }
 
-    pub(super) fn check(&mut self, assumptions: Vec<Written>) -> Answer {
-        let mut formulas = self.tracked_formulas();
-        formulas.extend(assumptions.iter().map(|assumption| assumption.term));
-        if let Some(path) = self.extras.dump_cnf.clone() {
-            warn_unless_written(&path, self.dump_cnf(&path, &formulas));
-        }
-        let mut answer = self.solver.check(&formulas);
-        if answer == Answer::Sat && self.rejected.iter().any(|rejected| rejected.for_size) {
-            answer = Answer::Unknown(UnknownReason::Memout);
-        }
-        if let Some(path) = &self.extras.conflict_graph {
-            warn_unless_written(path, fs::write(path, self.solver.conflict_graph()));
-        }
-        match (answer, self.rejected.first()) {
-            (Answer::Sat, Some(Rejected { place, .. })) => {
-                warn(&format!("this sat leaves out the assertion rejected at {place}"))
+    /// Moves the terms, scopes and assertions to a solver with other `options`, which are fixed when one is made.
+    fn replace_solver(&mut self, options: Options) {
+        self.earlier_work = self.statistics();
+        self.last_check = None;
+        let terms = mem::take(self.solver.terms_mut());
+        self.solver = Solver::new(options);
+        *self.solver.terms_mut() = terms;
+        let mut scopes = self.scopes.iter().peekable();
+        for (index, assertion) in self.assertions.iter().enumerate() {
+            while scopes.next_if(|scope| scope.assertions == index).is_some() {
+                self.solver.push();
             }
-            (Answer::Unknown(UnknownReason::Incomplete), _) => warn("a model failed its check; this is a solver fault"),
-            _ => {}
+            if !assertion.is_tracked {
+                self.solver.assert(assertion.formula);
+            }
         }
-        self.last_check = Some(Check { answer, assumptions });
-        answer
+        scopes.for_each(|_| self.solver.push());
     }
-
-    /// The time limit is for the search, so that a short one gives the CNF without the wait.
-    fn dump_cnf(&mut self, path: &Path, assumptions: &[TermId]) -> io::Result<()> {
-        let mut file = BufWriter::new(File::create(path)?);
-        self.solver.set_timeout(None);
-        let written = self.solver.write_cnf(assumptions, &mut file);
-        self.solver.set_timeout(self.timeout());
-        written.and_then(|()| file.flush())
-    }
-}
-
-fn new_parser(options: &Options) -> Parser {
-    let mut parser = Parser::new();
-    parser.limit_memory(options.memory_bytes());
-    parser
 }
 
 /// Whether a command leaves the names and the solver as they were.
 fn is_preamble(command: &Command) -> bool {
     use Command::*;
     matches!(command, SetOption(..) | SetInfo(..) | SetLogic(_) | GetOption(_) | GetInfo(_) | Echo(_))
-}
-
-fn warn_unless_written(path: &Path, written: io::Result<()>) {
-    if let Err(error) = written {
-        warn(&format!("cannot write {}: {error}", path.display()));
-    }
-}
-
-fn warn(message: &str) {
-    // With standard error closed there is no one to tell.
-    let _ = writeln!(io::stderr(), "warning: {message}");
 }

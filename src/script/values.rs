@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use acdlp_smtlib::{Sort, Symbol, TermId, Value};
 
+use super::radix::InRadix;
 use super::reply;
 use super::session::Session;
 use crate::limits::{Limits, UnknownReason, release_freed_memory};
@@ -54,12 +55,43 @@ impl Session {
         self.drafted(|session, draft| {
             draft.write_char('(')?;
             for (index, (text, term)) in terms.enumerate() {
-                let (value, terms) = (session.value(term, draft)?, session.solver.terms());
-                let gap = if index == 0 { "" } else { " " };
-                write!(draft, "{gap}({text} {})", terms.display_value(&value, terms.sort(term)))?;
+                write!(draft, "{}({text} ", if index == 0 { "" } else { " " })?;
+                session.write_value(term, draft)?;
+                draft.write_char(')')?;
             }
             draft.write_char(')')
         })
+    }
+
+    /// The reply to `eval`.
+    pub(super) fn bare_value(&mut self, term: TermId) -> Result<String, String> {
+        self.drafted(|session, draft| session.write_value(term, draft))
+    }
+
+    /// The value of a term as the REPL shows it.
+    pub(crate) fn annotated_value(&mut self, term: TermId) -> Result<String, String> {
+        self.after_sat()?.drafted(|session, draft| {
+            session.write_value(term, draft)?;
+            let value = session.value(term, draft)?;
+            draft.write_str(&reply::decimal_comment(&value))
+        })
+    }
+
+    /// A line `((name value))` for each constant, declared or defined, each after a line end.
+    pub(super) fn pairs(&mut self) -> Result<String, String> {
+        self.drafted(|session, draft| {
+            for (name, term) in session.parser.constants() {
+                write!(draft, "\n(({} ", Symbol(&name))?;
+                session.write_value(term, draft)?;
+                draft.write_str("))")?;
+            }
+            Ok(())
+        })
+    }
+
+    fn write_value(&mut self, term: TermId, draft: &mut Draft) -> fmt::Result {
+        let (value, terms) = (self.value(term, draft)?, self.solver.terms());
+        write!(draft, "{}", InRadix(self.settings.radix, terms.display_value(&value, terms.sort(term))))
     }
 
     pub(super) fn assignment(&mut self) -> Result<String, String> {
@@ -80,7 +112,14 @@ impl Session {
                     }
                 };
                 draft.write_str("  ")?;
-                reply::write_definition(draft, session.solver.terms(), function, &table, &value)?;
+                reply::write_definition(
+                    draft,
+                    session.solver.terms(),
+                    function,
+                    &table,
+                    &value,
+                    session.settings.radix,
+                )?;
                 if session.extras.decimals && constant.is_some() {
                     draft.write_str(&reply::decimal_comment(&value))?;
                 }

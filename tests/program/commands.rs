@@ -14,7 +14,7 @@ fn each_reply_comes_before_the_next_command_is_sent() {
         ("(set-option :diagnostic-output-channel \"stdout\")", "success"),
         ("(declare-fun x () (_ BitVec 3))", "success"),
         ("(assert (bvugt x #b110))", "success"),
-        ("(assert (not (f x)))", "(error \"line 1 column 150: unknown function 'f'\")"),
+        ("(get-value ((f x)))", "(error \"line 1 column 149: unknown function 'f'\")"),
         ("(check-sat)", "sat"),
         ("(get-value (x))", "((x #b111))"),
         ("(exit)", "success"),
@@ -95,7 +95,7 @@ fn options_and_information() {
     let script = r#"(set-info :source |two
         lines|) (set-info :notes (a (b "c)"))) (set-logic ALL) (set-option :random-seed 7) (get-option :random-seed)
         (set-option :no-such-option (1 2)) (get-option :no-such-option) (get-info :no-such-flag) (get-proof)
-        (set-option :regular-output-channel "file") (get-info :name) (get-info :error-behavior) (echo "a ""b"" ;c")
+        (set-option :produce-proofs true) (get-info :name) (get-info :error-behavior) (echo "a ""b"" ;c")
         (exit) (check-sat)"#;
     let expected = r#"7 unsupported unsupported unsupported unsupported unsupported (:name "acdlp-smt") (:error-behavior continued-execution) "a ""b"" ;c""#;
     assert_eq!(replies(script), expected);
@@ -115,4 +115,40 @@ fn statistics_are_the_same_on_both_streams_and_on_every_run() {
         assert!(counters.contains(&format!(":{keyword} ")), "{counters}");
     }
     assert_eq!(run(&[], script).output, ended.output);
+}
+
+#[test]
+fn replies_and_warnings_go_to_the_channels_that_are_set() {
+    let folder = tempfile::tempdir().unwrap();
+    let [replies, warnings] = ["replies", "warnings"].map(|name| folder.path().join(name).display().to_string());
+    std::fs::write(&replies, "kept\n").unwrap();
+    let script = format!(
+        r#"(set-logic QF_BV) (echo "1") (set-option :regular-output-channel "{replies}") (get-option :regular-output-channel)
+        (set-option :diagnostic-output-channel "{warnings}") (set-logic ALL) (set-option :regular-output-channel "stderr")
+        (echo "2") (reset) (echo "3") (set-option :diagnostic-output-channel "stdout") (set-logic BV) (set-logic BV)"#
+    );
+    let ended = run(&[], script);
+    assert_eq!((ended.status, ended.diagnostics.as_str()), (0, "\"2\"\n"));
+    assert!(ended.output.starts_with("\"1\"\n\"3\"\n; warning: line 3 "), "{}", ended.output);
+    assert_eq!(std::fs::read_to_string(&replies).unwrap(), format!("kept\n\"{replies}\"\n"));
+    assert!(std::fs::read_to_string(warnings).unwrap().contains("the logic is already QF_BV"));
+}
+
+#[test]
+fn a_channel_is_never_the_input_nor_a_file_of_a_library_user() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("script").display().to_string();
+    let script = format!("(set-option :regular-output-channel \"{path}\") (check-sat)");
+    let mut output = Vec::new();
+    acdlp_smt::run(script.as_bytes(), &mut output, &Default::default()).unwrap();
+    assert_eq!(output, b"unsupported\nsat\n");
+    std::fs::write(&path, &script).unwrap();
+    assert!(run(&[&path], "").output.ends_with("it is the input\")\nsat\n"));
+}
+
+#[test]
+fn z3s_eval_and_check_sat_using() {
+    let script = "(declare-const x (_ BitVec 4)) (assert (= (bvnot x) #x3))
+        (check-sat-using (then simplify (using-params smt :relevancy 0)) :print_statistics false) (eval x) (eval (= x x) :completion true)";
+    assert_eq!(replies(script), "sat #b1100 true");
 }

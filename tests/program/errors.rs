@@ -46,7 +46,6 @@ fn each_fault_has_its_place_and_cause() {
 #[test]
 fn other_theories_are_refused_by_name() {
     for (command, name) in [
-        ("(set-logic QF_LIA)", "QF_LIA is not supported"),
         ("(declare-const n Int)", "integer and real arithmetic"),
         ("(assert (= (bv2nat #b1) (bv2nat #b0)))", "integer and real arithmetic"),
         ("(declare-const f (_ FloatingPoint 8 24))", "floating point"),
@@ -54,7 +53,6 @@ fn other_theories_are_refused_by_name() {
         ("(declare-const s String)", "strings"),
         ("(assert (forall ((x Bool)) x))", "quantifiers"),
         ("(declare-datatypes ((T 0)) (((t))))", "datatypes"),
-        ("(define-fun-rec f () Bool f)", "recursive functions"),
         ("(declare-sort List 1)", "arity 0"),
     ] {
         assert_refused(command, name);
@@ -73,14 +71,21 @@ fn a_rejected_command_leaves_no_name_and_loses_no_assertion() {
     let ended = run(&[], script);
     let (errors, answers): (Vec<_>, Vec<_>) = ended.output.lines().partition(|line| line.starts_with("(error"));
     assert_eq!((errors.len(), answers), (8, vec!["unsat", "sat", "((p true))"]), "{}", ended.output);
-    assert_eq!((ended.status, ended.diagnostics.as_str()), (1, ""));
+    let warning = "warning: this unsat counts what the command rejected at line 6 column 14 was to drop\n";
+    assert_eq!((ended.status, ended.diagnostics.as_str()), (1, warning));
 }
 
 #[test]
-fn sat_after_a_rejected_assertion_warns() {
-    let ended = run(&[], "(assert oops)\n(check-sat)");
-    assert!(ended.output.ends_with("\nsat\n"));
-    assert_eq!(ended.diagnostics, "warning: this sat leaves out the assertion rejected at line 1 column 9\n");
+fn a_logic_or_a_command_that_is_not_supported_gets_the_reply_of_the_standard() {
+    for (command, cause) in [
+        ("(set-logic QF_LIA)", "the logic QF_LIA is not supported"),
+        ("(define-fun-rec f () Bool f)", "recursive functions"),
+        ("(declare-sort-parameter T)", "sort parameters"),
+    ] {
+        let ended = run(&[], command);
+        assert_eq!((ended.status, ended.output.as_str()), (1, "unsupported\n"));
+        assert!(ended.diagnostics.starts_with("warning: line 1 ") && ended.diagnostics.contains(cause), "{command}");
+    }
 }
 
 #[test]

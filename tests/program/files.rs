@@ -1,5 +1,7 @@
 //! Files as people save them, and files of the wrong kind.
 
+use std::io::Write;
+
 use crate::harness::{assert_refused, replies, run};
 
 const SCRIPT: &str = "; café\n(declare-const |é 𝑥| (_ BitVec 8))\n(assert (= |é 𝑥| #xab))\n(echo \"a\nb\")\n\
@@ -20,7 +22,7 @@ fn every_way_of_saving_gives_the_same_replies() {
         for (way, bytes) in [
             ("byte-order mark", marked.clone().into_bytes()),
             ("CRLF", windows.clone().into_bytes()),
-            ("lone CR", clean.replace('\n', "\r").into_bytes()),
+            ("lone CR", clean.replace('\n', "\r").replace("a\rb", "a\nb").into_bytes()),
             ("PowerShell", utf16(&format!("\u{feff}{windows}"), u16::to_le_bytes)),
             ("UTF-16BE", utf16(&marked, u16::to_be_bytes)),
             ("unmarked UTF-16LE", utf16(clean, u16::to_le_bytes)),
@@ -91,5 +93,25 @@ fn an_unreadable_path_is_named() {
         let ended = run(&[path], "");
         assert!(ended.diagnostics.starts_with(&format!("acdlp-smt: cannot read {path}: ")), "{}", ended.diagnostics);
         assert_eq!((ended.status, ended.output.as_str()), (1, ""));
+    }
+}
+
+#[test]
+fn a_carriage_return_in_a_quoted_symbol_is_no_line_feed() {
+    let script =
+        "(declare-const |a\rb| Bool) (declare-const |a\nb| Bool) (assert (distinct |a\rb| |a\nb|)) (check-sat)";
+    assert_eq!(replies(script), "sat");
+}
+
+#[test]
+fn compressed_input_is_refused_beyond_the_limit_before_any_reply() {
+    for (text, answer) in [("(check-sat)", "sat\n"), ("p cnf 0 0\n", "s SATISFIABLE\nv 0\n")] {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        write!(encoder, "{text}{}", " ".repeat(3 << 20)).unwrap();
+        let packed = encoder.finish().unwrap();
+        assert_eq!(run(&[], &packed).output, answer);
+        let ended = run(&["--unpack-limit", "2"], &packed);
+        assert!(ended.status == 1 && !ended.output.contains(answer), "{}", ended.output);
+        assert!((ended.output + &ended.diagnostics).contains("unpacks to more than 2 MiB"));
     }
 }

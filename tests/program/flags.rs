@@ -48,6 +48,24 @@ fn the_dumped_cnf_has_the_same_answer() {
 }
 
 #[test]
+fn a_dump_that_fails_is_reported_and_leaves_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("dump");
+    let too_wide = "(declare-const x (_ BitVec 1000000)) (assert (bvult (bvmul x x) (bvnot x)))";
+    for failing in ["(assert oops)", too_wide] {
+        let ended = run(&["--dump-cnf", path.to_str().unwrap()], format!("(check-sat) {failing} (check-sat)"));
+        assert!(ended.output.starts_with("sat\n") && ended.output.ends_with("unknown\n"), "{}", ended.output);
+        assert!(ended.status == 1 && ended.diagnostics.contains("cannot write"), "{}", ended.diagnostics);
+        assert!(!path.exists());
+    }
+}
+
+#[test]
+fn shrunken_schedules_change_no_answer() {
+    assert_eq!(run(&["--shrink-schedules"], SQUARE).output, "unsat\n");
+}
+
+#[test]
 fn the_conflict_graph_is_written() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("graph.dot").display().to_string();

@@ -1,6 +1,7 @@
 //! Starts the program under caps on memory and time.
 
 use std::io::Write;
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::thread;
 
@@ -23,15 +24,25 @@ pub struct Ended {
 
 /// The program with all three streams piped.
 pub fn capped(args: &[&str]) -> Command {
+    capped_program(Path::new(PROGRAM), args)
+}
+
+/// The same, started through a link.
+pub fn capped_program(program: &Path, args: &[&str]) -> Command {
     let mut command = Command::new("sh");
-    command.args(["-c", &format!("{CAPS}; exec \"$0\" \"$@\""), PROGRAM]).args(args).current_dir(ROOT);
+    command.args(["-c", &format!("{CAPS}; exec \"$0\" \"$@\"")]).arg(program).args(args).current_dir(ROOT);
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }
 
 #[track_caller]
 pub fn run(args: &[&str], input: impl AsRef<[u8]>) -> Ended {
-    let mut child = capped(args).spawn().unwrap();
+    finish(capped(args), input)
+}
+
+#[track_caller]
+pub fn finish(mut command: Command, input: impl AsRef<[u8]>) -> Ended {
+    let mut child = command.spawn().unwrap();
     let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref());
     let ended = thread::scope(|scope| {
         // The program may rightly stop reading early.

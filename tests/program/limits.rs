@@ -104,6 +104,47 @@ fn a_time_limit_ends_one_check_and_not_the_script() {
     assert_eq!(run(&[], format!("(set-option :timeout 500) {script}")).output, expected);
 }
 
+/// A short script whose definitions expand for minutes, so that the harness ends a run that reads all of it.
+fn slow_to_read(assertions: usize) -> String {
+    let mut script =
+        "(declare-const x (_ BitVec 32)) (define-fun f0 ((a (_ BitVec 32))) (_ BitVec 32) (bvmul a x))".to_owned();
+    for n in 0..12 {
+        script += &format!("(define-fun f{} ((a (_ BitVec 32))) (_ BitVec 32) (f{n} (f{n} a)))", n + 1);
+    }
+    script.extend((0..assertions).map(|n| format!("(assert (distinct x (f12 (_ bv{n} 32))))")));
+    script
+}
+
+#[test]
+fn a_time_limit_holds_while_a_script_is_read() {
+    let script = slow_to_read(100_000) + "(check-sat) (get-info :reason-unknown) (get-value (x))";
+    let expected =
+        "unknown\n(:reason-unknown timeout)\n(error \"there is no model: the last check-sat answered unknown\")\n";
+    let ended = run(&["--timeout", "0.1"], script);
+    assert_eq!((ended.status, ended.output.as_str()), (1, expected));
+}
+
+#[test]
+fn a_check_that_was_answered_ahead_of_the_reading_loses_no_command() {
+    let script = slow_to_read(100)
+        + "(declare-const last Bool) (push 1) (check-sat) (get-info :reason-unknown)
+        (echo \"on\") (get-info :reason-unknown) (get-info :assertion-stack-levels) (declare-const last Bool)";
+    let output = run(&["--timeout", "0.001"], script).output;
+    let (timeout, levels) = ("(:reason-unknown timeout)", "(:assertion-stack-levels 1)");
+    assert!(output.starts_with(&format!("unknown\n{timeout}\n\"on\"\n{timeout}\n{levels}\n(error")), "{output}");
+    assert!(output.ends_with("'last' is already declared\")\n"), "{output}");
+}
+
+#[test]
+fn the_wait_for_a_client_does_not_count_against_the_time_limit() {
+    let mut child = capped(&["--timeout", "2"]).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    input.write_all(b"(assert true)").unwrap();
+    std::thread::sleep(std::time::Duration::from_millis(2500));
+    input.write_all(b"(check-sat) (exit)").unwrap();
+    assert_eq!(child.wait_with_output().unwrap().stdout, b"sat\n");
+}
+
 #[test]
 fn a_memory_limit_ends_one_check_and_not_the_script() {
     let script = "(declare-const x (_ BitVec 8192)) (declare-const y (_ BitVec 8192)) (push 1)

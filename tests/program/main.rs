@@ -9,5 +9,7 @@ mod flags;
 mod harness;
 mod limits;
 mod manual;
+mod rejections;
 mod repl;
 mod stalls;
+mod standing_in;

@@ -11,6 +11,7 @@ use crate::harness::{ENDLESS, PROGRAM, ROOT};
 /// Only a hung test waits this long.
 const PATIENCE_MS: u64 = 60_000;
 const PROMPT: &str = "acdlp> ";
+const CONTINUATION: &str = "  ...> ";
 /// The line editor turns bracketed paste off as it hands over an entry, and on as it starts on the next.
 const ENTERED: &str = "\x1b[?2004l";
 const EDITING: &str = "\x1b[?2004h";
@@ -43,10 +44,14 @@ impl Terminal {
         reply.replace('\r', "").trim_matches('\n').to_owned()
     }
 
-    /// Types `keys` and Enter, and returns all that is printed before the next prompt.
+    /// Types `keys` and Enter, and returns all that is printed before the next prompt. Each `\r` continues the entry.
     #[track_caller]
     pub fn enter(&mut self, keys: &str) -> String {
         self.press(&format!("{keys}\r"));
+        for _ in keys.matches('\r') {
+            self.until(ENTERED);
+            self.until(CONTINUATION);
+        }
         self.until(ENTERED);
         self.reply()
     }
@@ -124,6 +129,7 @@ fn load_runs_a_file_and_survives_its_faults() {
     fs::write(&path, "(declare-const p Bool)\n(assert q)\n(assert p)\n(exit)\n").unwrap();
     let mut terminal = Terminal::open(home.path(), "1");
     assert!(terminal.enter(&format!(":load {}", path.display())).contains("my script.smt2:2:9"));
+    assert!(terminal.enter(":load ~/my script.smt2").contains("'p' is already declared"));
     assert!(terminal.enter(":load nowhere").contains("cannot read nowhere"));
     assert!(terminal.enter(":load examples/seating.cnf").contains("DIMACS"));
     assert!(terminal.enter(":help").contains(":load FILE"));
@@ -153,4 +159,41 @@ fn colour_and_bracket_matching_respect_no_color() {
         assert_eq!(terminal.reply().contains(BOLD), coloured);
         assert_eq!(terminal.enter("(oops)").contains(BOLD), coloured);
     }
+}
+
+#[test]
+fn a_term_alone_shows_its_value() {
+    with_terminal(|terminal| {
+        assert_eq!(terminal.enter("(bvadd #xfe #x01)"), "#b11111111 ; unsigned 255, signed -1");
+        terminal.enter("(declare-const x (_ BitVec 4)) (assert (= (bvnot x) #xa))");
+        assert_eq!(terminal.enter("x"), "sat\n#b0101 ; unsigned 5, signed 5");
+        assert_eq!(terminal.enter("(bvult x #x5) ((_ extract 0 0) x)"), "false\n#b1 ; unsigned 1, signed -1");
+        assert!(terminal.enter("(bvadd x y)").contains("unknown constant 'y'"));
+        assert!(terminal.enter("check-sat").contains("a command needs parentheses: (check-sat)"));
+        terminal.enter("(assert false)");
+        assert_eq!(terminal.enter("(not true)"), "false");
+        assert!(terminal.enter("x").contains("there is no model"));
+    });
+}
+
+#[test]
+fn directives_need_no_colon_unless_a_constant_has_the_name() {
+    with_terminal(|terminal| {
+        assert!(terminal.enter("help").contains(":load FILE"));
+        assert_eq!(terminal.enter("(define-const stats Bool true)") + &terminal.enter("stats"), "true");
+        terminal.press("quit\r");
+        terminal.0.exp_eof().unwrap();
+    });
+}
+
+#[test]
+fn a_rejected_assertion_counts_until_it_is_typed_again_or_reported() {
+    with_terminal(|terminal| {
+        terminal.enter("(declare-const p Bool) (assert q)");
+        terminal.enter("(assert p)");
+        assert_eq!(terminal.enter("(check-sat)"), "sat");
+        terminal.enter("(assert q) (assert p)");
+        assert!(terminal.enter("(check-sat)").ends_with("is left out\nunknown"));
+        assert_eq!(terminal.enter("(check-sat)"), "sat");
+    });
 }

@@ -1,0 +1,93 @@
+//! One `check-sat`, with the files that the command line asks for.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use acdlp_smtlib::{TermId, Written};
+
+use super::rejections::Doubt;
+use super::session::Session;
+use crate::limits::UnknownReason;
+use crate::solver::Answer;
+
+pub(super) struct Check {
+    pub(super) answer: Answer,
+    pub(super) assumptions: Vec<Written>,
+    /// Why the solver's own verdict was not given, if it was not.
+    pub(super) withheld: Option<String>,
+}
+
+impl Check {
+    pub(super) fn timed_out() -> Check {
+        Check { answer: Answer::Unknown(UnknownReason::Timeout), assumptions: Vec::new(), withheld: None }
+    }
+}
+
+impl Session {
+    pub(super) fn check(&mut self, assumptions: Vec<Written>) -> Answer {
+        let mut formulas = self.tracked_formulas();
+        formulas.extend(assumptions.iter().map(|assumption| assumption.term));
+        if let Some(path) = self.extras.dump_cnf.clone() {
+            let written = self.dump_cnf(&path, &formulas);
+            self.note_writing(&path, written);
+        }
+        let mut answer = self.check_in_time_left(&formulas);
+        if let Some(path) = self.extras.conflict_graph.clone() {
+            self.note_writing(&path, fs::write(&path, self.solver.conflict_graph()));
+        }
+        if answer == Answer::Unknown(UnknownReason::Incomplete) {
+            self.warn("a model failed its check; this is a solver fault".to_owned());
+        }
+        let mut withheld = None;
+        match self.rejections.doubt(answer) {
+            Some(Doubt::Withheld(reason, cause)) => {
+                self.warn(format!("the answer is unknown, because {cause}"));
+                (answer, withheld) = (Answer::Unknown(reason), Some(cause));
+            }
+            Some(Doubt::Warning(warning)) => self.warn(warning),
+            None => {}
+        }
+        self.last_check = Some(Check { answer, assumptions, withheld });
+        answer
+    }
+
+    /// The time limit of the command line also covers the reading that led up to a check.
+    fn check_in_time_left(&mut self, formulas: &[TermId]) -> Answer {
+        let timeout = self.current_options().timeout;
+        let left = self.options.timeout.map(|limit| limit.saturating_sub(self.reading_time));
+        if left == Some(Duration::ZERO) {
+            return Answer::Unknown(UnknownReason::Timeout);
+        }
+        self.solver.set_timeout(timeout.into_iter().chain(left).min());
+        let answer = self.solver.check(formulas);
+        self.solver.set_timeout(timeout);
+        answer
+    }
+
+    /// The time limit is for the search, so that a short one gives the CNF without the wait.
+    fn dump_cnf(&mut self, path: &Path, assumptions: &[TermId]) -> io::Result<()> {
+        if let Some(cause) = self.rejections.changed_question() {
+            return Err(io::Error::other(cause));
+        }
+        let mut file = BufWriter::new(File::create(path)?);
+        self.solver.set_timeout(None);
+        let written = self.solver.write_cnf(assumptions, &mut file);
+        self.solver.set_timeout(self.current_options().timeout);
+        written.and_then(|()| file.flush())
+    }
+
+    /// After a failure, the file holds a part of this check or the whole of an earlier one. Either would mislead.
+    fn note_writing(&mut self, path: &Path, written: io::Result<()>) {
+        let Err(error) = written else { return };
+        self.has_failed_to_write = true;
+        self.warn(format!("cannot write {}: {error}", path.display()));
+        // A link or a device is not ours to remove.
+        let _ = match path.symlink_metadata() {
+            Ok(entry) if entry.is_file() => fs::remove_file(path),
+            _ if path.is_file() => File::create(path).map(drop),
+            _ => Ok(()),
+        };
+    }
+}
