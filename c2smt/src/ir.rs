@@ -80,6 +80,8 @@ pub enum Expr {
     Query(Query, Rc<[Expr]>, u32),
     /// Makes the checks of a read, but yields a new arbitrary value.
     Volatile(Rc<Expr>, Rc<Input>),
+    /// A constant that an unsigned word exceeds on no path.
+    Greatest(Rc<Expr>),
 }
 
 #[derive(Clone)]
@@ -157,8 +159,8 @@ impl Allocation {
 pub enum Source {
     /// The result of a function without a body.
     Call(FunctionId),
-    /// What `scanf` stored.
-    Scanned,
+    /// The result of the library function that is running.
+    Returned,
     /// An argument of the entry function.
     Argument,
     /// An `extern` variable that is defined nowhere.
@@ -172,6 +174,7 @@ pub struct Input {
     pub source: Source,
 }
 
+#[derive(Clone)]
 pub struct Argument {
     pub value: Expr,
     pub shape: Shape,
@@ -216,6 +219,8 @@ pub enum Action {
     /// Ends the life of the automatic object whose address is in the register.
     Release(Register),
     Free(Expr),
+    /// Makes the first object a vector of strings, which lie in the second.
+    Strings(Expr, Expr),
     /// Unsets local registers, so that merges skip them.
     Forget(Range<u32>),
     Jump(Test, Pc),
@@ -234,6 +239,8 @@ pub enum Action {
     /// Something that c2smt does not support.
     Refuse(Rc<str>),
     Warn(Rc<str>),
+    /// Notes for the report that a function without a body is called.
+    Bodiless(FunctionId),
 }
 
 pub struct Instruction {

@@ -20,6 +20,7 @@ mod report;
 mod solve;
 mod source;
 mod symex;
+mod walk;
 
 use std::panic::resume_unwind;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -27,18 +28,26 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 pub use options::{Checks, DataModel, MallocFailure, Options};
-pub use report::{Counterexample, Report, Step, Verdict};
+pub use report::{
+    Allocations, Counterexample, Coverage, Loop, Phase, Progress, Property, Report, Scope, Status, Step, StepKind,
+    Verdict,
+};
 pub use solve::translate::Translation;
 pub use solve::verify::Solving;
 pub use source::Diagnostic;
 
-use solve::{translate, verify};
+use report::properties::Table;
+use solve::translate;
+use solve::verify::{self, News};
 
 /// The largest bound. A loop that runs longer than this is beyond any solver.
 const MAX_UNWIND: u32 = 1_000_000;
 
 /// How long after the time limit we wait for the solver to be stopped in good order.
 const GRACE: Duration = Duration::from_millis(300);
+
+/// How often progress is told while nothing changes.
+const TICK: Duration = Duration::from_millis(250);
 
 /// Room for the deepest nesting that the parser accepts. Only the part that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -49,9 +58,25 @@ const STACK_BYTES: usize = 256 << 20;
 ///
 /// If the program cannot be read, is not C, or may reach something that is not supported.
 pub fn translate(options: &Options) -> Result<Translation, Diagnostic> {
-    let options = options.clone();
-    let work = move || with_job(&options, None, false, |job| translate::translate(job, &options));
-    spawn(work)?.join().unwrap_or_else(|panic| resume_unwind(panic))
+    without_solver(options, translate::translate)
+}
+
+/// The properties that the entry function can reach, with the names that [`Options::properties`] takes.
+///
+/// # Errors
+///
+/// If the program cannot be read, or is not C.
+pub fn properties(options: &Options) -> Result<Vec<Property>, Diagnostic> {
+    without_solver(options, |job, options| Ok(Table::new(job, options)?.properties(None)))
+}
+
+/// The loops that the entry function can reach, with the names that [`Options::unwindset`] takes.
+///
+/// # Errors
+///
+/// If the program cannot be read, or is not C.
+pub fn loops(options: &Options) -> Result<Vec<Loop>, Diagnostic> {
+    without_solver(options, |job, _| Ok(report::loops(job)))
 }
 
 /// Decides whether a property of a program can fail. `progress` is told each bound before it is tried.
@@ -73,25 +98,56 @@ pub fn translate(options: &Options) -> Result<Translation, Diagnostic> {
 ///
 /// As [`translate`], and if the solver cannot be started or does not answer.
 pub fn verify(options: &Options, solving: &Solving, mut progress: impl FnMut(u32)) -> Result<Report, Diagnostic> {
-    let deadline = solving.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-    let (options, solving, (sender, rounds)) = (options.clone(), solving.clone(), channel());
+    let mut last = 0;
+    verify_with_progress(options, solving, |now| {
+        if std::mem::replace(&mut last, now.unwind) != now.unwind {
+            progress(now.unwind);
+        }
+    })
+}
+
+/// The same as [`verify`], but `progress` is told each phase as it starts, and a few times a second while it lasts.
+///
+/// # Errors
+///
+/// As [`verify`].
+pub fn verify_with_progress(
+    options: &Options,
+    solving: &Solving,
+    mut progress: impl FnMut(Progress),
+) -> Result<Report, Diagnostic> {
+    let started = Instant::now();
+    let deadline = solving.timeout.and_then(|timeout| started.checked_add(timeout));
+    let (options, solving, (sender, news)) = (options.clone(), solving.clone(), channel());
     let worker = spawn(move || {
-        let mut announce = |unwind, so_far| _ = sender.send((unwind, so_far));
-        with_job(&options, deadline, true, |job| verify::verify(job, &options, &solving, &mut announce))
+        let mut tell = |news| _ = sender.send(news);
+        with_job(&options, deadline, true, |job| verify::verify(job, &options, &solving, &mut tell))
     })?;
-    let mut so_far = Report::out_of_time();
+    let (mut so_far, mut phase, mut unwind) = (Report::out_of_time(), Phase::Reading, 0);
     loop {
-        let left = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
-        match rounds.recv_timeout(left.saturating_add(GRACE)) {
-            Ok((unwind, report)) => {
-                so_far = report;
-                progress(unwind);
+        match news.recv_timeout(TICK) {
+            Ok(News::SoFar(report)) => so_far = *report,
+            Ok(News::Phase(next, bound)) => (phase, unwind) = (next, bound),
+            Err(RecvTimeoutError::Timeout) => {
+                // The worker is in a phase that does not look at the clock. It stops by itself when it next does.
+                // Once it has a verdict, that is worth waiting for.
+                if phase != Phase::Explaining && deadline.is_some_and(|deadline| deadline.elapsed() >= GRACE) {
+                    return Ok(so_far);
+                }
             }
-            // The worker is in a phase that does not look at the clock. It stops by itself when it next does.
-            Err(RecvTimeoutError::Timeout) => return Ok(so_far),
             Err(RecvTimeoutError::Disconnected) => return worker.join().unwrap_or_else(|panic| resume_unwind(panic)),
         }
+        progress(Progress { phase, unwind, elapsed: started.elapsed() });
     }
+}
+
+fn without_solver<T: Send + 'static>(
+    options: &Options,
+    work: fn(&symex::Job, &Options) -> Result<T, Diagnostic>,
+) -> Result<T, Diagnostic> {
+    let options = options.clone();
+    let worker = spawn(move || with_job(&options, None, false, |job| work(job, &options)))?;
+    worker.join().unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 fn spawn<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<JoinHandle<T>, Diagnostic> {

@@ -103,8 +103,10 @@ pub enum MallocFailure {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The C files, which are linked into one program.
+    /// The C files, which are linked into one program. A `compile_commands.json` stands for all that it lists.
     pub files: Vec<PathBuf>,
+    /// A `compile_commands.json`, or its folder, which gives the preprocessor more flags for each file.
+    pub compile_commands: Option<PathBuf>,
     /// Folders for the preprocessor's `-I`.
     pub include_dirs: Vec<PathBuf>,
     /// `NAME` or `NAME=VALUE`, for the preprocessor's `-D`.
@@ -131,6 +133,8 @@ pub struct Options {
     pub unwinding_assertions: bool,
     /// The built-in properties to check.
     pub checks: Checks,
+    /// The names of the only properties to check, such as `main.assertion.2`. If it is empty, all are checked.
+    pub properties: Vec<String>,
     /// When allocation fails.
     pub malloc_failure: MallocFailure,
     /// How many bits of a pointer number its object, as the verifier's primitives see it. The rest are its offset.
@@ -152,6 +156,8 @@ impl Options {
     pub fn new(files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self {
             files: files.into_iter().map(Into::into).collect(),
+            compile_commands: None,
+            properties: Vec::new(),
             include_dirs: Vec::new(),
             defines: Vec::new(),
             data_model: DataModel::default(),

@@ -1,6 +1,7 @@
 //! The C front end: source files to one linked, typed syntax tree.
 
 pub mod ast;
+mod compile_commands;
 mod constant;
 mod directives;
 mod layout;
@@ -34,17 +35,19 @@ pub fn read(options: &Options) -> Result<Program, Diagnostic> {
     }
     let mut program = Program::new(options);
     add_unit(&mut program, "<built-in>", BUILTINS)?;
-    add_unit(&mut program, "<library>", crate::library::MODELS)?;
+    let library = crate::library::declare(&mut program)?;
     link::export_library(&mut program);
-    for path in &options.files {
-        let text = preprocess::preprocess(path, options)?;
-        add_unit(&mut program, &path.to_string_lossy(), &text)?;
+    library.forget_prototypes(&mut program);
+    for unit in compile_commands::units(options)? {
+        let text = preprocess::preprocess(&unit, options)?;
+        add_unit(&mut program, &unit.path.to_string_lossy(), &text)?;
     }
+    library.link(&mut program, options)?;
     link::finish(&mut program).map_err(|Fault { at, message }| program.files.diagnostic(at, message))?;
     Ok(program)
 }
 
-fn add_unit(program: &mut Program, name: &str, text: &str) -> Result<(), Diagnostic> {
+pub fn add_unit(program: &mut Program, name: &str, text: &str) -> Result<(), Diagnostic> {
     lexer::tokenize(name, text, &mut program.files)
         .and_then(|tokens| parser::parse(program, tokens))
         .map_err(|Fault { at, message }| program.files.diagnostic(at, message))

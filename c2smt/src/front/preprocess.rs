@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::{fs, io};
 
+use super::compile_commands::Unit;
 use super::directives::Marker;
 use super::overlay::Overlay;
 use super::text::{foreign_format, normalized};
@@ -37,7 +38,8 @@ const C23_KEYWORDS: [&str; 8] = [
     "thread_local=_Thread_local",
 ];
 
-pub fn preprocess(path: &Path, options: &Options) -> Result<String, Diagnostic> {
+pub fn preprocess(unit: &Unit, options: &Options) -> Result<String, Diagnostic> {
+    let path = &*unit.path;
     let name = path.display();
     let saved = fs::read(path).map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
     let bytes = &normalized(&saved)[..];
@@ -50,14 +52,14 @@ pub fn preprocess(path: &Path, options: &Options) -> Result<String, Diagnostic> 
     // The preprocessor cannot read UTF-16, nor a pipe that we have already drained, nor our standard input.
     let is_shared = path.is_file() && !path.starts_with("/dev") && !path.starts_with("/proc");
     let copy = (acdlp_text::is_wide(&saved) || !is_shared).then_some(bytes);
-    run_with_decoded_headers(path, copy, options)
+    run_with_decoded_headers(unit, copy, options)
 }
 
 /// Runs the preprocessor, and again after each header that it could not decode.
-fn run_with_decoded_headers(path: &Path, copy: Option<&[u8]>, options: &Options) -> Result<String, Diagnostic> {
+fn run_with_decoded_headers(unit: &Unit, copy: Option<&[u8]>, options: &Options) -> Result<String, Diagnostic> {
     let mut overlay: Option<Overlay> = None;
     loop {
-        let output = run_compiler(path, copy, overlay.as_ref(), options).map_err(|error| {
+        let output = run_compiler(unit, copy, overlay.as_ref(), options).map_err(|error| {
             Diagnostic::new(format!("cannot run the C preprocessor (set CC to a compiler): {error}"))
         })?;
         let text = escape_invalid(&output.stdout);
@@ -75,7 +77,7 @@ fn run_with_decoded_headers(path: &Path, copy: Option<&[u8]>, options: &Options)
             return Ok(restored(text));
         } else {
             let errors = restored(String::from_utf8_lossy(&output.stderr).trim_end().to_owned());
-            return Err(Diagnostic::new(format!("the preprocessor rejected {}:\n{errors}", path.display())));
+            return Err(Diagnostic::new(format!("the preprocessor rejected {}:\n{errors}", unit.path.display())));
         }
     }
 }
@@ -126,7 +128,8 @@ fn dialect_flags(options: &Options) -> Vec<String> {
     flags
 }
 
-fn run_compiler(path: &Path, copy: Option<&[u8]>, overlay: Option<&Overlay>, options: &Options) -> io::Result<Output> {
+fn run_compiler(unit: &Unit, copy: Option<&[u8]>, overlay: Option<&Overlay>, options: &Options) -> io::Result<Output> {
+    let path = &*unit.path;
     let view = |path: &Path| overlay.map_or_else(|| path.into(), |overlay| overlay.view(path));
     let ilp32 = options.data_model.pointer_bits() == 32;
     let scratch = (ilp32 || copy.is_some()).then(tempfile::tempdir).transpose()?;
@@ -161,6 +164,7 @@ fn run_compiler(path: &Path, copy: Option<&[u8]>, overlay: Option<&Overlay>, opt
         }
     }
     arguments.extend(options.include_dirs.iter().flat_map(|folder| ["-I".into(), view(folder)]));
+    arguments.extend(unit.flags.iter().map(Into::into));
     arguments.extend(options.defines.iter().map(|define| format!("-D{define}").into()));
     arguments.extend(options.forced_includes.iter().flat_map(|header| ["-include".into(), view(header)]));
     arguments.push(input);

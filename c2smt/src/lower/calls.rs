@@ -80,7 +80,7 @@ impl Lowering<'_> {
             Some(Symbol::Function(id)) => Some(self.program.resolved(id)),
             _ => None,
         };
-        let modelled = named.filter(|&id| !self.is_ordinary(id));
+        let modelled = named.filter(|&id| !self.is_ordinary(id) || self.is_namesake(id, operands));
         let callee = modelled.ok_or_else(|| self.value(callee));
         let arguments = self.arguments(operands, modelled.is_some());
         self.at = call.at;

@@ -1,46 +1,83 @@
-//! The functions of the C library that have no model in C.
+//! The functions of the C library that have no model in C, and the primitives that only the models call.
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Model {
-    /// Takes this many arguments before the pointers that it stores through.
-    Scan(usize),
     /// An input within a range.
     Ranged(i32, i32),
-    /// Takes this many arguments before its format.
-    Print(usize),
-    PutString,
+    Print(Printer),
+    /// Changes nothing that the program can see.
     Output,
     Refused(&'static str),
+    /// `__c2smt_bytes(size, name)`: a new object with arbitrary contents, which lives for ever.
+    Bytes,
+    /// `__c2smt_refuse(message)`.
+    Refuse,
+    /// `__c2smt_greatest(size)`: a constant that is at least `size` on every path.
+    Greatest,
+    /// `__c2smt_result()`: an input that the running model returns, so that a harness can replay it.
+    Result,
+    /// `__c2smt_strings(vector, pool)`: see `symex/arguments.rs`.
+    Strings,
 }
 
-/// Library functions that write through their arguments or call back, so that ignoring them would be wrong. These
-/// are known by name even where no system header declares them.
+/// A function that formats its arguments, and sends the text out of the program.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Printer {
+    /// The position of its format.
+    pub format: usize,
+    /// Whether its first argument is a stream.
+    pub has_stream: bool,
+    /// Whether it takes a `va_list`.
+    pub has_list: bool,
+}
+
+/// Library functions for which an arbitrary result and no effect would be wrong: they write through their arguments,
+/// call back, or compute a fixed result. These are known by name even where no system header declares them.
 const UNMODELLED: &str = "\
-    atexit at_quick_exit on_exit signal sigaction raise fork vfork qsort bsearch read pread readv recv recvfrom \
-    fread fgets gets getline getdelim sprintf snprintf vsprintf vsnprintf asprintf vasprintf sscanf vscanf vfscanf \
-    vsscanf strtok_r strsep strftime strxfrm strlcpy strlcat stpncpy memccpy getcwd getopt getopt_long gettimeofday \
-    clock_gettime stat fstat lstat pipe mmap getrandom mbstowcs wcstombs wcscpy wcsncpy wmemcpy wmemset \
-    __ctype_toupper_loc __ctype_tolower_loc";
+    at_quick_exit on_exit signal sigaction raise fork vfork readv recvfrom strftime getopt_long_only stat fstat lstat \
+    mmap putenv clearenv qsort_r strtod strtof strtold atof difftime mktime timegm gmtime localtime asctime ctime \
+    localeconv nl_langinfo rand_r mbrlen mbrtowc wcrtomb mbsinit mbsrtowcs wcsrtombs swprintf vswprintf swscanf \
+    vswscanf wctype iswctype wctrans towctrans wcwidth wcswidth strverscmp";
 
-/// Functions that change nothing which the program can see.
-const OUTPUT: &str = "\
-    putchar putc fputc fwrite fflush perror srand srandom";
+/// The same, but a program may well have a function of its own by such a name.
+const COMPUTED: &str = "\
+    a64l l64a basename __xpg_basename dirname fnmatch crypt lfind tfind regexec inet_addr inet_network inet_ntoa \
+    inet_lnaof inet_netof inet_makeaddr gnu_dev_major gnu_dev_minor gnu_dev_makedev dysize _tolower _toupper \
+    malloc_usable_size __ctype_get_mb_cur_max __sched_cpucount";
 
-pub const NO_MODEL: &str = "c2smt has no model of this function";
+/// C reserves these beginnings for functions on strings and characters.
+const COMPUTED_PREFIXES: [&str; 7] = ["str", "mem", "wcs", "wmem", "isw", "tow", "stdc_"];
+
+/// Functions with such a beginning whose result does come from outside the program.
+const NOT_COMPUTED: &str = "strsignal memfd_create";
+
+pub const NO_MODEL: &str = "c2smt has no model of this function; define it in one of the program's files";
+
+fn is_among(names: &str, name: &str) -> bool {
+    names.split(' ').any(|known| known == name)
+}
+
+/// Whether the arguments fix the result of the function that a system header declares by this name.
+pub fn is_computed(name: &str) -> bool {
+    is_among(COMPUTED, name)
+        || COMPUTED_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) && !is_among(NOT_COMPUTED, name)
+}
 
 pub fn model(name: &str) -> Option<Model> {
-    let is_among = |names: &str| names.split(' ').any(|known| known == name);
+    let print = |format, has_stream| Model::Print(Printer { format, has_stream, has_list: name.starts_with('v') });
     Some(match name {
-        "scanf" => Model::Scan(1),
-        "fscanf" => Model::Scan(2),
         "rand" | "random" | "lrand48" => Model::Ranged(0, i32::MAX),
-        "getchar" | "getc" | "fgetc" => Model::Ranged(-1, 255),
-        "puts" | "fputs" => Model::PutString,
-        "printf" | "vprintf" | "warn" | "warnx" => Model::Print(0),
-        "fprintf" | "vfprintf" | "dprintf" | "syslog" | "__printf_chk" => Model::Print(1),
-        "__fprintf_chk" => Model::Print(2),
-        _ if is_among(OUTPUT) => Model::Output,
-        _ if is_among(UNMODELLED) => Model::Refused(NO_MODEL),
+        "srand" | "srandom" | "srand48" => Model::Output,
+        "printf" | "vprintf" | "warn" | "warnx" => print(0, false),
+        "dprintf" | "vdprintf" | "syslog" | "vsyslog" | "__printf_chk" => print(1, false),
+        "fprintf" | "vfprintf" => print(1, true),
+        "__fprintf_chk" => print(2, true),
+        "__c2smt_bytes" => Model::Bytes,
+        "__c2smt_refuse" => Model::Refuse,
+        "__c2smt_greatest" => Model::Greatest,
+        "__c2smt_result" => Model::Result,
+        "__c2smt_strings" => Model::Strings,
+        _ if is_among(UNMODELLED, name) => Model::Refused(NO_MODEL),
         _ => return None,
     })
 }

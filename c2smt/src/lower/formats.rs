@@ -1,10 +1,10 @@
-//! What `scanf` and `printf` do to the program's memory.
+//! What `printf` and its kin read. Their output goes nowhere, so most calls need no model of the formatting.
 
-use super::Lowering;
-use super::places::Place;
+use super::catalogue::Printer;
+use super::{Lowering, convert};
 use crate::front::ast;
-use crate::front::types::Type;
-use crate::ir::{Action, Argument, Expr, FunctionId, Source, Via};
+use crate::front::types::{Type, truncate};
+use crate::ir::{Argument, Expr};
 
 /// The conversions of a `printf` format that take an argument, each with its letter last: `*` for a width, `.3s`.
 fn conversions(format: &str) -> Vec<&str> {
@@ -21,61 +21,51 @@ fn conversions(format: &str) -> Vec<&str> {
 }
 
 impl Lowering<'_> {
-    /// `scanf` of integers and single characters: each target gets an arbitrary value.
-    pub(super) fn scan(
-        &mut self,
-        id: FunctionId,
-        operands: &[ast::Expr],
-        arguments: &[Argument],
-        skip: usize,
-        ty: &Type,
-    ) -> Expr {
-        let format = self.program.string(&operands[skip - 1]);
-        let is_simple =
-            |directive: &str| directive.trim_start_matches(['h', 'l', 'z']).starts_with(['d', 'i', 'u', 'x', 'o', 'c']);
-        let targets: Option<Vec<&Type>> =
-            operands[skip..].iter().map(|operand| operand.ty.pointee().filter(|ty| ty.is_integer())).collect();
-        let Some(targets) = targets.filter(|_| format.is_some_and(|format| format.split('%').skip(1).all(is_simple)))
-        else {
-            return self.refuse("`scanf` of anything but integers and characters", ty);
-        };
-        for (target, argument) in targets.iter().zip(&arguments[skip..]) {
-            let value = self.input("scanf".into(), target, Source::Scanned);
-            self.write(&Place::at(argument.value.clone(), Via::Pointer, target), value, None);
-        }
-        let count = self.input(format!("{}()", self.program[id].name).into(), ty, Source::Uninitialized);
-        self.assume_between(&count, ty, -1, targets.len() as i32);
-        count
-    }
-
-    /// Checks the strings that `printf` reads, and refuses a `%n`, which writes. Its format is operand `index`.
-    pub(super) fn print(&mut self, id: FunctionId, operands: &[ast::Expr], arguments: &[Argument], index: usize) {
-        let format = operands.get(index).and_then(|format| self.program.string(format));
+    /// Checks the stream and the strings that a call reads, and refuses a `%n`, which writes.
+    pub(super) fn print(&mut self, printer: Printer, operands: &[ast::Expr], arguments: &[Argument]) {
+        let format = operands.get(printer.format).and_then(|format| self.program.string(format));
         let may_write = match &format {
             Some(format) => conversions(format).iter().any(|conversion| conversion.ends_with('n')),
             None => {
-                let mut pointees = operands.iter().skip(index + 1).filter_map(|operand| operand.ty.pointee());
+                let mut pointees = operands.iter().skip(printer.format + 1).filter_map(|operand| operand.ty.pointee());
                 pointees.any(|ty| ty.is_integer() && !ty.is_constant() && self.model.bits(ty) > 8)
             }
         };
         if may_write {
             self.refuse("`%n` in a format", &Type::void());
         }
-        // `vprintf` has its arguments in a list, and `%2$s` takes them out of order.
-        let format = format
-            .filter(|format| !self.program[id].name.starts_with('v') && !format.contains('$'))
-            .unwrap_or_default();
-        for (conversion, argument) in conversions(&format).into_iter().zip(arguments.iter().skip(index + 1)) {
-            // With a precision, it may read nothing.
-            if conversion.ends_with('s') && !conversion.contains('.') {
-                self.check_string(argument);
-            }
+        let Some(from_format @ [_, values @ ..]) = arguments.get(printer.format..) else { return };
+        if printer.has_stream {
+            self.check_with("check_stream", &arguments[..1]);
+        }
+        match format.as_deref().map(|format| (format, conversions(format))) {
+            _ if printer.has_list => self.check_with("check_format", from_format),
+            // `%2$s` takes its arguments out of order.
+            Some((format, _)) if format.contains('$') => {}
+            Some((_, conversions)) if conversions.len() <= values.len() => self.check_strings(&conversions, values),
+            // A call through a pointer has no operands, and passes on only the named arguments.
+            _ if operands.is_empty() => {}
+            _ => self.check_with("check_printed", from_format),
         }
     }
 
-    /// Checks the first byte of a string that is printed.
-    pub(super) fn check_string(&mut self, string: &Argument) {
-        let first = Place::at(self.as_pointer(string), Via::Pointer, &Type::char());
-        self.emit(Action::Evaluate(self.touch(&first)));
+    fn check_strings(&mut self, conversions: &[&str], values: &[Argument]) {
+        let int = self.shape(&Type::int());
+        for (position, conversion) in conversions.iter().enumerate() {
+            let Some(flags) = conversion.strip_suffix('s').filter(|flags| !flags.ends_with('l')) else { continue };
+            let constant = |value: i32| Expr::Constant { value: truncate(value as u128, int.width), width: int.width };
+            let precision = match flags.split_once('.') {
+                Some((_, "*")) => convert(values[position - 1].value.clone(), values[position - 1].shape, int),
+                Some((_, digits)) => constant(digits.parse().unwrap_or(0)),
+                None => constant(-1),
+            };
+            let arguments = [values[position].clone(), self.argument(precision, &Type::int())];
+            self.check_with("check_printed_string", &arguments);
+        }
+    }
+
+    /// The helper is linked only if it has something to check.
+    fn check_with(&mut self, helper: &str, arguments: &[Argument]) {
+        self.call_helper(helper, arguments.to_vec(), &Type::void());
     }
 }

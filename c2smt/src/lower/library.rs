@@ -1,10 +1,12 @@
 //! Lowers calls of functions that have no body and are not built in.
 
-use super::catalogue::{Model, NO_MODEL, model};
+use super::catalogue::{Model, NO_MODEL, is_computed, model};
 use super::{Lowering, convert};
-use crate::front::types::{Rank, Type};
+use crate::front::ast::Symbol;
+use crate::front::types::{Length, Rank, Type, truncate};
 use crate::front::{ast, integer_value};
-use crate::ir::{Action, Argument, Comparison, Expr, FunctionId, Source, Test};
+use crate::ir::{Action, Allocation, Argument, Comparison, Expr, FunctionId, Lifetime, Source, Test};
+use crate::library;
 
 /// Whether a library function that is given a `ty` can change the program's memory, or call the program, through it.
 fn lends_memory(ty: &Type) -> bool {
@@ -12,6 +14,31 @@ fn lends_memory(ty: &Type) -> bool {
 }
 
 impl Lowering<'_> {
+    /// Whether a call means a function of the program's environment that only shares its name with the model `id`.
+    pub(super) fn is_namesake(&self, id: FunctionId, operands: &[ast::Expr]) -> bool {
+        let function = &self.program[id];
+        let Some(parameters) = function.signature.parameters.as_ref().filter(|_| function.library) else {
+            return false;
+        };
+        let is_missing = operands.len() < parameters.len();
+        let is_extra = operands.len() > parameters.len() && !function.signature.variadic;
+        let is_number_for_pointer = |(parameter, operand): (&Type, &ast::Expr)| {
+            parameter.is_pointer() && operand.ty.is_integer() && integer_value(operand, self.model) != Some(0)
+        };
+        is_missing || is_extra || parameters.iter().zip(operands).any(is_number_for_pointer)
+    }
+
+    /// Calls a helper of the library, if it was linked.
+    pub(super) fn call_helper(&mut self, name: &str, arguments: Vec<Argument>, ty: &Type) -> Expr {
+        let Some(id) = library::helper(self.program, name) else { return self.size(0) };
+        self.reach(Symbol::Function(id));
+        self.call_value(Expr::Function(id), arguments, ty)
+    }
+
+    fn is_from_system(&self, id: FunctionId) -> bool {
+        self.program.files.is_system(self.program[id].at.file)
+    }
+
     /// What a call of `id`, which is not ordinary, does. `None` if it only returns an input.
     fn model_of(&self, id: FunctionId, operands: &[ast::Expr]) -> Option<Model> {
         let function = &self.program[id];
@@ -30,9 +57,13 @@ impl Lowering<'_> {
                     .iter()
                     .any(|operand| (lends_memory(&operand.ty) || may_return(operand)) && !is_null(operand))
         };
+        let has_fixed_result = || {
+            let is_floating = function.signature.parameters.iter().flatten().any(Type::is_float);
+            is_computed(&function.name) || is_floating && !function.signature.result.is_void()
+        };
         match model(&function.name) {
             None if function.is_renamed => Some(Model::Refused("another name for a function is not supported")),
-            None if self.program.files.is_system(function.at.file) && !function.no_return && may_write() => {
+            None if self.is_from_system(id) && !function.no_return && (may_write() || has_fixed_result()) => {
                 Some(Model::Refused(NO_MODEL))
             }
             known => known,
@@ -47,19 +78,35 @@ impl Lowering<'_> {
         arguments: &[Argument],
         ty: &Type,
     ) -> Expr {
+        let text = |index: usize| operands.get(index).and_then(|text| self.program.string(text)).unwrap_or_default();
         match (self.model_of(id, operands), arguments) {
             (Some(Model::Refused(why)), _) => {
                 self.emit(Action::Refuse(format!("`{}`: {why}", self.program[id].name).into()));
                 Expr::Constant { value: 0, width: self.shape(ty).width }
             }
-            (Some(Model::Scan(skip)), _) if operands.len() >= skip => self.scan(id, operands, arguments, skip, ty),
-            (Some(Model::Print(index)), _) => {
-                self.print(id, operands, arguments, index);
+            (Some(Model::Print(printer)), _) => {
+                self.print(printer, operands, arguments);
+                self.call_helper("may_set_error", Vec::new(), &Type::void());
                 self.ignored_call(id, arguments, ty)
             }
-            (Some(Model::PutString), [string, ..]) => {
-                self.check_string(string);
-                self.ignored_call(id, arguments, ty)
+            (Some(Model::Bytes), [size, _]) => {
+                let allocation = Allocation {
+                    ty: Some(Type::char().array(Length::Unknown)),
+                    ..Allocation::untyped(text(1), Lifetime::Static)
+                };
+                let object = self.temporary();
+                self.emit(Action::Allocate(object, size.value.clone(), allocation.into()));
+                self.address_in(object)
+            }
+            (Some(Model::Refuse), [_]) => {
+                self.emit(Action::Refuse(text(0).into()));
+                self.size(0)
+            }
+            (Some(Model::Greatest), [size]) => Expr::Greatest(size.value.clone().into()),
+            (Some(Model::Result), []) => self.input("result".into(), ty, Source::Returned),
+            (Some(Model::Strings), [vector, pool]) => {
+                self.emit(Action::Strings(vector.value.clone(), pool.value.clone()));
+                self.size(0)
             }
             (kind @ (None | Some(Model::Output | Model::Ranged(..))), _) => self.external(id, kind, arguments, ty),
             _ => self.refuse("a call of a library function with the wrong arguments", ty),
@@ -80,6 +127,10 @@ impl Lowering<'_> {
         if kind.is_none() && !is_input {
             let result = if ty.is_void() { "" } else { " and to return an arbitrary value" };
             self.emit(Action::Warn(format!("`{name}` has no body; it is taken to change nothing{result}").into()));
+            self.emit(Action::Bodiless(id));
+        }
+        if kind.is_none() && self.is_from_system(id) {
+            self.call_helper("may_set_error", Vec::new(), &Type::void());
         }
         if self.program[id].no_return {
             self.emit(Action::End);
@@ -100,11 +151,13 @@ impl Lowering<'_> {
     }
 
     pub(super) fn assume_between(&mut self, value: &Expr, ty: &Type, low: i32, high: i32) {
-        let (int, wide) = (self.shape(&Type::int()), self.shape(&self.model.integer(Rank::LongLong, true)));
-        let shape = if self.shape(ty) == int { int } else { wide };
+        let (shape, wide) = (self.shape(ty), self.shape(&self.model.integer(Rank::LongLong, true)));
+        let is_holding = shape.signed && shape.width >= i32::BITS;
+        let (value, shape) =
+            if is_holding { (value.clone(), shape) } else { (convert(value.clone(), shape, wide), wide) };
         for (op, bound) in [(Comparison::Ge, low), (Comparison::Le, high)] {
-            let bound = convert(Expr::Constant { value: (bound as u32).into(), width: 32 }, int, shape);
-            self.emit(Action::Assume(Test::Compare(op, shape, convert(value.clone(), self.shape(ty), shape), bound)));
+            let bound = Expr::Constant { value: truncate(bound as u128, shape.width), width: shape.width };
+            self.emit(Action::Assume(Test::Compare(op, shape, value.clone(), bound)));
         }
     }
 }

@@ -24,6 +24,7 @@ impl Lowering<'_> {
                 [(count, ty)] if &*function.name == "main" && ty.is_integer() && parameter.ty.is_pointer() => {
                     self.argument_vector(parameter, count, ty)
                 }
+                [_, _] if &*function.name == "main" && parameter.ty.is_pointer() => self.environment_vector(parameter),
                 _ => self.arbitrary_argument(parameter),
             };
             values.push((value, &parameter.ty));

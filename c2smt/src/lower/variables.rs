@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Lowering;
 use super::places::Place;
-use crate::front::ast::{BlockId, Initial, Storage, Variable};
+use crate::front::ast::{BlockId, ExprKind, Initial, Storage, Variable};
 use crate::front::float_bits;
 use crate::front::types::{Kind, Length, Type, VarId};
 use crate::ir::{Action, Allocation, Arithmetic, Expr, Input, Lifetime, Register, Source};
@@ -12,6 +12,20 @@ use crate::options::DataModel;
 
 /// The x86-64 ABI aligns an array variable of at least this many bytes this far.
 const LONG_ARRAY_ALIGN: u64 = 16;
+
+/// A trace shows this many characters of a string literal.
+const QUOTED_CHARACTERS: usize = 40;
+
+/// The name of a string literal's object: its text, in quotes.
+fn quoted(literal: &Variable) -> String {
+    let units = literal.initializer.as_deref().and_then(<[_]>::split_last).map_or(&[][..], |(_, units)| units);
+    let mut text = String::from('"');
+    for unit in units.iter().take(QUOTED_CHARACTERS) {
+        let code = if let ExprKind::Integer(code) = unit.value.kind { code } else { 0 };
+        text += &u8::try_from(code).map_or_else(|_| format!("\\x{code:x}"), |byte| byte.escape_ascii().to_string());
+    }
+    text + if units.len() > QUOTED_CHARACTERS { "\"..." } else { "\"" }
+}
 
 impl Lowering<'_> {
     /// Makes the object of a variable. `block` matters only for an automatic one.
@@ -25,7 +39,7 @@ impl Lowering<'_> {
             Storage::ReadOnly => Lifetime::ReadOnly,
         };
         let name = match &*variable.name {
-            "" if lifetime == Lifetime::ReadOnly => "string".into(),
+            "" if lifetime == Lifetime::ReadOnly => quoted(variable).into(),
             "" => "literal".into(),
             _ => variable.name.clone(),
         };

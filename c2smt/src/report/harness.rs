@@ -29,14 +29,20 @@ pub fn write(program: &Program, options: &Options, property: &Diagnostic, feeds:
     let is_fed = |feed: &&Feed| match feed.source {
         Source::Call(_) | Source::Undefined(_) => true,
         Source::Argument => entry.is_some(),
-        Source::Scanned | Source::Uninitialized => false,
+        Source::Returned | Source::Uninitialized => false,
     };
     let unreplayed: Vec<String> = feeds.iter().filter(|feed| !is_fed(feed)).map(|feed| feed.name.clone()).collect();
     let is_defined = |symbol: &Symbol| matches!(*symbol, Symbol::Function(id) if program[id].body.is_some());
     let watches =
         property.message.starts_with("reach_error()") && program.externals.get("reach_error").is_some_and(is_defined);
     let mut text = heading(options, property, &unreplayed, watches) + PRELUDE + if watches { WATCH } else { "" };
-    for id in program.function_ids().filter(|&id| program[id].used && program[id].body.is_none()) {
+    let needs_stub = |&id: &FunctionId| {
+        let function = &program[id];
+        let is_programs = !function.library || program.externals.get(&*function.name) == Some(&Symbol::Function(id));
+        let is_replayed = || feeds.iter().any(|feed| feed.source == Source::Call(id));
+        function.used && is_programs && (function.body.is_none() || is_replayed())
+    };
+    for id in program.function_ids().filter(needs_stub) {
         text += &stub(program, id, feeds).unwrap_or_default();
     }
     for (variable, id) in

@@ -1,147 +1,166 @@
 //! Turns a model of the safety formula into a counterexample in C's names and values.
 
-use acdlp_smtlib::{BitVec, TermId};
+use acdlp_smtlib::TermMap;
 
+use super::coverage::is_statement;
+use super::harness::{self, Feed};
+use super::slice::{Execution, slice};
+use super::values::{Namer, Shown};
+use super::{Counterexample, Step, StepKind};
 use crate::front::ast::Program;
 use crate::front::types::Type;
-use crate::ir::{Label, Lifetime, Source};
-use crate::memory::{ObjectId, Scalar, Unknown};
+use crate::ir::{Action, Lifetime, Source};
+use crate::memory::Unknown;
 use crate::options::Options;
-use crate::report::harness::{self, Feed};
-use crate::report::{Counterexample, Step};
+use crate::solve::details::Failure;
 use crate::solve::model::Model;
 use crate::source::Location;
-use crate::symex::{Event, Moment, Site, Unrolling};
+use crate::symex::{self, Event, Job, Moment, Unrolling};
 
 struct Tracer<'a> {
     program: &'a Program,
     unrolling: &'a Unrolling,
-    model: Model<'a>,
-    /// The allocations in the order that the trace first shows them, which gives them their numbers.
-    allocations: Vec<ObjectId>,
+    namer: Namer<'a>,
+    end: Moment,
 }
 
-/// The execution that `model` describes, up to the `failure` of `site`.
+/// The execution that `model` describes, up to `failure`.
 pub fn counterexample<'a>(
-    program: &'a Program,
+    job: &Job<'a>,
     options: &Options,
     unrolling: &'a Unrolling,
     mut model: Model<'a>,
-    site: &Site,
-    failure: (TermId, Moment),
+    failure: Failure,
+    name: &str,
 ) -> Counterexample {
-    let (condition, end) = failure;
-    let support = model.support(condition);
-    let mut tracer = Tracer { program, unrolling, model, allocations: Vec::new() };
-    let (mut inputs, mut feeds) = (Vec::new(), Vec::new());
-    for step in unrolling.inputs.iter().filter(|step| step.moment < end) {
-        let Event::Input(input, variable) = &step.event else { continue };
-        // Every uninitialised variable has a value, but few of them matter.
-        if tracer.model.holds(step.guard) && (input.source != Source::Uninitialized || support.contains(*variable)) {
-            let value = tracer.model.word(*variable);
-            inputs.push(tracer.step(
-                step.at,
-                step.function.as_deref(),
-                input.name.to_string(),
-                Some(number(&value, &input.ty)),
-            ));
-            feeds.push(Feed { name: input.name.to_string(), source: input.source, offset: 0, value });
-        }
-    }
-    for unknown in unrolling.unknowns.iter().filter(|unknown| support.contains(unknown.variable)) {
-        let (step, feed) = tracer.unknown(unknown);
-        inputs.push(step);
-        feeds.push(feed);
-    }
-    let mut trace = Vec::new();
-    for step in unrolling.steps.iter().filter(|step| step.moment < end) {
-        let (name, value) = match &step.event {
-            _ if !tracer.model.holds(step.guard) => continue,
-            Event::Assign(label, indices, value) => {
-                (tracer.name(label, indices), Some(tracer.value(*value, &label.ty)))
-            }
-            Event::Call(name) => (name.to_string(), None),
-            Event::Input(..) => continue,
-        };
-        trace.push(tracer.step(step.at, step.function.as_deref(), name, value));
-    }
-    let property = program.files.diagnostic(site.at, &*site.message);
+    let (program, support) = (job.program, model.support(failure.condition));
+    let executions = unrolling.journal.entries().map(|journal| slice(job.code, journal, &mut model, failure.moment));
+    let mut tracer =
+        Tracer { program, unrolling, namer: Namer::new(program, &unrolling.objects, model), end: failure.moment };
+    let (inputs, feeds): (Vec<Step>, Vec<Feed>) = tracer.inputs(&support).into_iter().unzip();
+    let timed = tracer.steps();
+    let slice = executions.map(|executions| tracer.sliced(&timed, &executions, failure.site.at));
+    let trace: Vec<Step> = timed.into_iter().map(|(_, step)| step).collect();
+    let property = failure.site.diagnostic(program);
     let (harness, unreplayed) = harness::write(program, options, &property, &feeds);
-    Counterexample { property, inputs, trace, shortened: unrolling.is_shortened, harness, unreplayed }
-}
-
-/// An integer, or a pointer that was made from one.
-fn number(value: &BitVec, ty: &Type) -> String {
-    match ty.is_pointer() {
-        true if value.is_zero() => "NULL".to_owned(),
-        true => format!("(void *)0x{}", value.unsigned().to_str_radix(16)),
-        false if ty.is_signed() => value.signed().to_string(),
-        false => value.unsigned().to_string(),
+    Counterexample {
+        property,
+        name: name.to_owned(),
+        inputs,
+        slice: slice.unwrap_or_else(|| trace.clone()),
+        trace,
+        shortened: unrolling.is_shortened,
+        harness,
+        unreplayed,
     }
 }
 
 impl Tracer<'_> {
-    fn step(&self, at: Location, function: Option<&str>, name: String, value: Option<String>) -> Step {
-        let file = self.program.files.name(at.file).to_owned();
-        Step { file, line: at.line, function: function.map(str::to_owned), name, value }
+    fn step(&self, kind: StepKind, at: Location, function: Option<&str>, name: String, shown: Option<Shown>) -> Step {
+        let (file, function) = (self.program.files.name(at.file).to_owned(), function.map(str::to_owned));
+        let (value, symbol) = shown.map_or((None, None), |shown| (Some(shown.value), shown.symbol));
+        Step { file, line: at.line, function, name, value, kind, symbol }
     }
 
-    fn name(&mut self, label: &Label, indices: &[TermId]) -> String {
-        let mut pieces = label.text.split(Label::HOLE);
-        let first = pieces.next().unwrap_or_default().to_owned();
-        pieces
-            .zip(indices)
-            .fold(first, |name, (piece, &index)| format!("{name}{}{piece}", self.model.word(index).signed()))
+    fn is_taken(&mut self, step: &symex::Step) -> bool {
+        step.moment < self.end && self.namer.model.holds(step.guard)
     }
 
-    fn object_name(&mut self, id: ObjectId) -> String {
-        let allocation = &self.unrolling.objects[id.0 as usize].allocation;
-        if allocation.lifetime != Lifetime::Heap {
-            return allocation.name.to_string();
-        }
-        let known = self.allocations.iter().position(|&known| known == id);
-        self.allocations.extend(known.is_none().then_some(id));
-        format!("{}#{}", allocation.name, known.map_or(self.allocations.len(), |index| index + 1))
-    }
-
-    fn value(&mut self, value: Option<Scalar>, ty: &Type) -> String {
-        let Some(value) = value else { return "{...}".to_owned() };
-        let (bits, id) =
-            (self.model.word(value.bits), ObjectId(self.model.word(value.object).unsigned().to().unwrap_or(0)));
-        if id == ObjectId::NONE {
-            return number(&bits, ty);
-        }
-        let (name, model) = (self.object_name(id), self.program.model);
-        let (object, offset) = (&self.unrolling.objects[id.0 as usize], bits.signed().to::<i64>().unwrap_or(0));
-        let size = ty.pointee().and_then(|pointee| model.size(pointee)).unwrap_or(1);
-        match object
-            .allocation
-            .ty
-            .as_ref()
-            .zip(u64::try_from(offset).ok())
-            .map(|(own, offset)| model.path_to(own, offset, size))
-        {
-            Some((path, _, 0)) if !ty.pointee().is_some_and(|pointee| offset == 0 && !pointee.is_scalar()) => {
-                format!("&{name}{path}")
+    /// `support` holds the terms that the failure depends on.
+    fn inputs(&mut self, support: &TermMap<()>) -> Vec<(Step, Feed)> {
+        let (unrolling, mut inputs) = (self.unrolling, Vec::new());
+        for step in &unrolling.inputs {
+            let Event::Input(input, variable) = &step.event else { continue };
+            // Every uninitialised variable has a value, but few of them matter.
+            if input.source == Source::Uninitialized && !support.contains(*variable) || !self.is_taken(step) {
+                continue;
             }
-            _ if offset == 0 => format!("&{name}"),
-            _ => format!("(char *)&{name} {} {}", if offset < 0 { '-' } else { '+' }, offset.unsigned_abs()),
+            let (name, source) = match step.model {
+                Some(id) if input.source == Source::Returned => {
+                    (format!("{}()", self.program[id].name), Source::Call(id))
+                }
+                Some(id) => (format!("{} in {}()", input.name, self.program[id].name), input.source),
+                None => (input.name.to_string(), input.source),
+            };
+            let value = self.namer.model.word(*variable);
+            let shown = Some(self.namer.number(&value, &input.ty));
+            let step = self.step(StepKind::Input, step.at, step.function.as_deref(), name.clone(), shown);
+            inputs.push((step, Feed { name, source, offset: 0, value }));
         }
+        let unknowns = unrolling.unknowns.iter().filter(|unknown| support.contains(unknown.variable));
+        inputs.extend(unknowns.map(|unknown| self.unknown(unknown)));
+        inputs
     }
 
     /// The first contents of some bytes of memory.
     fn unknown(&mut self, unknown: &Unknown) -> (Step, Feed) {
-        let (object, model) = (&self.unrolling.objects[unknown.object.0 as usize], self.program.model);
-        let (value, name) = (self.model.word(unknown.variable), self.object_name(unknown.object));
-        let (offset, size) =
-            (self.model.word(unknown.offset).unsigned().to().unwrap_or(0), u64::from(value.width() / 8));
-        let (name, shown) = match object.allocation.ty.as_ref().map(|ty| model.path_to(ty, offset, size)) {
-            Some((path, ty, 0)) if model.size(ty) == Some(size) => (name + &path, number(&value, ty)),
+        let (object, sizes) = (&self.unrolling.objects[unknown.object.0 as usize], self.program.model);
+        let (value, name) = (self.namer.model.word(unknown.variable), self.namer.object(unknown.object));
+        let offset = self.namer.model.word(unknown.offset).unsigned().to().unwrap_or(0);
+        let size = u64::from(value.width() / 8);
+        let (name, shown) = match object.allocation.ty.as_ref().map(|ty| sizes.path_to(ty, offset, size)) {
+            Some((path, ty, 0)) if sizes.size(ty) == Some(size) => (name + &path, self.namer.number(&value, ty)),
             _ => {
-                (format!("{name} (bytes {offset} to {})", offset.wrapping_add(size - 1)), number(&value, &Type::int()))
+                let name = format!("{name} (bytes {offset} to {})", offset.wrapping_add(size - 1));
+                (name, self.namer.number(&value, &Type::int()))
             }
         };
         let source = object.allocation.undefined.map_or(Source::Uninitialized, Source::Undefined);
-        (self.step(object.at, None, name.clone(), Some(shown)), Feed { name, source, offset, value })
+        (self.step(StepKind::Input, object.at, None, name.clone(), Some(shown)), Feed { name, source, offset, value })
+    }
+
+    /// The calls and assignments.
+    fn steps(&mut self) -> Vec<(Moment, Step)> {
+        let (unrolling, mut steps) = (self.unrolling, Vec::new());
+        for step in &unrolling.steps {
+            let (kind, name, shown) = match &step.event {
+                _ if !self.is_taken(step) => continue,
+                Event::Assign(label, indices, value) => {
+                    (StepKind::Assignment, self.namer.target(label, indices), Some(self.namer.value(*value, &label.ty)))
+                }
+                Event::Call(name) => (StepKind::Call, name.to_string(), None),
+                Event::Input(..) => continue,
+            };
+            steps.push((step.moment, self.step(kind, step.at, step.function.as_deref(), name, shown)));
+        }
+        steps
+    }
+
+    /// The steps of the relevant instructions. A line that has none is shown by its text.
+    fn sliced(&self, steps: &[(Moment, Step)], executions: &[Execution], failing: Location) -> Vec<Step> {
+        let instructions: Vec<_> =
+            executions.iter().filter_map(|execution| Some((execution, execution.instruction?))).collect();
+        let is_on = |step: &Step, at: Location| step.line == at.line && step.file == self.program.files.name(at.file);
+        let (mut kept, mut rest) = (Vec::<Step>::new(), steps);
+        for (index, &(execution, (instruction, _))) in instructions.iter().enumerate() {
+            let next = instructions.get(index + 1);
+            let own;
+            (own, rest) =
+                rest.split_at(rest.partition_point(|(moment, _)| next.is_none_or(|(_, (_, end))| moment < end)));
+            // The assignment of a struct is shown by one instruction, and made by the next.
+            let doer = if matches!(instruction.action, Action::Show(_)) {
+                next.map(|&(next, _)| next)
+            } else {
+                Some(execution)
+            };
+            if !doer.is_some_and(|doer| doer.is_relevant) {
+                continue;
+            }
+            let at = instruction.at;
+            let is_allocation =
+                matches!(&instruction.action, Action::Allocate(_, _, new) if new.lifetime == Lifetime::Heap);
+            if !own.is_empty() {
+                kept.pop_if(|last| last.kind == StepKind::Line && is_on(last, at));
+                kept.extend(own.iter().map(|(_, step)| step.clone()));
+            } else if !execution.function.is_hidden
+                && (is_statement(&instruction.action) || is_allocation)
+                && !kept.last().is_some_and(|last| is_on(last, at))
+            {
+                let text = self.program.files.diagnostic(at, "").source.unwrap_or_default();
+                kept.push(self.step(StepKind::Line, at, Some(&execution.function.name), text, None));
+            }
+        }
+        kept.pop_if(|last| last.kind == StepKind::Line && is_on(last, failing));
+        kept
     }
 }

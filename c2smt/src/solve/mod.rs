@@ -1,7 +1,10 @@
 //! From an unrolling to an answer: the SMT-LIB script, the solver, and the search for a bound.
 
+pub mod details;
 pub mod model;
-pub mod script;
+mod oracle;
+mod script;
 mod solver;
+mod survey;
 pub mod translate;
 pub mod verify;

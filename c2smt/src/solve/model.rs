@@ -2,6 +2,9 @@
 
 use acdlp_smtlib::{BitVec, Evaluator, Int, Op, TermId, TermMap, Terms, Value};
 
+/// The variables that a solver gave values to.
+pub type Values = Vec<(TermId, Int)>;
+
 pub struct Model<'a> {
     terms: &'a Terms,
     evaluator: Evaluator,
@@ -9,10 +12,10 @@ pub struct Model<'a> {
 
 impl<'a> Model<'a> {
     /// A variable that `values` leaves out is zero.
-    pub fn new(terms: &'a Terms, values: Vec<(TermId, Int)>) -> Self {
+    pub fn new(terms: &'a Terms, values: &Values) -> Self {
         let mut evaluator = Evaluator::default();
         for (variable, value) in values {
-            evaluator.set(variable, BitVec::new(terms.width(variable), value).into());
+            evaluator.set(*variable, BitVec::new(terms.width(*variable), value.clone()).into());
         }
         Self { terms, evaluator }
     }

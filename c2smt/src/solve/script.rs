@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use acdlp_smtlib::{Op, TermId, TermMap};
+use acdlp_smtlib::{Op, TermId, TermMap, Terms};
 use hashbrown::HashMap;
 
 use crate::formula::Formula;
@@ -18,52 +18,72 @@ pub struct Property {
     pub failures: Vec<TermId>,
 }
 
-pub struct Script {
-    /// From `set-logic` to `check-sat`.
-    pub text: String,
-    /// The declared constants, with their symbols.
-    pub variables: Vec<(TermId, String)>,
-}
-
-struct Printer<'a> {
-    formula: &'a Formula,
+/// Writes terms of one formula, and each of them only once.
+#[derive(Default)]
+pub struct Printer {
     text: String,
     symbols: TermMap<String>,
     versions: HashMap<String, u32>,
 }
 
-/// A script that is satisfiable if and only if one of `properties` can fail.
-pub fn write(formula: &Formula, properties: &[Property]) -> Script {
-    let terms = &formula.terms;
-    let roots: Vec<TermId> = properties.iter().flat_map(|property| &property.failures).copied().collect();
-    let cone = terms.cone(&roots);
-    let mut uses = vec![0_u8; terms.count()];
-    for operand in cone.iter().flat_map(|&term| terms.args(term)).chain(&roots) {
-        uses[operand.index()] = uses[operand.index()].saturating_add(1);
-    }
+pub const LOGIC: &str = "(set-logic QF_BV)\n";
 
-    let text = "(set-logic QF_BV)\n".to_owned();
-    let mut printer = Printer { formula, text, symbols: TermMap::default(), versions: HashMap::new() };
-    let mut variables = Vec::new();
-    let mut depths = vec![0_u8; terms.count()];
-    for term in cone {
-        let name = formula.names.get(term).map(|name| &**name).filter(|name| !name.is_empty());
-        let depth = terms.args(term).iter().map(|operand| depths[operand.index()] + 1).max().unwrap_or(0);
-        let is_literal = terms.op(term) == Op::Not && depth == 1;
-        match terms.op(term) {
-            Op::Const => {}
-            Op::Var(id) => variables.push((term, printer.declare(term, name.unwrap_or(&terms.function(id).name)))),
-            _ if name.is_none() && (uses[term.index()] == 1 && depth < MAX_INLINE_DEPTH || is_literal) => {
-                depths[term.index()] = depth
-            }
-            _ => printer.define(term, name.unwrap_or(if terms.sort(term).width().is_some() { "tmp" } else { "guard" })),
-        }
-    }
-    printer.assert_some_failure(properties);
-    Script { text: printer.text, variables }
+/// A script that is satisfiable if and only if one of `properties` can fail.
+pub fn write(formula: &Formula, properties: &[Property]) -> String {
+    let roots: Vec<TermId> = properties.iter().flat_map(|property| &property.failures).copied().collect();
+    let mut printer = Printer { text: LOGIC.to_owned(), ..Printer::default() };
+    printer.introduce(formula, &roots);
+    printer.assert_some_failure(&formula.terms, properties);
+    printer.text
 }
 
-impl Printer<'_> {
+impl Printer {
+    /// Declares and defines what `roots` need and is new. Returns all the variables that they depend on.
+    pub fn introduce(&mut self, formula: &Formula, roots: &[TermId]) -> Vec<TermId> {
+        let terms = &formula.terms;
+        let mut cone = terms.cone(roots);
+        let variables = cone.iter().copied().filter(|&term| matches!(terms.op(term), Op::Var(_))).collect();
+        if !self.versions.is_empty() {
+            let mut seen = TermMap::default();
+            cone = terms.post_order(roots, |term| !self.symbols.contains(term) && seen.insert(term, ()).is_none());
+        }
+        let mut uses = vec![0_u8; terms.count()];
+        for operand in cone.iter().flat_map(|&term| terms.args(term)).chain(roots) {
+            uses[operand.index()] = uses[operand.index()].saturating_add(1);
+        }
+        let mut depths = vec![0_u8; terms.count()];
+        for term in cone {
+            let name = formula.names.get(term).map(|name| &**name).filter(|name| !name.is_empty());
+            let depth = terms.args(term).iter().map(|operand| depths[operand.index()] + 1).max().unwrap_or(0);
+            let is_literal = terms.op(term) == Op::Not && depth == 1;
+            let is_inline = name.is_none() && (uses[term.index()] == 1 && depth < MAX_INLINE_DEPTH || is_literal);
+            let unnamed = if terms.sort(term).width().is_some() { "tmp" } else { "guard" };
+            match terms.op(term) {
+                Op::Const => {}
+                Op::Var(id) => self.declare(terms, term, name.unwrap_or(&terms.function(id).name)),
+                _ if is_inline => depths[term.index()] = depth,
+                _ => self.define(terms, term, name.unwrap_or(unnamed)),
+            }
+        }
+        variables
+    }
+
+    /// Asserts that one of `conditions` holds. They must have been introduced.
+    pub fn assert_any(&mut self, terms: &Terms, conditions: &[TermId]) {
+        self.text.push_str("(assert");
+        self.any(conditions, |this, &condition| this.operand(terms, condition));
+        self.text.push_str(")\n");
+    }
+
+    pub fn symbol_of(&self, variable: TermId) -> &str {
+        &self.symbols[variable]
+    }
+
+    /// What has been written since the last call.
+    pub fn take(&mut self) -> String {
+        std::mem::take(&mut self.text)
+    }
+
     /// The next SSA version of `name`. The `@` keeps it apart from every symbol that SMT-LIB defines.
     fn symbol(&mut self, name: &str) -> String {
         let mut base = String::with_capacity(name.len());
@@ -83,32 +103,30 @@ impl Printer<'_> {
         if is_simple { format!("{base}@{version}") } else { format!("|{base}@{version}|") }
     }
 
-    fn signature(&mut self, command: &str, term: TermId, name: &str) -> String {
+    fn signature(&mut self, terms: &Terms, command: &str, term: TermId, name: &str) -> String {
         let symbol = self.symbol(name);
-        let _ = match self.formula.terms.sort(term).width() {
+        let _ = match terms.sort(term).width() {
             Some(width) => write!(self.text, "({command} {symbol} () (_ BitVec {width})"),
             None => write!(self.text, "({command} {symbol} () Bool"),
         };
         symbol
     }
 
-    fn declare(&mut self, term: TermId, name: &str) -> String {
-        let symbol = self.signature("declare-fun", term, name.trim_end_matches("()"));
+    fn declare(&mut self, terms: &Terms, term: TermId, name: &str) {
+        let symbol = self.signature(terms, "declare-fun", term, name.trim_end_matches("()"));
         self.text.push_str(")\n");
-        self.symbols.insert(term, symbol.clone());
-        symbol
+        self.symbols.insert(term, symbol);
     }
 
-    fn define(&mut self, term: TermId, name: &str) {
-        let symbol = self.signature("define-fun", term, name);
-        self.operand(term);
+    fn define(&mut self, terms: &Terms, term: TermId, name: &str) {
+        let symbol = self.signature(terms, "define-fun", term, name);
+        self.operand(terms, term);
         self.text.push_str(")\n");
         self.symbols.insert(term, symbol);
     }
 
     /// Writes a space and then `term`.
-    fn operand(&mut self, term: TermId) {
-        let terms = &self.formula.terms;
+    fn operand(&mut self, terms: &Terms, term: TermId) {
         let _ = if let Some(symbol) = self.symbols.get(term) {
             write!(self.text, " {symbol}")
         } else if let Some(value) = terms.as_bit_vec(term) {
@@ -117,7 +135,7 @@ impl Printer<'_> {
             write!(self.text, " {value}")
         } else {
             let _ = write!(self.text, " ({}", terms.op(term));
-            terms.args(term).iter().for_each(|&operand| self.operand(operand));
+            terms.args(term).iter().for_each(|&operand| self.operand(terms, operand));
             self.text.write_char(')')
         };
     }
@@ -134,12 +152,12 @@ impl Printer<'_> {
         self.text.push_str(close);
     }
 
-    fn assert_some_failure(&mut self, properties: &[Property]) {
+    fn assert_some_failure(&mut self, terms: &Terms, properties: &[Property]) {
         let mut symbols = Vec::new();
         for property in properties {
             let _ = writeln!(self.text, "; {}", one_line(&property.description));
-            symbols.push(self.signature("define-fun", TermId::FALSE, "fails"));
-            self.any(&property.failures, |this, &failure| this.operand(failure));
+            symbols.push(self.signature(terms, "define-fun", TermId::FALSE, "fails"));
+            self.any(&property.failures, |this, &failure| this.operand(terms, failure));
             self.text.push_str(")\n");
         }
         self.text.push_str("(assert");

@@ -1,7 +1,11 @@
-//! Runs an SMT-LIB solver on one script, over a pipe.
+//! Drives an SMT-LIB solver over a pipe.
+//!
+//! An incremental solver is one process for the whole run. It is sent each term once, and each question in a scope of
+//! its own. Any other solver gets a new process and a whole script for each question.
 
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread;
@@ -9,13 +13,15 @@ use std::time::Instant;
 
 use acdlp_smtlib::{Int, TermId};
 
-use crate::solve::script::Script;
+use super::model::Values;
+use super::script::{LOGIC, Printer};
+use crate::formula::Formula;
 use crate::source::{Diagnostic, one_line};
 
 const DEFAULT_SOLVER: &str = "acdlp-smt";
 
 pub enum Answer {
-    Sat(Vec<(TermId, Int)>),
+    Sat(Values),
     Unsat,
     Unknown,
     OutOfTime,
@@ -24,6 +30,8 @@ pub enum Answer {
 pub struct Solver {
     program: OsString,
     arguments: Vec<String>,
+    /// The process that is kept, and what it has been told.
+    session: Option<(Process, Printer)>,
 }
 
 /// A running solver. Threads do the reading and writing, so that neither can block past the deadline.
@@ -31,7 +39,6 @@ struct Process {
     child: Child,
     input: Sender<String>,
     lines: Receiver<String>,
-    deadline: Option<Instant>,
 }
 
 /// Why a solver gave no reply.
@@ -47,10 +54,12 @@ impl Solver {
             let name = format!("{DEFAULT_SOLVER}{}", std::env::consts::EXE_SUFFIX);
             let beside =
                 std::env::current_exe().ok().map(|own| own.with_file_name(&name)).filter(|path| path.is_file());
-            return Ok(Self { program: beside.map_or(name.into(), Into::into), arguments: Vec::new() });
+            return Ok(Self { program: beside.map_or(name.into(), Into::into), arguments: Vec::new(), session: None });
         };
         match shlex::split(command).as_deref() {
-            Some([program, arguments @ ..]) => Ok(Self { program: program.into(), arguments: arguments.to_vec() }),
+            Some([program, arguments @ ..]) => {
+                Ok(Self { program: program.into(), arguments: arguments.to_vec(), session: None })
+            }
             _ => Err(Diagnostic::new(format!("`{command}` is not a solver's command line"))),
         }
     }
@@ -59,23 +68,59 @@ impl Solver {
         Diagnostic::new(format!("the solver `{}` {what}", self.program.display()))
     }
 
-    pub fn solve(&self, script: Script, deadline: Option<Instant>) -> Result<Answer, Diagnostic> {
-        let mut process = self.start(deadline)?;
-        process.send("(set-option :produce-models true)\n".to_owned());
-        process.send(script.text);
-        let reply = match process.reply() {
-            Ok(reply) if reply == "sat" && !script.variables.is_empty() => {
-                let symbols: Vec<&str> = script.variables.iter().map(|(_, symbol)| &symbol[..]).collect();
+    /// Some solvers refuse `push` unless they are asked to be incremental, and others become much slower.
+    fn is_incremental(&self) -> bool {
+        Path::new(&self.program).file_stem().is_some_and(|name| name == DEFAULT_SOLVER)
+            || self.arguments.iter().any(|argument| argument == "--incremental")
+    }
+
+    /// Whether one of `conditions` can hold.
+    pub fn solve(
+        &mut self,
+        formula: &Formula,
+        conditions: &[TermId],
+        deadline: Option<Instant>,
+    ) -> Result<Answer, Diagnostic> {
+        if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Ok(Answer::OutOfTime);
+        }
+        let (mut process, mut printer) = match self.session.take() {
+            Some(session) => session,
+            None => (self.start()?, Printer::default()),
+        };
+        let variables = printer.introduce(formula, conditions);
+        process.send(printer.take());
+        printer.assert_any(&formula.terms, conditions);
+        let push = if self.is_incremental() { "(push 1)\n" } else { "" };
+        process.send(format!("{push}{}(check-sat)\n", printer.take()));
+        let answer = self.answer(&mut process, &printer, &variables, deadline)?;
+        if self.is_incremental() && !matches!(answer, Answer::OutOfTime) {
+            process.send("(pop 1)\n".to_owned());
+            self.session = Some((process, printer));
+        }
+        Ok(answer)
+    }
+
+    fn answer(
+        &self,
+        process: &mut Process,
+        printer: &Printer,
+        variables: &[TermId],
+        deadline: Option<Instant>,
+    ) -> Result<Answer, Diagnostic> {
+        let reply = match process.reply(deadline) {
+            Ok(reply) if reply == "sat" && !variables.is_empty() => {
+                let symbols: Vec<&str> = variables.iter().map(|&variable| printer.symbol_of(variable)).collect();
                 process.send(format!("(get-value ({}))\n", symbols.join(" ")));
-                process.reply().map(|values| (reply, values))
+                process.reply(deadline).map(|values| (reply, values))
             }
             other => other.map(|reply| (reply, "()".to_owned())),
         };
         match reply.as_ref().map(|(reply, values)| (&reply[..], values)) {
             Ok(("unsat", _)) => Ok(Answer::Unsat),
             Ok(("unknown", _)) => Ok(Answer::Unknown),
-            Ok(("sat", reply)) => match parse_values(reply).filter(|values| values.len() == script.variables.len()) {
-                Some(values) => Ok(Answer::Sat(script.variables.iter().map(|&(term, _)| term).zip(values).collect())),
+            Ok(("sat", reply)) => match parse_values(reply).filter(|values| values.len() == variables.len()) {
+                Some(values) => Ok(Answer::Sat(variables.iter().copied().zip(values).collect())),
                 None => Err(self.error(&format!("gave no model, but: {:.200}", one_line(reply)))),
             },
             Ok((other, _)) => Err(self.error(&format!("gave no verdict, but: {:.200}", one_line(other)))),
@@ -84,14 +129,15 @@ impl Solver {
         }
     }
 
-    fn start(&self, deadline: Option<Instant>) -> Result<Process, Diagnostic> {
+    fn start(&self) -> Result<Process, Diagnostic> {
         let spawned =
             Command::new(&self.program).args(&self.arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
         let mut child =
             spawned.map_err(|error| self.error(&format!("cannot be started: {error}; name one with --solver")))?;
         let (mut stdin, stdout) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
         let ((input, texts), (sender, lines)) = (channel::<String>(), channel());
-        let process = Process { child, input, lines, deadline };
+        let process = Process { child, input, lines };
+        process.send(format!("(set-option :produce-models true)\n{LOGIC}"));
         let write = move || _ = texts.iter().try_for_each(|text| stdin.write_all(text.as_bytes()));
         let read =
             move || _ = BufReader::new(stdout).lines().map_while(Result::ok).try_for_each(|line| sender.send(line));
@@ -107,10 +153,10 @@ impl Process {
     }
 
     /// The next word or balanced list, other than `success`.
-    fn reply(&self) -> Result<String, Silence> {
+    fn reply(&self, deadline: Option<Instant>) -> Result<String, Silence> {
         let (mut reply, mut open) = (String::new(), 0_isize);
         loop {
-            let line = match self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())) {
+            let line = match deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())) {
                 None => self.lines.recv().map_err(|_| Silence::Died)?,
                 Some(left) => self.lines.recv_timeout(left).map_err(|error| match error {
                     RecvTimeoutError::Timeout => Silence::OutOfTime,

@@ -3,17 +3,17 @@
 use std::time::{Duration, Instant};
 
 use acdlp_smtlib::TermId;
-use hashbrown::HashSet;
 
+use super::details::{Details, Round};
+use super::model::{Model, Values};
+use super::oracle::{Finding, Oracle};
+use super::solver::Solver;
 use crate::formula::Formula;
 use crate::options::Options;
-use crate::report::trace;
-use crate::report::{Report, Verdict};
-use crate::solve::model::Model;
-use crate::solve::script::{self, Property};
-use crate::solve::solver::{Answer, Solver};
+use crate::report::properties::Table;
+use crate::report::{Phase, Report, Scope, Status, Verdict, coverage, loop_of};
 use crate::source::Diagnostic;
-use crate::symex::{self, Bound, Job, Kind, Moment, Site, Stop, Unrolling};
+use crate::symex::{self, Bound, Job, Kind, Site, Stop, Unrolling};
 
 /// Deepening starts here: one whole iteration of each loop, and the test that ends it.
 const FIRST_UNWIND: u32 = 2;
@@ -24,7 +24,7 @@ const FIRST_FREE_INSTRUCTIONS: u64 = 20_000;
 /// Constant loops are cheap, so their allowance grows faster than the bound, which doubles.
 const FREE_GROWTH: u64 = 4;
 
-/// How to run the solver.
+/// How to run the solver, and how much to ask of it.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Solving {
@@ -32,115 +32,165 @@ pub struct Solving {
     pub command: Option<String>,
     /// When to give up.
     pub timeout: Option<Duration>,
+    /// Whether to decide every property, however long that takes after the verdict is known.
+    pub all_properties: bool,
+    /// Whether every property that fails gets a counterexample, and not only the first.
+    pub all_traces: bool,
+    /// Whether to find the lines that some run reaches.
+    pub coverage: bool,
 }
 
-enum Finding<'a> {
-    /// The earliest failure on the model's path.
-    Failure(Model<'a>, &'a Site, (TermId, Moment)),
-    Nothing,
-    Unknown(Diagnostic),
+/// What the verifier tells whoever waits for it.
+pub(crate) enum News {
+    /// A phase starts, at this bound.
+    Phase(Phase, u32),
+    /// What to report if time runs out from now on.
+    SoFar(Box<Report>),
 }
 
-struct Verifier {
-    deadline: Option<Instant>,
-    solver: Solver,
-    /// Conditions that the solver has refuted. A deeper unrolling repeats many of them, term for term.
-    refuted: HashSet<TermId>,
+/// What one unrolling shows.
+pub(super) enum Conclusion<'a> {
+    Failure(Values),
+    Safe,
+    /// Nothing fails, but the bound cuts this loop or call.
+    Cut(&'a Site),
+}
+
+struct Verifier<'a> {
+    job: &'a Job<'a>,
+    table: Table<'a>,
+    oracle: Oracle,
+    formula: Formula,
+    /// The verdict is `Undecided` until the end.
+    report: Report,
+    /// What the last bound that was too small cut.
+    last_cut: Option<Diagnostic>,
 }
 
 pub(crate) fn verify(
     job: &Job,
     options: &Options,
     solving: &Solving,
-    progress: &mut dyn FnMut(u32, Report),
+    tell: &mut dyn FnMut(News),
 ) -> Result<Report, Diagnostic> {
-    let files = &job.program.files;
-    let describe = |site: &Site| files.diagnostic(site.at, &*site.message);
-    let mut verifier =
-        Verifier { solver: Solver::new(solving.command.as_deref())?, deadline: job.deadline, refuted: HashSet::new() };
-    let mut formula = Formula::default();
+    let started = Instant::now();
+    let table = Table::new(job, options)?;
+    let mut watched = table.watched();
+    if solving.coverage {
+        coverage::watch(job, &mut watched);
+    }
+    let job = &Job { continues_after_failure: true, watched: &watched, ..*job };
+    let oracle = Oracle::new(Solver::new(solving.command.as_deref())?);
+    let report = Report {
+        properties: table.properties(Some(Status::Unknown)),
+        lists_all: solving.all_properties,
+        ..Report::out_of_time()
+    };
+    let mut verifier = Verifier { job, table, oracle, formula: Formula::default(), report, last_cut: None };
     let mut bound = match options.unwind {
         Some(unwind) => Bound { unwind, free_instructions: 0 },
         None => Bound { unwind: FIRST_UNWIND, free_instructions: FIRST_FREE_INSTRUCTIONS },
     };
-    let mut report = Report::out_of_time();
-    let mut last_cut: Option<Diagnostic> = None;
-    let limit = loop {
-        progress(bound.unwind, undecided(report.clone(), last_cut.clone(), Diagnostic::out_of_time()));
-        let unrolling = match symex::unroll(job, bound, &mut formula) {
+    loop {
+        tell(News::SoFar(verifier.undecided(Diagnostic::out_of_time()).into()));
+        tell(News::Phase(Phase::Unrolling, bound.unwind));
+        let unrolling = match symex::unroll(job, bound, &mut verifier.formula) {
             Ok(unrolling) => unrolling,
-            Err(Stop::OutOfTime) => break Diagnostic::out_of_time(),
-            Err(Stop::TooLarge(_)) if last_cut.is_some() => {
-                break Diagnostic::new("a larger bound makes the formula too large");
+            Err(Stop::OutOfTime) => return Ok(verifier.undecided(Diagnostic::out_of_time())),
+            Err(Stop::TooLarge(_)) if verifier.last_cut.is_some() => {
+                return Ok(verifier.undecided(Diagnostic::new("a larger bound makes the formula too large")));
             }
-            Err(stop) => return Err(stop.diagnostic(files)),
+            Err(stop) => return Err(stop.diagnostic(&job.program.files)),
         };
-        report.warnings = unrolling.warnings(files);
-        match verifier.search(&formula, &unrolling, Kind::Violation)? {
-            Finding::Failure(model, site, failure) => {
-                let found = trace::counterexample(job.program, options, &unrolling, model, site, failure);
-                return Ok(Report { verdict: Verdict::Unsafe(found), unwind: bound.unwind, ..report });
+        verifier.report.warnings = unrolling.warnings(&job.program.files);
+        verifier.report.scope = Scope::of(job, options, &unrolling);
+        tell(News::Phase(Phase::Solving, bound.unwind));
+        match verifier.decide(&unrolling, bound.unwind)? {
+            Err(limit) => return Ok(verifier.undecided(limit)),
+            // A loop that `--unwindset` names keeps its bound, so deepening cannot help it.
+            Ok(Conclusion::Cut(site)) if options.unwind.is_none() && !site.message.contains("--unwindset") => {
+                verifier.last_cut = Some(site.diagnostic(job.program));
             }
-            Finding::Unknown(reason) => break reason,
-            Finding::Nothing => {}
-        }
-        match verifier.search(&formula, &unrolling, Kind::Refusal)? {
-            Finding::Failure(_, site, _) => return Err(describe(site)),
-            Finding::Unknown(reason) => break reason,
-            Finding::Nothing => report.unwind = bound.unwind,
-        }
-        match verifier.search(&formula, &unrolling, Kind::Cut)? {
-            Finding::Failure(_, site, _) if options.unwind.is_some() => break describe(site),
-            Finding::Failure(_, site, _) => last_cut = Some(describe(site)),
-            Finding::Unknown(reason) => break reason,
-            Finding::Nothing => return Ok(Report { verdict: Verdict::Safe, ..report }),
+            Ok(conclusion) => {
+                tell(News::Phase(Phase::Explaining, bound.unwind));
+                let Verifier { mut table, mut oracle, formula, mut report, .. } = verifier;
+                report.unwind = bound.unwind;
+                if let Conclusion::Cut(site) = conclusion {
+                    report.verdict = Verdict::Undecided { reason: site.diagnostic(job.program) };
+                    report.advice = Some(advice_on_cut(job, site, bound.unwind));
+                }
+                let round = Round { job, options, solving, formula: &formula, unrolling: &unrolling, started };
+                Details::new(round, &mut table, &mut oracle).complete(conclusion, &mut report);
+                return Ok(report);
+            }
         }
         bound.unwind = bound.unwind.saturating_mul(2);
         bound.free_instructions = bound.free_instructions.saturating_mul(FREE_GROWTH);
-    };
-    Ok(undecided(report, last_cut, limit))
+    }
 }
 
-fn undecided(report: Report, last_cut: Option<Diagnostic>, limit: Diagnostic) -> Report {
-    let reason = match last_cut {
-        Some(cut) => Diagnostic { message: format!("{}, but {}", cut.message, limit.message), ..cut },
-        None => limit,
-    };
-    Report { verdict: Verdict::Undecided { reason }, ..report }
-}
-
-impl Verifier {
-    /// Looks for a path that fails at a site of this kind.
-    fn search<'a>(
-        &mut self,
-        formula: &'a Formula,
-        unrolling: &'a Unrolling,
-        kind: Kind,
-    ) -> Result<Finding<'a>, Diagnostic> {
-        let all =
-            || unrolling.open_sites(kind).flat_map(|site| site.failures.iter().map(move |&failure| (site, failure)));
-        let failures: Vec<TermId> =
-            all().map(|(_, (condition, _))| condition).filter(|condition| !self.refuted.contains(condition)).collect();
-        let values = if failures.is_empty() {
-            return Ok(Finding::Nothing);
-        } else if failures.contains(&TermId::TRUE) {
-            Vec::new()
-        } else {
-            let property = [Property { description: format!("{kind:?}"), failures }];
-            match self.solver.solve(script::write(formula, &property), self.deadline)? {
-                Answer::Sat(values) => values,
-                Answer::Unsat => {
-                    self.refuted.extend(&property[0].failures);
-                    return Ok(Finding::Nothing);
-                }
-                Answer::Unknown => return Ok(Finding::Unknown(self.solver.error("answered `unknown`"))),
-                Answer::OutOfTime => return Ok(Finding::Unknown(Diagnostic::out_of_time())),
-            }
-        };
-        let mut model = Model::new(&formula.terms, values);
-        match all().filter(|(_, (condition, _))| model.holds(*condition)).min_by_key(|(_, (_, moment))| *moment) {
-            Some((site, failure)) => Ok(Finding::Failure(model, site, failure)),
-            None => Err(self.solver.error("gave a model that does not satisfy the script")),
+fn advice_on_cut(job: &Job, site: &Site, unwind: u32) -> String {
+    let limit = "If an input decides how far it goes, limit that input with __CPROVER_assume.";
+    match loop_of(job, site) {
+        Some(name) if site.message.contains("--unwindset") => {
+            format!("Raise the bound of {name} in --unwindset. {limit}")
         }
+        Some(name) => {
+            let raise = format!("Raise --unwind, or this loop's bound with --unwindset {name}:{}", unwind * 2);
+            format!("{raise}, or leave --unwind out to have a bound found. {limit}")
+        }
+        None => format!("Raise --unwind, or leave it out to have a bound found. {limit}"),
+    }
+}
+
+fn conditions<'a>(sites: &'a [&Site]) -> impl Iterator<Item = TermId> {
+    sites.iter().flat_map(|site| &site.failures).map(|&(condition, _)| condition)
+}
+
+impl Verifier<'_> {
+    /// Looks for a violation, then for unsupported code, then for a cut. The inner error is a limit that was met.
+    fn decide<'u>(
+        &mut self,
+        unrolling: &'u Unrolling,
+        unwind: u32,
+    ) -> Result<Result<Conclusion<'u>, Diagnostic>, Diagnostic> {
+        for kind in [Kind::Violation, Kind::Refusal, Kind::Cut] {
+            let sites: Vec<&Site> = unrolling.open_sites(kind).filter(|site| self.table.is_selected(site)).collect();
+            if kind == Kind::Cut {
+                self.report.unwind = unwind;
+                self.report.properties = self.table.properties(Some(Status::Bounded));
+            }
+            let values = match self.oracle.find(&self.formula, conditions(&sites), self.job.deadline)? {
+                Finding::Witness(values) => values,
+                Finding::Nothing => continue,
+                Finding::Unknown(limit) => return Ok(Err(limit)),
+            };
+            return match kind {
+                Kind::Violation => Ok(Ok(Conclusion::Failure(values))),
+                Kind::Refusal => Err(self.earliest(&sites, &values).diagnostic(self.job.program)),
+                Kind::Cut => Ok(Ok(Conclusion::Cut(self.earliest(&sites, &values)))),
+            };
+        }
+        Ok(Ok(Conclusion::Safe))
+    }
+
+    /// The site that fails first in the run that `values` make.
+    fn earliest<'u>(&self, sites: &[&'u Site], values: &Values) -> &'u Site {
+        let mut model = Model::new(&self.formula.terms, values);
+        let failures = sites.iter().flat_map(|&site| site.failures.iter().map(move |&failure| (site, failure)));
+        let holding = failures.filter(|&(_, (condition, _))| model.holds(condition));
+        holding.min_by_key(|&(_, (_, moment))| moment).expect("the oracle checks its witness").0
+    }
+
+    /// The report if `limit` ends the search now.
+    fn undecided(&self, limit: Diagnostic) -> Report {
+        let (reason, advice) = match self.last_cut.clone() {
+            Some(cut) => (
+                Diagnostic { message: format!("{}, but {}", cut.message, limit.message), ..cut },
+                "No bound may be enough. Limit what decides how far it goes with __CPROVER_assume, or give a contract.",
+            ),
+            None => (limit, "Raise --timeout, lower --unwind, or check fewer properties at a time with --property."),
+        };
+        Report { verdict: Verdict::Undecided { reason }, advice: Some(advice.to_owned()), ..self.report.clone() }
     }
 }

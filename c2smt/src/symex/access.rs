@@ -141,6 +141,8 @@ impl Executor<'_> {
             if !shape.is_pointer {
                 let bits = self.memory.flatten(value);
                 value = self.memory.integer(bits);
+            } else {
+                value = self.string_in_slot(reach.object, reach.position, value);
             }
             result = Some(result.map_or(value, |rest| self.memory.ite(reach.condition, value, rest)));
         }

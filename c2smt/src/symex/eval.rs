@@ -55,6 +55,12 @@ impl Executor<'_> {
                 }
                 index
             }
+            Expr::Greatest(word) => {
+                let word = self.word(word);
+                let span = self.state.knowledge.span(self.memory.formula, word).filter(|span| span.low >= 0);
+                let width = self.memory.formula.width(word);
+                self.formula().number(width, span.map_or(-1, |span| span.high))
+            }
             Expr::Checked(checks, operation) => return self.checked(*checks, operation),
             Expr::Aligned(pointer, align) => {
                 let pointer = self.value(pointer);

@@ -53,6 +53,7 @@ impl Executor<'_> {
             frame.rounds.get(outer).filter(|&&(_, own, _)| own == edge).map_or(1, |&(.., done)| done.saturating_add(1));
         let found = &frame.function.loops[frame.function.loops.partition_point(|found| found.edge < edge)];
         if found.is_idle && round > 1 {
+            self.record.ends.push(self.guards.term(self.state.guard));
             return;
         }
         // A test that only became constant on the way may be on an impossible path, which would never end.

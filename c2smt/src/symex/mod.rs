@@ -4,6 +4,7 @@
 
 mod access;
 mod arithmetic;
+mod arguments;
 mod calls;
 mod eval;
 mod guard;
@@ -108,6 +109,7 @@ struct Executor<'a> {
     applications: HashMap<FunctionId, Vec<Application>>,
     /// Whether the built-in checks are off, because what is evaluated is not part of the program's run.
     is_quiet: bool,
+    string_vectors: Vec<arguments::StringVector>,
     /// The operands of `&&`, `||` and `?:` that the current subexpression depends on.
     conditions: Vec<TermId>,
     at: Location,
@@ -141,6 +143,7 @@ pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrollin
         unspecified_sizes: HashMap::new(),
         applications: HashMap::new(),
         is_quiet: false,
+        string_vectors: Vec::new(),
         conditions: Vec::new(),
         at,
         executed: 0,
@@ -271,6 +274,8 @@ impl<'a> Executor<'a> {
             Action::Reset { object, zeroed } => self.reset(*object, *zeroed),
             Action::Release(register) => self.release(*register),
             Action::Free(pointer) => self.free(pointer),
+            Action::Bodiless(id) => _ = self.record.bodiless.insert(*id),
+            Action::Strings(vector, pool) => self.add_string_vector(vector, pool),
             Action::Forget(registers) => {
                 let base = self.frame().base;
                 self.state.registers.remove(base + u64::from(registers.start)..base + u64::from(registers.end));

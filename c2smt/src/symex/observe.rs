@@ -69,7 +69,14 @@ impl Executor<'_> {
                 .find(|frame| !frame.function.is_hidden)
                 .map(|frame| frame.function.name.clone());
             let guard = self.guards.term(self.state.guard);
-            let step = Step { guard, moment: self.record.tick(), at: self.site(), function, event };
+            let step = Step {
+                guard,
+                moment: self.record.tick(),
+                at: self.site(),
+                function,
+                model: self.origin().model,
+                event,
+            };
             self.record.add_step(step);
         }
     }

@@ -1,12 +1,13 @@
 //! What an unrolling leaves behind: the conditions to decide, and enough to turn a model into a trace.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
 use acdlp_smtlib::TermId;
 use hashbrown::{HashMap, HashSet};
 
 use super::journal::Journal;
+use crate::front::ast::Program;
 use crate::ir::{FunctionId, Input, Label, Pc};
 use crate::memory::{Object, Scalar, Unknown};
 use crate::source::{Diagnostic, Fault, Files, Location};
@@ -43,6 +44,24 @@ pub struct Site {
     pub failures: Vec<(TermId, Moment)>,
 }
 
+impl Site {
+    /// The message. In a model of the library, it names the function that the program called.
+    pub fn description(&self, program: &Program) -> String {
+        let Some(model) = self.origin.model else { return self.message.to_string() };
+        let name = &*program[model].name;
+        // The helpers that lowering calls for `printf` and its kin.
+        let name = if name.starts_with("check_") { "formatted output" } else { name };
+        match self.message.split_once(' ') {
+            Some(("{}" | "memcpy" | "memmove" | "memset", rest)) => format!("{name} {rest}"),
+            _ => self.message.to_string(),
+        }
+    }
+
+    pub fn diagnostic(&self, program: &Program) -> Diagnostic {
+        program.files.diagnostic(self.at, self.description(program))
+    }
+}
+
 /// Orders the events of an unrolling. Those of any one path come in the order of their execution.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub struct Moment(u64);
@@ -59,6 +78,8 @@ pub struct Step {
     pub moment: Moment,
     pub at: Location,
     pub function: Option<Rc<str>>,
+    /// The library function that is running, if one is.
+    pub model: Option<FunctionId>,
     pub event: Event,
 }
 
@@ -78,6 +99,8 @@ pub struct Unrolling {
     pub visits: HashMap<(FunctionId, Pc), Vec<TermId>>,
     /// The guards of the runs that come to an end.
     pub ends: Vec<TermId>,
+    /// The functions without a body that were called.
+    pub bodiless: BTreeSet<FunctionId>,
     warnings: Vec<Fault>,
     site_numbers: HashMap<(Kind, Location, Origin, Rc<str>), usize>,
     warned: HashSet<Rc<str>>,

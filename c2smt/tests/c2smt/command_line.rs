@@ -225,3 +225,31 @@ fn a_closed_pipe_ends_quietly() {
 fn a_harness_never_replaces_the_program() {
     verify("int main(void) { assert(0); }", "--harness ./p.c").expect(REFUSED, "would overwrite");
 }
+
+#[test]
+fn takes_each_files_flags_from_compile_commands() {
+    let folder = Folder::new();
+    folder.write("src/a.c", "#include <assert.h>\n#include <a.h>\nint a(int x) { assert(x != 9); return N + A; }");
+    folder.write("other/b.c", "#ifdef GONE\n#error\n#endif\nint b(void) { return N + sizeof TEXT; }");
+    folder.write("include/a.h", "#define A 100\n");
+    folder.write("src/harness.c", "#include <a.h>\nint main(void) { assert(a(X) + b() == A + 34); }");
+    folder.write("build/flags.rsp", "-DN=20 -DGONE -U GONE");
+    let database = |extra: &str| {
+        let commands = serde_json::json!([
+            { "directory": ".", "file": "../src/a.c", "arguments": ["cc", "-I", "../include", "-DN=10", "-DNDEBUG", extra] },
+            { "directory": ".", "file": "../other/b.c", "command": r#"cc @flags.rsp '-DTEXT="a b"' -O2 -c -o b.o"# },
+            { "directory": ".", "file": "c.cpp", "command": "c++" },
+        ]);
+        folder.write("build/compile_commands.json", commands.to_string());
+    };
+    database("-Wall");
+    folder.c2smt("--verify -DX=0 src/harness.c build/compile_commands.json").expect(SAFE, "");
+    folder.c2smt("--verify -DX=9 src/harness.c build/compile_commands.json").expect(UNSAFE, "x != 9");
+    folder.c2smt("--verify -DX=0 --compile-commands build src/harness.c src/a.c").expect(UNSAFE, "`b` has no body");
+    for (flag, message) in [("-m32", "has -m32; pass --32"), ("-fshort-enums", "not supported"), ("-I", "no value")] {
+        database(flag);
+        folder.c2smt("build/compile_commands.json").expect(REFUSED, message);
+    }
+    folder.write("build/compile_commands.json", "[{");
+    folder.c2smt("build/compile_commands.json").expect(REFUSED, "line 1 column 2");
+}

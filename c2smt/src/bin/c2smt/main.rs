@@ -1,30 +1,30 @@
 //! The command line.
 
+mod reporting;
 mod translation;
 
-use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::path::PathBuf;
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
-use std::time::Duration;
 
-use c2smt::{Diagnostic, Report, Solving, Verdict};
-use clap::{CommandFactory, Parser, ValueHint};
+use c2smt::Diagnostic;
+use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
+use reporting::ReportingFlags;
 use translation::TranslationFlags;
 
 const UNDECIDED: u8 = 5;
 const REFUSED: u8 = 6;
 const UNSAFE: u8 = 10;
 
-/// Deepening on a program that never ends would itself never end.
-const DEEPENING_TIMEOUT: Duration = Duration::from_secs(60);
-
 const EXAMPLES: &str = "\
 Examples:
-  c2smt prog.c | acdlp-smt                    prints `unsat` if no assertion can fail
-  c2smt --verify prog.c                       finds the bound itself, and shows a trace
+  c2smt --verify --all-checks prog.c          finds the bound itself, and shows a trace
   c2smt --verify --unwind 20 --bounds-check --pointer-check a.c b.c
   c2smt --verify --harness inputs.c prog.c    then: cc prog.c inputs.c && ./a.out
+  c2smt prog.c | acdlp-smt                    `unsat`: no property can fail. `sat`: one can, or the
+                                              bound is too small; --verify tells which
+
+Without a check's flag, only the program's assertions are checked.
 
 Exit status:
   0 safe, or the script was written    10 unsafe    5 undecided    6 refused, or an error    2 bad usage";
@@ -40,28 +40,14 @@ struct Arguments {
     #[command(flatten)]
     translation: TranslationFlags,
 
-    /// Run a solver and print a verdict, with a trace if a property fails
-    #[arg(long, help_heading = "Verifying")]
-    verify: bool,
-    /// A solver that reads SMT-LIB from its standard input [default: acdlp-smt]
-    #[arg(long, value_name = "CMD", requires = "verify", help_heading = "Verifying")]
-    solver: Option<String>,
-    /// Give up after this long [default: 60 without --unwind]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "verify", help_heading = "Verifying")]
-    timeout: Option<Duration>,
-    /// Print the verdict as JSON
-    #[arg(long, requires = "verify", help_heading = "Verifying")]
-    json: bool,
-    /// Write C stubs that feed a counterexample's inputs to the compiled program
-    #[arg(long, value_name = "FILE", requires = "verify", help_heading = "Verifying", value_hint = ValueHint::FilePath)]
-    harness: Option<PathBuf>,
+    #[command(flatten)]
+    reporting: ReportingFlags,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("expected a number of seconds")
+/// What to print, and the exit status.
+struct Output {
+    text: String,
+    status: u8,
 }
 
 /// Writes to the standard error, which may be closed too.
@@ -84,51 +70,6 @@ fn finish(output: &[u8], status: u8) -> ExitCode {
     }
 }
 
-fn verify(arguments: &Arguments) -> Result<Report, Diagnostic> {
-    let mut solving = Solving::default();
-    solving.command.clone_from(&arguments.solver);
-    solving.timeout =
-        arguments.timeout.or(arguments.translation.options().unwind.is_none().then_some(DEEPENING_TIMEOUT));
-    let is_watched = io::stderr().is_terminal();
-    let show = |line: &str| _ = is_watched.then(|| write!(io::stderr(), "\r\x1b[K{line}"));
-    let report = c2smt::verify(&arguments.translation.options(), &solving, |unwind| {
-        show(&format!("checking --unwind {unwind} ..."))
-    });
-    show("");
-    report
-}
-
-fn write_harness(arguments: &Arguments, report: &Report) -> Result<(), String> {
-    let (Some(path), Verdict::Unsafe(found)) = (&arguments.harness, &report.verdict) else { return Ok(()) };
-    let target = path.canonicalize().ok();
-    if target.is_some() && arguments.translation.options().files.iter().any(|file| file.canonicalize().ok() == target) {
-        return Err(format!("the harness would overwrite the program's file {}", path.display()));
-    }
-    if !found.unreplayed.is_empty() {
-        complain(format_args!("warning: the harness cannot set {}", found.unreplayed.join(", ")));
-    }
-    std::fs::write(path, &found.harness).map_err(|error| format!("cannot write {}: {error}", path.display()))
-}
-
-fn print_report(arguments: &Arguments, report: &Report) -> ExitCode {
-    warn(&report.warnings);
-    let mut status = match report.verdict {
-        Verdict::Safe => 0,
-        Verdict::Unsafe(_) => UNSAFE,
-        _ => UNDECIDED,
-    };
-    if let Err(message) = write_harness(arguments, report) {
-        complain(format_args!("error: {message}"));
-        status = REFUSED;
-    }
-    let text = if arguments.json {
-        serde_json::to_string_pretty(report).expect("a report is plain data")
-    } else {
-        report.to_string()
-    };
-    finish((text + "\n").as_bytes(), status)
-}
-
 fn main() -> ExitCode {
     let arguments = Arguments::parse_from(translation::command_line());
     if let Some(shell) = arguments.completions {
@@ -136,17 +77,6 @@ fn main() -> ExitCode {
         clap_complete::generate(shell, &mut Arguments::command(), "c2smt", &mut script);
         return finish(&script, 0);
     }
-    let done = if arguments.verify {
-        verify(&arguments).map(|report| print_report(&arguments, &report))
-    } else {
-        c2smt::translate(&arguments.translation.options()).map(|translation| {
-            warn(&translation.warnings);
-            finish(translation.text.as_bytes(), 0)
-        })
-    };
-    done.unwrap_or_else(|error| {
-        complain(format_args!("error: {error}"));
-        let json = format!("{:#}\n", serde_json::json!({ "verdict": "refused", "reason": error }));
-        finish(if arguments.json { json.as_bytes() } else { b"" }, REFUSED)
-    })
+    let Output { text, status } = arguments.reporting.run(arguments.translation.options());
+    finish(text.as_bytes(), status)
 }

@@ -26,10 +26,13 @@ fn named_bound(text: &str) -> Result<(String, u32), &'static str> {
 
 #[derive(Args)]
 pub struct TranslationFlags {
-    /// The C files of the program
+    /// The C files of the program; a compile_commands.json stands for all that it lists
     #[arg(required_unless_present = "completions", value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
 
+    /// Take each file's -I, -D and the like from this compile_commands.json, or its folder
+    #[arg(long, value_name = "PATH", help_heading = "Program", value_hint = ValueHint::AnyPath)]
+    compile_commands: Option<PathBuf>,
     /// Search this folder for headers
     #[arg(short = 'I', value_name = "DIR", help_heading = "Program", value_hint = ValueHint::DirPath)]
     include_dirs: Vec<PathBuf>,
@@ -182,6 +185,7 @@ impl CheckFlags {
 impl TranslationFlags {
     pub fn options(&self) -> Options {
         let mut options = Options::new(&self.files);
+        options.compile_commands.clone_from(&self.compile_commands);
         options.include_dirs.clone_from(&self.include_dirs);
         options.defines.clone_from(&self.defines);
         options.forced_includes.clone_from(&self.forced_includes);
