@@ -16,8 +16,16 @@ const PLAIN: [&str; 5] = ["-std=", "-ansi", "-nostdinc", "-ffreestanding", "-pth
 
 /// Flags that change the sizes or layouts of types, by their beginnings.
 const UNSUPPORTED: [&str; 10] = [
-    "-fshort-enums", "-fshort-wchar", "-fpack-struct", "-funsigned-bitfields", "-fsso-struct", "-mms-bitfields",
-    "-malign-double", "-mbig-endian", "-mx32", "-m16",
+    "-fshort-enums",
+    "-fshort-wchar",
+    "-fpack-struct",
+    "-funsigned-bitfields",
+    "-fsso-struct",
+    "-mms-bitfields",
+    "-malign-double",
+    "-mbig-endian",
+    "-mx32",
+    "-m16",
 ];
 
 #[derive(Deserialize)]
@@ -77,7 +85,8 @@ fn read(path: &Path) -> Result<Vec<Command>, Diagnostic> {
 /// The first command for `path`. A file that the build does not have, such as a harness, borrows its nearest neighbour's.
 fn nearest<'a>(commands: &'a [Command], path: &Path) -> Option<&'a Command> {
     let path = canonical(path);
-    let shared = |command: &&Command| command.file.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+    let shared =
+        |command: &&Command| command.file.components().zip(path.components()).take_while(|(a, b)| a == b).count();
     commands.iter().rev().max_by_key(shared)
 }
 

@@ -37,7 +37,8 @@ impl Executor<'_> {
             return value;
         }
         let start = self.memory.read(&starts, offset, span, self.memory.size_of(value)).bits;
-        let (size, zero) = (self.memory.object_size(pool), self.memory.offset(0));
+        let pool_object = self.memory.provenance(pool)[0].object;
+        let (size, zero) = (self.memory.object(pool_object).size, self.memory.offset(0));
         let is_inside = self.compare(Relation::UnsignedLess, start, size);
         let start = self.formula().ite(is_inside, start, zero);
         let string = self.memory.advance(pool, start);

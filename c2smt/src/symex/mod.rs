@@ -3,8 +3,8 @@
 //! Instructions run in their order in the code. A path that jumps ahead waits at its target for the others.
 
 mod access;
-mod arithmetic;
 mod arguments;
+mod arithmetic;
 mod calls;
 mod eval;
 mod guard;

@@ -13,7 +13,8 @@ fn compare(name: &str, cases: u32) {
         let defines = format!("-DSEED={seed} -DCASES={cases}");
         let observed = folder.native(&format!("-fno-builtin -DNATIVE {defines} p.c")).expect(0, "ull,").stdout;
         folder.write("expected.h", observed);
-        let checks = "--bounds-check --pointer-check --div-by-zero-check --signed-overflow-check --undefined-shift-check";
+        let checks =
+            "--bounds-check --pointer-check --div-by-zero-check --signed-overflow-check --undefined-shift-check";
         let run = folder.c2smt(&format!("--verify --json --all-properties --unwind 1000 {checks} {defines} p.c"));
         let report: serde_json::Value = serde_json::from_str(&run.expect(UNSAFE, "").stdout).unwrap();
         let properties = report["properties"].as_array().unwrap().iter();

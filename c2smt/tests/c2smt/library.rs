@@ -74,13 +74,15 @@ fn strings_that_are_passed_on_must_end() {
 
 #[test]
 fn streams_must_be_open() {
-    for call in ["fgetc(f)", "fputc(1, f)", "fprintf(f, \"a\")", "fclose(f)", "feof(f)", "ftell(f)", "fscanf(f, \" \")"] {
+    for call in ["fgetc(f)", "fputc(1, f)", "fprintf(f, \"a\")", "fclose(f)", "feof(f)", "ftell(f)", "fscanf(f, \" \")"]
+    {
         let open = "FILE *f = fopen(\"name\", \"r+\");";
         run(&format!("{open} {call};"), MEMORY, UNSAFE, "with a null stream");
         run(&format!("{open} if (f) fclose(f), {call};"), MEMORY, UNSAFE, "a stream that is closed");
         run(&format!("{open} if (f) {call};"), MEMORY, SAFE, "");
     }
-    verify("#include <stdio.h>\nvoid f(FILE *f) { if (f) fputc(1, f); }", "--function f --pointer-check").expect(SAFE, "");
+    verify("#include <stdio.h>\nvoid f(FILE *f) { if (f) fputc(1, f); }", "--function f --pointer-check")
+        .expect(SAFE, "");
 }
 
 #[test]
@@ -167,7 +169,9 @@ fn a_program_may_use_the_librarys_names_for_its_own() {
 
 #[test]
 fn a_harness_replays_what_was_read() {
-    let folder = Folder::with("#include <assert.h>\n#include <stdio.h>\nint main(void) { assert(getchar() != 'a' || getchar() != 'b'); }");
+    let folder = Folder::with(
+        "#include <assert.h>\n#include <stdio.h>\nint main(void) { assert(getchar() != 'a' || getchar() != 'b'); }",
+    );
     folder.c2smt("--verify --harness h.c p.c").expect(UNSAFE, "getchar() = 98");
     assert_eq!(folder.native("p.c h.c").status, None);
 }

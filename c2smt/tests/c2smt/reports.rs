@@ -52,7 +52,8 @@ fn the_first_failure_is_the_first_to_run() {
 #[test]
 fn properties_are_listed_and_chosen_by_name() {
     let folder = Folder::with(SEVERAL);
-    let listed = folder.c2smt("--show-properties --bounds-check p.c").expect(0, "[main.assertion.4] p.c:7: assertion\n");
+    let listed =
+        folder.c2smt("--show-properties --bounds-check p.c").expect(0, "[main.assertion.4] p.c:7: assertion\n");
     assert_eq!(listed.stdout.lines().count(), 5);
     folder.c2smt("--show-properties --json p.c").expect(0, "\"name\": \"main.assertion.1\"");
     folder.c2smt("--verify --property main.assertion.2 p.c").expect(SAFE, "Checked: only main.assertion.2");
@@ -75,7 +76,8 @@ fn a_property_is_not_called_proved_while_the_bound_cuts_a_path() {
 
 #[test]
 fn a_proof_says_what_it_covers() {
-    let program = "void *malloc(unsigned long); void log_it(void); int main(void) { log_it(); return *(int *)malloc(4); }";
+    let program =
+        "void *malloc(unsigned long); void log_it(void); int main(void) { log_it(); return *(int *)malloc(4); }";
     let run = verify(program, "--bounds-check").expect(SAFE, "Checked: 0 assertions, bounds\nNot checked: pointer, ");
     run.expect(SAFE, "return anything: log_it").expect(SAFE, "allocation succeeds");
     let json = report(program, "--bounds-check");
@@ -87,7 +89,8 @@ fn a_proof_says_what_it_covers() {
 
 #[test]
 fn a_vacuous_proof_shows() {
-    let program = |statements| format!("#include <assert.h>\n#include <stdlib.h>\nint main(void) {{ int x; {statements} }}");
+    let program =
+        |statements| format!("#include <assert.h>\n#include <stdlib.h>\nint main(void) {{ int x; {statements} }}");
     let vacuous = program("__CPROVER_assume(x * x == 2); assert(x);");
     verify(&vacuous, "--all-properties").expect(SAFE, "the assumptions exclude every run");
     assert_eq!(statuses(&report(&vacuous, "")), ["main.assertion.1 unreached"]);
@@ -101,7 +104,11 @@ fn a_vacuous_proof_shows() {
         ("return 0; assert(x);", "unreached"),
     ] {
         let json = report(&program(statements), "");
-        assert_eq!((&json["vacuous"], &json["properties"][0]["status"]), (&json!(false), &json!(status)), "{statements}");
+        assert_eq!(
+            (&json["vacuous"], &json["properties"][0]["status"]),
+            (&json!(false), &json!(status)),
+            "{statements}"
+        );
     }
 }
 
