@@ -89,7 +89,7 @@ impl Tester<'_> {
 
 #[test]
 fn reads_agree_with_an_array_of_bytes() {
-    let at = Location { file: Files::default().intern("test"), line: 1 };
+    let at = Location { file: Files::default().intern("test"), line: 1, switches: Default::default() };
     for seed in 0..1000 {
         let mut formula = Formula::default();
         let memory = Memory::new(&mut formula, DataModel::Lp64, at);

@@ -9,7 +9,7 @@ use super::values::{Namer, Shown};
 use super::{Counterexample, Step, StepKind};
 use crate::front::ast::Program;
 use crate::front::types::Type;
-use crate::ir::{Action, Lifetime, Source};
+use crate::ir::{Action, Expr, Lifetime, Source};
 use crate::memory::Unknown;
 use crate::options::Options;
 use crate::solve::details::Failure;
@@ -53,6 +53,14 @@ pub fn counterexample<'a>(
         harness,
         unreplayed,
     }
+}
+
+/// Whether `action` only stores the temporary that `computed` has set.
+fn stores_result_of(action: &Action, computed: &Action) -> bool {
+    let (Action::Assign(_, Expr::Register(read, _), _) | Action::Store(_, Expr::Register(read, _), _)) = action else {
+        return false;
+    };
+    matches!(computed, Action::Assign(written, _, None) if written == read)
 }
 
 impl Tracer<'_> {
@@ -137,13 +145,19 @@ impl Tracer<'_> {
             let own;
             (own, rest) =
                 rest.split_at(rest.partition_point(|(moment, _)| next.is_none_or(|(_, (_, end))| moment < end)));
-            // The assignment of a struct is shown by one instruction, and made by the next.
-            let doer = if matches!(instruction.action, Action::Show(_)) {
-                next.map(|&(next, _)| next)
-            } else {
-                Some(execution)
+            let previous = index.checked_sub(1).map(|index| &instructions[index]);
+            let is_shown = match &instruction.action {
+                // The assignment of a struct is shown by one instruction, and made by the next.
+                Action::Show(_) => next.is_some_and(|(next, _)| next.is_relevant),
+                // Where the value of an assignment is used, as in `++i < n`, it is read from a temporary.
+                action => {
+                    execution.is_relevant
+                        || previous.is_some_and(|(before, (computed, _))| {
+                            before.is_relevant && stores_result_of(action, &computed.action)
+                        })
+                }
             };
-            if !doer.is_some_and(|doer| doer.is_relevant) {
+            if !is_shown {
                 continue;
             }
             let at = instruction.at;

@@ -49,7 +49,7 @@ pub(crate) enum News {
 }
 
 /// What one unrolling shows.
-pub(super) enum Conclusion<'a> {
+pub enum Conclusion<'a> {
     Failure(Values),
     Safe,
     /// Nothing fails, but the bound cuts this loop or call.

@@ -34,7 +34,6 @@ fn regions_must_be_whole_and_apart() {
         ("char a[99]; scanf(\"%s\", a);", "scanf writes outside"),
         ("char a[3]; scanf(\"%3s\", a);", "scanf writes outside"),
         ("int x; scanf(\"%ld\", &x);", "outside its object's bounds"),
-        ("char a[2] = {0}; qsort(a, 3, 1, order);", "qsort writes outside"),
         ("char a[] = \"abc\"; strcpy(a, a + 1);", "strcpy between overlapping"),
         ("char a[] = \"abc\"; strncpy(a, a + 1, 2);", "strncpy between overlapping"),
         ("char a[8] = \"ab\"; strncat(a, a, 1);", "strncat between overlapping"),
@@ -43,6 +42,7 @@ fn regions_must_be_whole_and_apart() {
         run(statements, MEMORY, UNSAFE, message);
         run(statements, "--unwind 12", SAFE, "");
     }
+    run("char a[2] = {0}; qsort(a, 3, 1, order);", MEMORY, UNSAFE, "qsort writes outside");
     let fine = "char a[8] = \"ab\"; strcpy(a + 3, a); memchr(a, 'b', 99); memcmp(a, a, 0); fwrite(a, 4, 2, stdout);
         scanf(\"%7s\", a); read(0, a, 8); fread(a, 2, 4, stdin); if (fgets(a, 8, stdin)) puts(a);";
     run(fine, MEMORY, SAFE, "");

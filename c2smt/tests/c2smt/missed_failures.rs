@@ -70,9 +70,9 @@ fn an_input_that_equals_an_address_reaches_its_object() {
 #[test]
 fn effects_that_are_not_modelled_are_refused() {
     for (declarations, statements, message) in [
-        ("", "time_t t = 0; time(&t); assert(!t);", "`time`: c2smt has no model"),
-        ("", "time_t t = 0, (*f)(time_t *) = time; f(&t); assert(!t);", "no model"),
-        ("", "char s[] = \"ab\"; *index(s, 'b') = 0; assert(s[1]);", "`index`: c2smt has no model"),
+        ("", "struct tm t = {0}; mktime(&t); assert(!t.tm_wday);", "`mktime`: c2smt has no model"),
+        ("", "struct tm t = {0}; time_t (*f)(struct tm *) = timelocal; f(&t); assert(!t.tm_wday);", "no model"),
+        ("#include <unistd.h>", "char s[] = \"ab\"; *getpass(s) = 0; assert(s[1]);", "`getpass`: c2smt has no model"),
         ("enum e *p; enum e { A = -1 } v = A;", "p = &v; assert(*p > 0);", "named before its definition"),
         ("", "int n = 0; printf(\"abc%n\", &n); assert(!n);", "`%n`"),
         ("int x; extern int y asm(\"x\");", "y = 1; assert(!x);", "two names for the variable `x`"),
@@ -82,7 +82,7 @@ fn effects_that_are_not_modelled_are_refused() {
     ] {
         verify(&program(declarations, statements), "").expect(REFUSED, message);
     }
-    verify(&program("", "time(0); fclose(fopen(\"name\", \"r\"));"), "").expect(SAFE, "`time` has no body");
+    verify(&program("", "clock(); fclose(fopen(\"name\", \"r\"));"), "").expect(SAFE, "`clock` has no body");
     verify(&program("", "int x; nondet_fill(&x);"), "").expect(SAFE, "`nondet_fill` has no body");
 }
 

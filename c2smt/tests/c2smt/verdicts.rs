@@ -168,7 +168,7 @@ fn unsupported_code_is_refused_only_where_it_is_reached() {
         ("pthread_create(0, 0, 0, 0);", "threads"),
         ("long b[99]; _setjmp(b);", "non-local jumps"),
         ("asm(\"nop\");", "assembly"),
-        ("char s[9]; sprintf(s, \"a\");", "no model"),
+        ("char s[9]; strftime(s, 9, \"a\", 0);", "no model"),
     ] {
         let program = |test| format!("int main(void) {{ int x;\nif ({test}) {{ {statement} }} }}");
         verify(&program("x == 2"), "").expect(REFUSED, message).expect(REFUSED, "p.c:2: ").expect(REFUSED, statement);
@@ -218,7 +218,7 @@ fn harnesses_make_the_compiled_program_fail() {
 fn traces_use_c_names_and_values() {
     let statements = "struct node { int a[3]; struct node *next; unsigned b : 2; } s, *p = &s; int i = any() & 1;
         p->a[i + 1] = -7; s.next = malloc(sizeof s); s.b = 7; int *q = &s.a[2]; assert(!i || s.a[0] != 9);";
-    let run = body(statements, "").expect(UNSAFE, "");
+    let run = body(statements, "--full-trace").expect(UNSAFE, "");
     for line in ["s.a[0] = 9", "call any", "p = &s\n", "p->a[2] = -7", "s.next = &heap#1", "s.b = 3", "q = &s.a[2]"] {
         assert!(run.stdout.contains(line), "no {line:?} in {}", run.stdout);
     }
