@@ -8,6 +8,7 @@ mod unpack;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
+use std::time::Instant;
 
 use acdlp_text::{Decoder, Packing, read_until};
 
@@ -20,8 +21,8 @@ use crate::limits::Limits;
 pub(crate) struct Input<'a> {
     pub(crate) kind: Kind,
     pub(crate) text: Box<dyn Read + 'a>,
-    /// Whether all of it is in memory, so that a read never waits for another process.
-    pub(crate) is_in_memory: bool,
+    /// Since when all of it has been in memory, if it is. Then a read is work, and never a wait for another process.
+    pub(crate) in_memory_since: Option<Instant>,
 }
 
 /// Opens a file to read. An error names it.
@@ -41,17 +42,18 @@ pub(crate) fn open<'a>(mut bytes: impl Read + 'a, unpack_mib: u64, limits: &Limi
     Ok(opened.unwrap_or_else(|error| Input {
         kind: Kind::Other(error.to_string()),
         text: Box::new(io::empty()),
-        is_in_memory: true,
+        in_memory_since: None,
     }))
 }
 
 fn open_packed(packed: &Packed, limits: &Limits) -> io::Result<Input<'static>> {
+    let in_memory_since = Some(Instant::now());
     let input = open_text(packed.unpack()?)?;
     // A script is answered as it is read, and a checksum comes last. A CNF is read whole before its answer.
     if input.kind == Kind::Script {
         packed.verify(limits)?;
     }
-    Ok(Input { is_in_memory: true, ..input })
+    Ok(Input { in_memory_since, ..input })
 }
 
 fn open_text<'a>(bytes: impl Read + 'a) -> io::Result<Input<'a>> {
@@ -59,5 +61,5 @@ fn open_text<'a>(bytes: impl Read + 'a) -> io::Result<Input<'a>> {
     let mut head = Vec::new();
     read_until(&mut text, &mut head, |head| kind::opening(head).is_some())?;
     let kind = kind::recognise(kind::opening(&head).unwrap_or(&head));
-    Ok(Input { kind, text: Box::new(Cursor::new(head).chain(text)), is_in_memory: false })
+    Ok(Input { kind, text: Box::new(Cursor::new(head).chain(text)), in_memory_since: None })
 }

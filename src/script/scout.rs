@@ -18,6 +18,8 @@ use super::reply;
 use crate::input::Input;
 
 const CHUNK: usize = 1 << 16;
+/// How far the scout may run ahead of the parser. It holds that much text in memory.
+const MAX_BACKLOG: usize = 1 << 29;
 
 /// The input and the standard output of a script.
 pub(super) struct Scout<'a> {
@@ -56,11 +58,11 @@ pub(super) enum Turn {
 impl<'a> Scout<'a> {
     pub(super) fn new(input: Input<'a>, output: &'a mut dyn Write, timeout: Option<Duration>) -> Scout<'a> {
         Scout {
+            start: input.in_memory_since.unwrap_or_else(Instant::now),
             input,
             output,
             timeout,
             may_answer: false,
-            start: Instant::now(),
             outline: Outline::default(),
             backlog: VecDeque::new(),
             end: None,
@@ -131,9 +133,9 @@ impl<'a> Scout<'a> {
         }
     }
 
-    /// The first query that has not been answered, however far ahead it is.
+    /// The first query that has not been answered, if it is within reach.
     fn next_query(&mut self) -> Option<Query> {
-        while self.outline.queries.len() == self.answered && self.end.is_none() && !self.outline.is_lost() {
+        while self.outline.queries.len() == self.answered && self.can_go_on() {
             let mut chunk = [0; CHUNK];
             match self.read_input(&mut chunk) {
                 Ok(0) => self.end = Some(Ok(())),
@@ -145,13 +147,17 @@ impl<'a> Scout<'a> {
         self.outline.queries.get(self.answered).map(|&(_, query)| query)
     }
 
+    fn can_go_on(&self) -> bool {
+        self.end.is_none() && !self.outline.is_lost() && self.backlog.len() + CHUNK <= MAX_BACKLOG
+    }
+
     fn read_input(&mut self, out: &mut [u8]) -> io::Result<usize> {
         if self.timeout.is_none() {
             return self.input.text.read(out);
         }
         let asked = Instant::now();
         let count = self.input.text.read(out)?;
-        if !self.input.is_in_memory {
+        if self.input.in_memory_since.is_none() {
             self.start += asked.elapsed();
         }
         self.outline.scan(&out[..count]);
@@ -172,6 +178,7 @@ impl Read for Scouted<'_, '_> {
         if !scout.backlog.is_empty() {
             return scout.backlog.read(out);
         }
+        scout.backlog.shrink_to_fit();
         match &mut scout.end {
             Some(end) => std::mem::replace(end, Ok(())).map(|()| 0),
             None => scout.read_input(out),
