@@ -24,6 +24,9 @@ impl<F: FnMut(&Terms, TermId) -> Value> Interpretation for F {
 }
 
 /// Evaluates terms under one interpretation, and remembers every value.
+///
+/// It tries each value of a bound variable in turn, so binders are practical over small sorts only. It panics on one
+/// over `2^32` values or more.
 #[derive(Clone, Default)]
 pub struct Evaluator {
     values: TermMap<Value>,
@@ -36,6 +39,11 @@ impl Evaluator {
         while let Some(&top) = stack.last() {
             if self.values.contains(top) {
                 stack.pop();
+                continue;
+            }
+            if terms.op(top).is_binder() {
+                let value = self.evaluate_binder(terms, top, interpretation);
+                self.values.insert(top, value);
                 continue;
             }
             let waiting = stack.len();
@@ -58,6 +66,39 @@ impl Evaluator {
         self.values.insert(term, value);
     }
 
+    /// The recursion is on the nesting of binders.
+    fn evaluate_binder(&mut self, terms: &Terms, binder: TermId, interpretation: &mut impl Interpretation) -> Value {
+        let &[variable, body] = terms.args(binder) else { unreachable!("a binder has a variable and a body") };
+        let sort = terms.sort(variable);
+        let count = Value::count_of(terms, sort).expect("the bound sort is small enough to enumerate");
+        let mut dependents: HashSet<TermId> = HashSet::from([variable]);
+        for term in terms.cone(&[body]) {
+            if terms.args(term).iter().any(|arg| dependents.contains(arg)) {
+                dependents.insert(term);
+            }
+        }
+        // An outer binder of the same variable has its values here, and needs them back.
+        let outer: Vec<_> = dependents.iter().map(|&term| (term, self.values.remove(term))).collect();
+        let mut cases = (0..count).map(|n| {
+            let point = Value::nth(terms, sort, n);
+            self.values.insert(variable, point.clone());
+            let result = self.evaluate(terms, body, interpretation).clone();
+            dependents.iter().for_each(|&term| *self.values.slot(term) = None);
+            (point, result)
+        });
+        let value = match terms.op(binder) {
+            Op::Forall => cases.all(|(_, result)| result == Value::Bool(true)).into(),
+            Op::Exists => cases.any(|(_, result)| result == Value::Bool(true)).into(),
+            _ => {
+                let mut array = ArrayValue::constant(sort, Value::default_of(terms, terms.sort(body)));
+                cases.for_each(|(index, element)| array.store(terms, index, element));
+                array.into()
+            }
+        };
+        outer.into_iter().for_each(|(term, value)| *self.values.slot(term) = value);
+        value
+    }
+
     fn evaluate_head(&self, terms: &Terms, term: TermId, interpretation: &mut impl Interpretation) -> Value {
         let mut apply = |args: &[&Value]| match terms.op(term) {
             Op::Const => terms.as_value(term).expect("a literal has a value"),
@@ -75,7 +116,7 @@ impl Evaluator {
     }
 }
 
-/// The value of `(op args...)`. Panics if it is ill sorted, or if `op` is a literal or a declared symbol.
+/// The value of `(op args...)`. Panics if it is ill sorted, or if `op` is a literal, a symbol or a binder.
 pub fn apply_op(terms: &Terms, op: Op, args: &[&Value]) -> Value {
     let truth = |value: &&Value| value.as_bool().expect("a Boolean argument");
     let word = |position: usize| args[position].as_bit_vec().expect("a bit-vector argument");
@@ -91,8 +132,15 @@ pub fn apply_op(terms: &Terms, op: Op, args: &[&Value]) -> Value {
     let signed = |position: usize| word(position).signed();
     let unsigned_overflow = |exact: Int| Value::from(*BitVec::new(word(0).width(), exact.clone()).unsigned() != exact);
     let signed_overflow = |exact: Int| Value::from(BitVec::new(word(0).width(), exact.clone()).signed() != exact);
+    let integer = |position: usize| args[position].as_int().expect("an integer argument");
+    let fold_integers = |step: fn(&Int, &Int) -> Int| {
+        Value::Int((1..args.len()).fold(integer(0).clone(), |left, next| step(&left, integer(next))))
+    };
+    let chain = |holds: fn(&Int, &Int) -> bool| (1..args.len()).all(|next| holds(integer(next - 1), integer(next)));
     match op {
-        Op::Const | Op::Var(_) | Op::Apply(_) => panic!("a {op} has no meaning of its own"),
+        Op::Const | Op::Var(_) | Op::Apply(_) | Op::Bound(_) | Op::Forall | Op::Exists | Op::Lambda => {
+            panic!("a {op} has no meaning of its own")
+        }
         Op::Not => (!truth(&args[0])).into(),
         Op::And => args.iter().all(truth).into(),
         Op::Or => args.iter().any(truth).into(),
@@ -157,6 +205,33 @@ pub fn apply_op(terms: &Terms, op: Op, args: &[&Value]) -> Value {
             stored.store(terms, args[1].clone(), args[2].clone());
             stored.into()
         }
+        Op::Construct(_) => Value::Record(args.iter().copied().cloned().collect()),
+        Op::Field(_, position) => args[0].as_record().expect("a record argument")[position as usize].clone(),
+        Op::UbvToInt => Value::Int(unsigned(0).clone()),
+        Op::SbvToInt => Value::Int(signed(0)),
+        Op::IntToBv(width) => BitVec::new(width, integer(0).clone()).into(),
+        Op::IntAdd => fold_integers(|a, b| a + b),
+        Op::IntSub if args.len() == 1 => Value::Int(-integer(0)),
+        Op::IntSub => fold_integers(|a, b| a - b),
+        Op::IntMul => fold_integers(|a, b| a * b),
+        Op::IntDiv => fold_integers(euclidean_quotient),
+        Op::IntMod => fold_integers(|a, b| a - b * euclidean_quotient(a, b)),
+        Op::IntAbs => Value::Int(integer(0).abs()),
+        Op::IntLt => chain(Int::lt).into(),
+        Op::IntLe => chain(Int::le).into(),
+        Op::IntGt => chain(Int::gt).into(),
+        Op::IntGe => chain(Int::ge).into(),
+    }
+}
+
+/// The quotient that leaves a remainder from 0 to `|divisor| - 1`; or 0 if the divisor is.
+fn euclidean_quotient(dividend: &Int, divisor: &Int) -> Int {
+    if divisor.is_zero() {
+        Int::ZERO
+    } else if divisor.is_negative() {
+        dividend.div_ceil(divisor)
+    } else {
+        dividend.div_floor(divisor)
     }
 }
 
@@ -165,7 +240,8 @@ impl Terms {
     /// Panics unless it is well sorted.
     #[track_caller]
     pub fn fold(&mut self, op: Op, args: &[TermId]) -> TermId {
-        if !matches!(op, Op::Apply(_) | Op::ConstArray(_)) && args.iter().all(|&arg| self.op(arg) == Op::Const) {
+        let gives_literal = !matches!(op, Op::Apply(_) | Op::ConstArray(_)) && !op.is_extended();
+        if gives_literal && args.iter().all(|&arg| self.op(arg) == Op::Const) {
             let value = |arg: TermId| self.as_value(arg).expect("a literal has a value");
             let value = match *args {
                 [a] => apply_op(self, op, &[&value(a)]),

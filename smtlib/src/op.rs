@@ -5,7 +5,7 @@ use std::fmt;
 use crate::{FunId, Sort};
 
 macro_rules! operators {
-    ($($op:ident = $name:literal,)*) => {
+    ($($op:ident = $name:literal,)* ; $($(#[$doc:meta])* $extended:ident = $spelling:literal,)*) => {
         /// The head of a term.
         #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
         #[non_exhaustive]
@@ -31,11 +31,20 @@ macro_rules! operators {
             RotateLeft(u32),
             /// `(_ rotate_right count)`.
             RotateRight(u32),
+            /// A variable for a binder; see [`Terms::bound_variable`](crate::Terms::bound_variable).
+            Bound(FunId),
+            /// The constructor of a record sort.
+            Construct(Sort),
+            /// The selector of the field at this position in a record sort.
+            Field(Sort, u32),
+            /// `(_ int_to_bv width)`.
+            IntToBv(u32),
             $(#[doc = concat!("`", $name, "`.")] $op,)*
+            $($(#[$doc])* $extended,)*
         }
 
         impl Op {
-            /// Every operator that is a plain symbol, with no index.
+            /// Every operator of QF_AUFBV that is a plain symbol, with no index.
             pub const PLAIN: &[Op] = &[$(Op::$op,)*];
 
             /// Its name, without indices.
@@ -51,8 +60,18 @@ macro_rules! operators {
                     Op::Repeat(_) => "repeat",
                     Op::RotateLeft(_) => "rotate_left",
                     Op::RotateRight(_) => "rotate_right",
+                    Op::Bound(_) => "bound variable",
+                    Op::Construct(_) => "constructor",
+                    Op::Field(..) => "selector",
+                    Op::IntToBv(_) => "int_to_bv",
                     $(Op::$op => $name,)*
+                    $(Op::$extended => $spelling,)*
                 }
+            }
+
+            /// Whether it is beyond QF_AUFBV: it belongs to records, integers or binders.
+            pub fn is_extended(self) -> bool {
+                matches!(self, Op::Bound(_) | Op::Construct(_) | Op::Field(..) | Op::IntToBv(_) $(| Op::$extended)*)
             }
         }
     };
@@ -108,6 +127,44 @@ operators! {
     Concat = "concat",
     Select = "select",
     Store = "store",
+    ;
+    /// `forall`. Its arguments are one bound variable and the body.
+    Forall = "forall",
+    /// `exists`. Its arguments are one bound variable and the body.
+    Exists = "exists",
+    /// `lambda`, as an array. Its arguments are one bound variable for the index, and the element there.
+    Lambda = "lambda",
+    /// `ubv_to_int`. A numeral is this operator on a literal; see [`Terms::integer`](crate::Terms::integer).
+    UbvToInt = "ubv_to_int",
+    /// `sbv_to_int`.
+    SbvToInt = "sbv_to_int",
+    /// `+`.
+    IntAdd = "+",
+    /// `-`, which negates a single argument.
+    IntSub = "-",
+    /// `*`.
+    IntMul = "*",
+    /// `div`. The standard leaves division by zero open; the evaluator gives 0.
+    IntDiv = "div",
+    /// `mod`. For a divisor of zero the evaluator gives the dividend.
+    IntMod = "mod",
+    /// `abs`.
+    IntAbs = "abs",
+    /// `<`.
+    IntLt = "<",
+    /// `<=`.
+    IntLe = "<=",
+    /// `>`.
+    IntGt = ">",
+    /// `>=`.
+    IntGe = ">=",
+}
+
+impl Op {
+    /// Whether it is `forall`, `exists` or `lambda`.
+    pub fn is_binder(self) -> bool {
+        matches!(self, Op::Forall | Op::Exists | Op::Lambda)
+    }
 }
 
 /// Its name, with indices.
@@ -118,6 +175,7 @@ impl fmt::Display for Op {
             Op::ZeroExtend(n) | Op::SignExtend(n) | Op::Repeat(n) | Op::RotateLeft(n) | Op::RotateRight(n) => {
                 write!(f, "(_ {} {n})", self.name())
             }
+            Op::IntToBv(width) => write!(f, "(_ int_to_bv {width})"),
             _ => f.write_str(self.name()),
         }
     }

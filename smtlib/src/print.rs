@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use crate::{BitVec, Op, Sort, SortKind, Symbol, TermId, Terms, Value};
+use crate::{BitVec, Int, Op, Sort, SortKind, Symbol, TermId, Terms, Value};
 
 /// A wider literal is shorter in decimal when its value is small.
 const WIDEST_SPELT_OUT: u32 = 64;
@@ -26,68 +26,128 @@ struct ShownTerm<'a> {
     root: TermId,
 }
 
-/// The subterms that have been bound so far.
-struct Bound {
+/// What is left to write, last first.
+enum Task {
+    Text(&'static str),
+    Term(TermId),
+    /// A whole term or the body of a binder, with a `let` for each subterm that is shared in it.
+    Body(TermId),
+    /// The start of the `let` for a term.
+    Let(TermId),
+    /// From here on, a term is written as its name.
+    Name(TermId),
+    /// The end of the `let` or binder that named a term, with the number that the term had outside it.
+    End(TermId, Option<usize>),
+}
+
+struct Printer<'a> {
+    terms: &'a Terms,
     /// No declared name in the term starts with this.
     prefix: String,
+    /// The shared subterms and bound variables that are in scope, by the numbers in their names.
     numbers: HashMap<TermId, usize>,
+    /// The numbers of the `let`s whose terms are being written.
+    opened: Vec<usize>,
+    names_used: usize,
+    tasks: Vec<Task>,
 }
 
 impl Display for ShownTerm<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut uses = HashMap::<TermId, u32>::new();
-        let order =
-            self.terms.post_order(&[self.root], |term| *uses.entry(term).and_modify(|n| *n += 1).or_insert(1) == 1);
-        let marks =
-            order.iter().map(|&term| self.name(term).map_or(0, |name| name.bytes().take_while(|&b| b == b'?').count()));
-        let mut bound = Bound { prefix: "?".repeat(marks.max().unwrap_or(0) + 1), numbers: HashMap::new() };
-        for term in order.into_iter().filter(|&term| uses[&term] > 1 && !self.terms.args(term).is_empty()) {
-            let number = bound.numbers.len();
-            write!(f, "(let (({}t{number} ", bound.prefix)?;
-            self.write_tree(f, term, &bound)?;
-            f.write_str(")) ")?;
-            bound.numbers.insert(term, number);
-        }
-        self.write_tree(f, self.root, &bound)?;
-        f.write_str(&")".repeat(bound.numbers.len()))
+        let (terms, mut seen) = (self.terms, HashSet::new());
+        let all = terms.post_order(&[self.root], |term| seen.insert(term));
+        let names = all.iter().filter_map(|&term| terms.declared_name(terms.op(term)));
+        let marks = names.map(|name| name.bytes().take_while(|&byte| byte == b'?').count());
+        let prefix = "?".repeat(marks.max().unwrap_or(0) + 1);
+        let tasks = vec![Task::Body(self.root)];
+        Printer { terms, prefix, numbers: HashMap::new(), opened: Vec::new(), names_used: 0, tasks }.write(f)
     }
 }
 
-impl ShownTerm<'_> {
-    fn name(&self, term: TermId) -> Option<&str> {
-        match self.terms.op(term) {
-            Op::Var(function) | Op::Apply(function) => Some(&self.terms.function(function).name),
-            _ => None,
+impl Printer<'_> {
+    fn write(mut self, f: &mut Formatter<'_>) -> fmt::Result {
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Text(text) => f.write_str(text)?,
+                Task::Term(term) => self.start_term(f, term)?,
+                Task::Body(body) => self.plan_body(body),
+                Task::Let(term) => {
+                    let number = self.next_number();
+                    write!(f, "(let (({}t{number} ", self.prefix)?;
+                    self.opened.push(number);
+                    self.tasks.extend([Task::Name(term), Task::Text(")) "), Task::Term(term)]);
+                }
+                Task::Name(term) => {
+                    self.numbers.insert(term, self.opened.pop().expect("its let is open"));
+                }
+                Task::End(term, outer) => {
+                    match outer {
+                        Some(number) => self.numbers.insert(term, number),
+                        None => self.numbers.remove(&term),
+                    };
+                    f.write_str(")")?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn next_number(&mut self) -> usize {
+        self.names_used += 1;
+        self.names_used - 1
+    }
+
+    /// A `let` must stay inside the binders of its term's variables, so the search stops at binders.
+    fn plan_body(&mut self, body: TermId) {
+        let (terms, mut uses) = (self.terms, HashMap::<TermId, u32>::new());
+        terms.post_order(&[body], |term| {
+            let is_new =
+                !self.numbers.contains_key(&term) && *uses.entry(term).and_modify(|n| *n += 1).or_insert(1) == 1;
+            is_new && !terms.op(term).is_binder()
+        });
+        let is_shared =
+            |&term: &TermId| uses[&term] > 1 && !terms.args(term).is_empty() && self.numeral(term).is_none();
+        let mut shared: Vec<TermId> = uses.keys().copied().filter(is_shared).collect();
+        shared.sort_unstable();
+        self.tasks.extend(shared.iter().map(|&term| Task::End(term, None)));
+        self.tasks.push(Task::Term(body));
+        self.tasks.extend(shared.iter().rev().map(|&term| Task::Let(term)));
+    }
+
+    fn start_term(&mut self, f: &mut Formatter<'_>, term: TermId) -> fmt::Result {
+        if let Some(number) = self.numbers.get(&term) {
+            return write!(f, "{}t{number}", self.prefix);
+        }
+        if let Some(numeral) = self.numeral(term) {
+            return numeral.fmt(f);
+        }
+        match (self.terms.op(term), self.terms.args(term)) {
+            (_, []) => self.write_head(f, term),
+            (op, &[variable, body]) if op.is_binder() => {
+                let (number, sort) = (self.next_number(), self.terms.sort_name(self.terms.sort(variable)));
+                let outer = self.numbers.insert(variable, number);
+                self.tasks.extend([Task::End(variable, outer), Task::Body(body)]);
+                write!(f, "({op} (({}t{number} {sort})) ", self.prefix)
+            }
+            (_, args) => {
+                self.tasks.push(Task::Text(")"));
+                self.tasks.extend(args.iter().rev().flat_map(|&arg| [Task::Term(arg), Task::Text(" ")]));
+                f.write_str("(")?;
+                self.write_head(f, term)
+            }
         }
     }
 
-    fn write_tree(&self, f: &mut Formatter<'_>, root: TermId, bound: &Bound) -> fmt::Result {
-        let mut stack: Vec<std::slice::Iter<'_, TermId>> = Vec::new();
-        let mut term = root;
-        loop {
-            if let Some(number) = bound.numbers.get(&term) {
-                write!(f, "{}t{number}", bound.prefix)?;
-            } else {
-                if let args @ [_, ..] = self.terms.args(term) {
-                    f.write_str("(")?;
-                    stack.push(args.iter());
-                }
-                self.write_head(f, term)?;
-            }
-            term = loop {
-                let Some(args) = stack.last_mut() else { return Ok(()) };
-                if let Some(&arg) = args.next() {
-                    break arg;
-                }
-                f.write_str(")")?;
-                stack.pop();
-            };
-            f.write_str(" ")?;
-        }
+    /// The number of a term that [`Terms::integer`] would make for it.
+    fn numeral(&self, term: TermId) -> Option<&Int> {
+        let (Op::UbvToInt, &[word]) = (self.terms.op(term), self.terms.args(term)) else { return None };
+        self.terms.as_bit_vec(word).filter(|literal| literal.width() == 1 || literal.msb()).map(BitVec::unsigned)
     }
 
     fn write_head(&self, f: &mut Formatter<'_>, term: TermId) -> fmt::Result {
-        match (self.terms.op(term), self.name(term), self.terms.as_bit_vec(term)) {
+        let op = self.terms.op(term);
+        match (op, self.terms.declared_name(op), self.terms.as_bit_vec(term)) {
+            (Op::Construct(sort), ..) => write_constructor(f, self.terms, sort),
             (_, Some(name), _) => Symbol(name).fmt(f),
             (_, _, Some(literal)) => write_literal(f, literal),
             (Op::Const, ..) => write!(f, "{}", term == TermId::TRUE),
@@ -95,6 +155,15 @@ impl ShownTerm<'_> {
             (op, ..) => op.fmt(f),
         }
     }
+}
+
+/// The fields of a parametric datatype may not tell its sort, so its constructor says it.
+fn write_constructor(f: &mut Formatter<'_>, terms: &Terms, sort: Sort) -> fmt::Result {
+    let record = terms.record(sort).expect("a record sort");
+    if record.arguments.is_empty() {
+        return Symbol(&record.constructor).fmt(f);
+    }
+    write!(f, "(as {} {})", Symbol(&record.constructor), terms.sort_name(sort))
 }
 
 fn write_literal(f: &mut Formatter<'_>, literal: &BitVec) -> fmt::Result {
@@ -130,6 +199,18 @@ impl Display for ShownValue<'_> {
                 write!(f, "((as const {}) {})", terms.sort_name(self.sort), show(array.default_element(), element))?;
                 array.exceptions().try_for_each(|(at, held)| write!(f, " {} {})", show(at, index), show(held, element)))
             }
+            (Value::Int(value), _) if value.is_negative() => write!(f, "(- {})", value.abs()),
+            (Value::Int(value), _) => value.fmt(f),
+            (Value::Record(fields), SortKind::Record(_)) if fields.is_empty() => write_constructor(f, terms, self.sort),
+            (Value::Record(fields), SortKind::Record(record)) => {
+                f.write_str("(")?;
+                write_constructor(f, terms, self.sort)?;
+                for (value, sort) in fields.iter().zip(record.field_sorts()) {
+                    write!(f, " {}", ShownValue { terms, value, sort })?;
+                }
+                f.write_str(")")
+            }
+            (&Value::Defined(root), _) => ShownTerm { terms, root }.fmt(f),
             _ => panic!("the value does not have sort {}", terms.sort_name(self.sort)),
         }
     }

@@ -1,9 +1,13 @@
 //! Sorts.
 
+use std::sync::Arc;
+
+use crate::Record;
+
 /// The widest bit-vector. It bounds one value to 2 MiB.
 pub const MAX_WIDTH: u32 = 1 << 24;
 
-/// A sort. Array and declared sorts belong to the [`Terms`](crate::Terms) that made them.
+/// A sort. Array, record and declared sorts belong to the [`Terms`](crate::Terms) that made them.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
 pub struct Sort(u32);
 
@@ -19,11 +23,18 @@ pub enum SortKind {
     Array(Sort, Sort),
     /// A sort from `declare-sort`, with its name.
     Declared(String),
+    /// `Int`.
+    Int,
+    /// A datatype with one constructor.
+    Record(Arc<Record>),
 }
 
 impl Sort {
     /// `Bool`.
     pub const BOOL: Sort = Sort(0);
+
+    /// `Int`, the sort of numbers that are computed from words. It is the first in every table of sorts.
+    pub const INT: Sort = Sort(MAX_WIDTH + 1);
 
     /// `(_ BitVec width)`. Panics unless the width is from 1 to [`MAX_WIDTH`].
     #[inline]

@@ -64,6 +64,7 @@ pub struct Terms {
     functions: Vec<Function>,
     sorts: Vec<SortKind>,
     has_declared_sorts: bool,
+    is_extended: bool,
     array_sorts: HashMap<(Sort, Sort), Sort>,
     /// Each term beside its hash, so that growing the table touches no node.
     interned: HashTable<(u32, TermId)>,
@@ -84,8 +85,9 @@ impl Terms {
             arguments: Vec::new(),
             literals: Vec::new(),
             functions: Vec::new(),
-            sorts: Vec::new(),
+            sorts: vec![SortKind::Int],
             has_declared_sorts: false,
+            is_extended: false,
             array_sorts: HashMap::new(),
             interned: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
@@ -98,12 +100,13 @@ impl Terms {
     }
 
     /// Frees all terms but the first `count`, and never `false` or `true`. Their ids must not be used again.
+    /// Sorts and functions stay, as none of them holds a term.
     pub fn truncate(&mut self, count: usize) {
         let count = count.clamp(2, self.count());
         for node in self.nodes.drain(count..).rev() {
             match node.op {
                 Op::Const => self.literals.truncate(node.start as usize),
-                Op::Var(_) => {}
+                Op::Var(_) | Op::Bound(_) => {}
                 _ => self.arguments.truncate(node.start as usize),
             }
         }
@@ -117,6 +120,7 @@ impl Terms {
     /// `(Array index element)`.
     pub fn array_sort(&mut self, index: Sort, element: Sort) -> Sort {
         self.array_sorts.get(&(index, element)).copied().unwrap_or_else(|| {
+            self.is_extended |= index == Sort::INT || element == Sort::INT;
             let sort = self.add_sort(SortKind::Array(index, element));
             self.array_sorts.insert((index, element), sort);
             sort
@@ -132,6 +136,11 @@ impl Terms {
     /// Whether any uninterpreted sort has been declared.
     pub fn has_declared_sorts(&self) -> bool {
         self.has_declared_sorts
+    }
+
+    /// Whether anything beyond QF_AUFBV has been made: a record sort, an integer term or a bound variable.
+    pub fn is_extended(&self) -> bool {
+        self.is_extended
     }
 
     /// What a sort stands for.
@@ -157,6 +166,12 @@ impl Terms {
             SortKind::BitVec(width) => format!("(_ BitVec {width})"),
             SortKind::Array(index, element) => format!("(Array {} {})", self.sort_name(index), self.sort_name(element)),
             SortKind::Declared(name) => Symbol(&name).to_string(),
+            SortKind::Int => "Int".to_owned(),
+            SortKind::Record(record) if record.arguments.is_empty() => Symbol(&record.name).to_string(),
+            SortKind::Record(record) => {
+                let arguments: Vec<String> = record.arguments.iter().map(|&sort| self.sort_name(sort)).collect();
+                format!("({} {})", Symbol(&record.name), arguments.join(" "))
+            }
         }
     }
 
@@ -166,8 +181,16 @@ impl Terms {
         self.push(Node { op: Op::Var(function), sort, start: 0, arity: 0 })
     }
 
+    /// A new variable for [`Op::Forall`], [`Op::Exists`] or [`Op::Lambda`]. It has no meaning outside its binder.
+    pub fn bound_variable(&mut self, name: &str, sort: Sort) -> TermId {
+        self.is_extended = true;
+        let function = self.declare_fun(name, &[], sort);
+        self.push(Node { op: Op::Bound(function), sort, start: 0, arity: 0 })
+    }
+
     /// A new function, for use in [`Op::Apply`].
     pub fn declare_fun(&mut self, name: &str, domain: &[Sort], range: Sort) -> FunId {
+        self.is_extended |= range == Sort::INT || domain.contains(&Sort::INT);
         self.functions.push(Function { name: name.into(), domain: domain.into(), range });
         FunId(self.functions.len() as u32 - 1)
     }
@@ -175,6 +198,16 @@ impl Terms {
     /// The signature of a declared constant or function.
     pub fn function(&self, function: FunId) -> &Function {
         &self.functions[function.0 as usize]
+    }
+
+    /// The name of an operator that comes from a declaration.
+    pub(crate) fn declared_name(&self, op: Op) -> Option<&str> {
+        match op {
+            Op::Var(function) | Op::Apply(function) | Op::Bound(function) => Some(&self.function(function).name),
+            Op::Construct(sort) => Some(&self.record(sort)?.constructor),
+            Op::Field(sort, position) => Some(&self.record(sort)?.fields.get(position as usize)?.0),
+            _ => None,
+        }
     }
 
     /// A bit-vector literal.
@@ -193,6 +226,15 @@ impl Terms {
         self.bit_vec(BitVec::new(width, value))
     }
 
+    /// The term for an integer: `ubv_to_int` of the narrowest literal, negated if need be. Panics if that literal
+    /// would be wider than [`MAX_WIDTH`](crate::MAX_WIDTH).
+    pub fn integer(&mut self, value: &Int) -> TermId {
+        let magnitude = value.abs();
+        let literal = self.number(magnitude.bit_length().max(1), magnitude);
+        let numeral = self.app(Op::UbvToInt, &[literal]);
+        if value.is_negative() { self.app(Op::IntSub, &[numeral]) } else { numeral }
+    }
+
     /// The literal for a Boolean or bit-vector value.
     pub fn literal(&mut self, value: Value) -> Option<TermId> {
         match value {
@@ -209,6 +251,7 @@ impl Terms {
             return Ok(term);
         }
         let sort = self.result_sort(op, args)?;
+        self.is_extended |= op.is_extended();
         let node = Node { op, sort, start: self.arguments.len() as u32, arity: args.len() as u32 };
         self.arguments.extend_from_slice(args);
         Ok(self.intern(hash, node))
@@ -301,7 +344,13 @@ impl Terms {
         })
     }
 
-    fn add_sort(&mut self, kind: SortKind) -> Sort {
+    /// What a sort stands for, unless it is Boolean or a bit-vector.
+    pub(crate) fn listed_sort(&self, sort: Sort) -> Option<&SortKind> {
+        sort.table_index().map(|index| &self.sorts[index])
+    }
+
+    pub(crate) fn add_sort(&mut self, kind: SortKind) -> Sort {
+        self.is_extended |= matches!(kind, SortKind::Record(_));
         self.sorts.push(kind);
         Sort::from_table(self.sorts.len() - 1)
     }

@@ -14,17 +14,19 @@ struct Application<'a> {
 }
 
 impl Terms {
-    pub(crate) fn result_sort(&self, op: Op, args: &[TermId]) -> Result<Sort, SortError> {
-        Application { terms: self, op, args }.sort()
+    pub(crate) fn result_sort(&mut self, op: Op, args: &[TermId]) -> Result<Sort, SortError> {
+        let sort = Application { terms: self, op, args }.sort()?;
+        Ok(if op == Op::Lambda { self.array_sort(self.sort(args[0]), sort) } else { sort })
     }
 }
 
 impl Application<'_> {
+    /// The sort of the result; for a `lambda`, that of its elements.
     fn sort(&self) -> Result<Sort, SortError> {
         use Op::*;
         const MANY: usize = usize::MAX;
         match self.op {
-            Const | Var(_) => Err(self.error("takes no arguments".to_owned())),
+            Const | Var(_) | Bound(_) => Err(self.error("takes no arguments".to_owned())),
             Not => self.arity(1, 1).and_then(|()| self.all_from(0, Sort::BOOL)),
             And | Or => self.arity(1, MANY).and_then(|()| self.all_from(0, Sort::BOOL)),
             Xor | Implies => self.arity(2, MANY).and_then(|()| self.all_from(0, Sort::BOOL)),
@@ -72,7 +74,45 @@ impl Application<'_> {
                 function.domain.iter().enumerate().try_for_each(|(position, &sort)| self.expect(position, sort))?;
                 Ok(function.range)
             }
+            Construct(sort) => {
+                let record = self.terms.record(sort).ok_or_else(|| self.error("needs a record sort".to_owned()))?;
+                self.arity(record.fields.len(), record.fields.len())?;
+                record.field_sorts().enumerate().try_for_each(|(position, field)| self.expect(position, field))?;
+                Ok(sort)
+            }
+            Field(sort, position) => {
+                let field = self.terms.record(sort).and_then(|record| record.fields.get(position as usize));
+                let &(_, field) = field.ok_or_else(|| self.error("names no field of a record sort".to_owned()))?;
+                self.arity(1, 1)?;
+                self.expect(0, sort).and(Ok(field))
+            }
+            Forall | Exists => self.binder().and_then(|()| self.all_from(1, Sort::BOOL)),
+            Lambda => self.binder().map(|()| self.arg(1)),
+            UbvToInt | SbvToInt => self.only_width().and(Ok(Sort::INT)),
+            IntToBv(width) => self.integers(1, 1).and_then(|_| self.sized(width.into())),
+            IntAdd | IntSub | IntMul => self.integers(1, MANY),
+            IntDiv => self.integers(2, MANY),
+            IntMod => self.integers(2, 2),
+            IntAbs => self.integers(1, 1),
+            IntLt | IntLe | IntGt | IntGe => self.integers(2, MANY).and(Ok(Sort::BOOL)),
         }
+    }
+
+    fn binder(&self) -> Result<(), SortError> {
+        self.arity(2, 2)?;
+        if !matches!(self.terms.op(self.args[0]), Op::Bound(_)) {
+            return Err(self.error("needs a bound variable as argument 1".to_owned()));
+        }
+        if !self.terms.is_finite(self.arg(0)) {
+            let sort = self.terms.sort_name(self.arg(0));
+            return Err(self.error(format!("over {sort} is not supported; only Booleans and bit-vectors, and arrays and records of them, can be bound")));
+        }
+        Ok(())
+    }
+
+    fn integers(&self, least: usize, most: usize) -> Result<Sort, SortError> {
+        self.arity(least, most)?;
+        self.all_from(0, Sort::INT)
     }
 
     fn arg(&self, position: usize) -> Sort {
@@ -125,16 +165,32 @@ impl Application<'_> {
     #[cold]
     fn mismatch(&self, position: usize, expected: &str) -> SortError {
         let found = self.terms.sort_name(self.arg(position));
-        self.error(format!("needs {expected} as argument {}, not {found}", position + 1))
+        self.error(format!("needs {expected} as argument {}, not {found}{}", position + 1, self.advice(position)))
+    }
+
+    /// What to write instead, where the argument at `position` mixes up integers and words.
+    fn advice(&self, position: usize) -> String {
+        let on_words = match self.op {
+            Op::IntAdd => "bvadd",
+            Op::IntSub => "bvsub or bvneg",
+            Op::IntMul => "bvmul",
+            Op::IntDiv => "bvudiv (unsigned) or bvsdiv (signed)",
+            Op::IntMod => "bvurem (unsigned) or bvsmod (signed)",
+            Op::IntLt => "bvult (unsigned) or bvslt (signed)",
+            Op::IntLe => "bvule (unsigned) or bvsle (signed)",
+            Op::IntGt => "bvugt (unsigned) or bvsgt (signed)",
+            Op::IntGe => "bvuge (unsigned) or bvsge (signed)",
+            _ if self.arg(position) == Sort::INT => return "; a bit-vector is written (_ bvVALUE WIDTH)".to_owned(),
+            _ => return String::new(),
+        };
+        self.arg(position).width().map_or(String::new(), |_| format!("; on bit-vectors, use {on_words}"))
     }
 
     #[cold]
     fn error(&self, problem: String) -> SortError {
-        match self.op {
-            Op::Var(function) | Op::Apply(function) => {
-                SortError(format!("{} {problem}", self.terms.function(function).name))
-            }
-            op => SortError(format!("{op} {problem}")),
+        match self.terms.declared_name(self.op) {
+            Some(name) => SortError(format!("{name} {problem}")),
+            None => SortError(format!("{} {problem}", self.op)),
         }
     }
 }

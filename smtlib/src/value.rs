@@ -1,8 +1,9 @@
 //! Values of every sort.
 
-use crate::{ArrayValue, BitVec, Sort, SortKind, Terms};
+use crate::{ArrayValue, BitVec, Int, Sort, SortKind, TermId, Terms};
 
-/// The value of a term. Two values of one sort are `==` exactly when SMT-LIB's `=` holds.
+/// The value of a term. Two values of one sort are `==` exactly when SMT-LIB's `=` holds, unless
+/// they contain a [`Value::Defined`].
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
 #[non_exhaustive]
 pub enum Value {
@@ -14,6 +15,13 @@ pub enum Value {
     Array(Box<ArrayValue>),
     /// A numbered element of a declared sort.
     Abstract(u32),
+    /// An integer.
+    Int(Int),
+    /// The fields of a record.
+    Record(Box<[Value]>),
+    /// An array with too many different cells to list, as a term that mentions no declared function. It is never an
+    /// index or an element of a [`Value::Array`].
+    Defined(TermId),
 }
 
 impl Value {
@@ -30,7 +38,10 @@ impl Value {
             SortKind::Array(index, element) => {
                 Value::count_of(terms, element)?.checked_pow(Value::count_of(terms, index)?)
             }
-            SortKind::Declared(_) => None,
+            SortKind::Record(record) => {
+                record.field_sorts().try_fold(1u32, |count, field| count.checked_mul(Value::count_of(terms, field)?))
+            }
+            SortKind::Declared(_) | SortKind::Int => None,
         }
     }
 
@@ -40,6 +51,16 @@ impl Value {
             SortKind::Bool => Value::Bool(n & 1 == 1),
             SortKind::BitVec(width) => Value::BitVec(BitVec::new(width, n)),
             SortKind::Declared(_) => Value::Abstract(n),
+            SortKind::Int => Value::Int(n.into()),
+            SortKind::Record(record) => {
+                let next_digit = |field| {
+                    let radix = Value::count_of(terms, field).unwrap_or(u32::MAX);
+                    let digit = Value::nth(terms, field, n % radix);
+                    n /= radix;
+                    digit
+                };
+                Value::Record(record.field_sorts().map(next_digit).collect())
+            }
             SortKind::Array(index, element) => {
                 let mut array = ArrayValue::constant(index, Value::default_of(terms, element));
                 let radix = Value::count_of(terms, element).unwrap_or(u32::MAX);
@@ -61,6 +82,16 @@ impl Value {
     /// The bit-vector, if it is one.
     pub fn as_bit_vec(&self) -> Option<&BitVec> {
         if let Value::BitVec(value) = self { Some(value) } else { None }
+    }
+
+    /// The integer, if it is one.
+    pub fn as_int(&self) -> Option<&Int> {
+        if let Value::Int(value) = self { Some(value) } else { None }
+    }
+
+    /// The fields, if it is a record.
+    pub fn as_record(&self) -> Option<&[Value]> {
+        if let Value::Record(fields) = self { Some(fields) } else { None }
     }
 
     /// The array, if it is one.

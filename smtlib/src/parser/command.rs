@@ -18,6 +18,8 @@ pub(super) const COMMANDS: &[&str] = &[
     "check-sat-assuming",
     "check-sat-using",
     "declare-const",
+    "declare-datatype",
+    "declare-datatypes",
     "declare-fun",
     "declare-sort",
     "define-const",
@@ -62,6 +64,7 @@ impl Reader<'_, '_> {
                 let written = self.written(first, stacks, None)?;
                 return self.skip_parameters().and(Ok(Command::Eval(written)));
             }
+            b"set-logic" => return self.set_logic(),
             b"push" => return self.push(),
             b"pop" => return self.pop(),
             b"set-option" => return Ok(Command::SetOption(self.keyword()?, self.attribute_value()?)),
@@ -88,13 +91,13 @@ impl Reader<'_, '_> {
             b"get-proof" => Command::GetProof,
             b"get-option" => Command::GetOption(self.keyword()?),
             b"get-info" => Command::GetInfo(self.keyword()?),
-            b"set-logic" => Command::SetLogic(self.name().map(|name| self.symbols.spelling(name))?),
             b"echo" => Command::Echo(self.expect(Token::String, "a string").map(|()| self.string())?),
             b"reset" => Command::Reset,
             b"reset-assertions" => Command::ResetAssertions,
             b"exit" => Command::Exit,
             b"define-fun-rec" | b"define-funs-rec" => return Err(self.error("recursive functions are not supported")),
-            b"declare-datatype" | b"declare-datatypes" => return Err(self.error("datatypes are not supported")),
+            b"declare-datatype" => self.declare_datatype().and(Ok(Command::Declare))?,
+            b"declare-datatypes" => self.declare_datatypes().and(Ok(Command::Declare))?,
             b"declare-sort-parameter" => return Err(self.error("sort parameters are not supported")),
             b"benchmark" => {
                 return Err(self.error("this is SMT-LIB 1, which is not supported; convert it to SMT-LIB 2"));
@@ -106,6 +109,13 @@ impl Reader<'_, '_> {
             self.symbols.pop_all();
         }
         Ok(command)
+    }
+
+    fn set_logic(&mut self) -> Parsed<Command> {
+        let logic = self.name().map(|name| self.symbols.spelling(name))?;
+        self.close()?;
+        self.symbols.has_bit_vectors = ["BV", "ALL", "FD"].iter().any(|part| logic.contains(part));
+        Ok(Command::SetLogic(logic))
     }
 
     fn assertion(&mut self, stacks: &mut Stacks, keep_text: bool) -> Parsed<Command> {
@@ -141,7 +151,7 @@ impl Reader<'_, '_> {
     }
 
     /// Reads items up to and including a closing parenthesis. `item` is given the first token of each.
-    fn list<T>(&mut self, mut item: impl FnMut(&mut Self, Token) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub(super) fn list<T>(&mut self, mut item: impl FnMut(&mut Self, Token) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
         loop {
             match self.next()? {
@@ -157,9 +167,10 @@ impl Reader<'_, '_> {
         let mut domain = Vec::new();
         if has_domain {
             self.expect(Token::Open, "a list of argument sorts")?;
-            domain = self.list(Self::sort_from)?;
+            domain = self.list(Self::symbol_sort)?;
         }
-        let (range, spelling) = (self.sort()?, self.symbols.spelling(name));
+        let first = self.next()?;
+        let (range, spelling) = (self.symbol_sort(first)?, self.symbols.spelling(name));
         let meaning = match domain[..] {
             [] => Meaning::Constant(self.terms.declare_const(&spelling, range)),
             _ => Meaning::Op(Op::Apply(self.terms.declare_fun(&spelling, &domain, range))),
@@ -200,12 +211,26 @@ impl Reader<'_, '_> {
         self.close().and(Ok(parameter))
     }
 
-    fn free_sort_name(&mut self) -> Parsed<Name> {
+    pub(super) fn free_sort_name(&mut self) -> Parsed<Name> {
         let name = self.name()?;
-        match self.symbols.sort(name) {
-            Some(_) => Err(self.error(format!("the sort {} is already declared", self.quote(name)))),
-            None => Ok(name),
+        if self.symbols.is_free_sort(name) {
+            return Ok(name);
         }
+        Err(self.error(format!("the sort {} is already declared", self.quote(name))))
+    }
+
+    /// Reads a list of sort parameters.
+    pub(super) fn sort_parameters(&mut self) -> Parsed<Vec<Name>> {
+        self.expect(Token::Open, "a list of sort parameters")?;
+        let parameters = self.list(Self::as_name)?;
+        self.check_arity(parameters.len()).and(Ok(parameters))
+    }
+
+    pub(super) fn check_arity(&self, arity: usize) -> Parsed<()> {
+        if arity > MAX_SORT_PARAMETERS {
+            return Err(self.error(format!("a sort can have at most {MAX_SORT_PARAMETERS} parameters")));
+        }
+        Ok(())
     }
 
     fn declare_sort(&mut self) -> Parsed<Command> {
@@ -218,11 +243,7 @@ impl Reader<'_, '_> {
 
     fn define_sort(&mut self) -> Parsed<Command> {
         let name = self.free_sort_name()?;
-        self.expect(Token::Open, "a list of sort parameters")?;
-        let parameters = self.list(Self::as_name)?;
-        if parameters.len() > MAX_SORT_PARAMETERS {
-            return Err(self.error(format!("a sort can have at most {MAX_SORT_PARAMETERS} parameters")));
-        }
+        let parameters = self.sort_parameters()?;
         let first = self.next()?;
         let body = self.sort_template(first, &parameters)?;
         self.symbols.declare_sort(name, SortDefinition { arity: parameters.len(), body });

@@ -15,9 +15,28 @@ pub(super) enum Extension {
     Rotate { left: bool },
     /// `ite` on a one-bit condition.
     BitIte,
+    /// What a division or remainder gives for a divisor of zero.
+    ByZero(Op),
 }
 
-pub(super) const ALIASES: &[(&str, Op)] = &[("implies", Op::Implies), ("iff", Op::Eq), ("if", Op::Ite)];
+pub(super) const ALIASES: &[(&str, Op)] = &[
+    ("implies", Op::Implies),
+    ("iff", Op::Eq),
+    ("if", Op::Ite),
+    // Z3 prints these once it has dealt with a divisor of zero.
+    ("bvudiv_i", Op::BvUdiv),
+    ("bvurem_i", Op::BvUrem),
+    ("bvsdiv_i", Op::BvSdiv),
+    ("bvsrem_i", Op::BvSrem),
+    ("bvsmod_i", Op::BvSmod),
+    ("bv2nat", Op::UbvToInt),
+    ("bv2int", Op::UbvToInt),
+];
+
+pub(super) const INTEGER_OPS: &[Op] = {
+    use Op::*;
+    &[UbvToInt, SbvToInt, IntAdd, IntSub, IntMul, IntDiv, IntMod, IntAbs, IntLt, IntLe, IntGt, IntGe]
+};
 
 pub(super) const EXTENSIONS: &[(&str, Extension)] = &[
     ("bvumul_noovfl", Extension::Never(Op::BvUmulo)),
@@ -30,6 +49,11 @@ pub(super) const EXTENSIONS: &[(&str, Extension)] = &[
     ("bvrol", Extension::Rotate { left: true }),
     ("bvror", Extension::Rotate { left: false }),
     ("bvite", Extension::BitIte),
+    ("bvudiv0", Extension::ByZero(Op::BvUdiv)),
+    ("bvurem0", Extension::ByZero(Op::BvUrem)),
+    ("bvsdiv0", Extension::ByZero(Op::BvSdiv)),
+    ("bvsrem0", Extension::ByZero(Op::BvSrem)),
+    ("bvsmod0", Extension::ByZero(Op::BvSmod)),
 ];
 
 impl Extension {
@@ -67,6 +91,10 @@ impl Extension {
                 }
                 terms.try_app(Op::Ite, &args)
             }
+            Extension::ByZero(op) => {
+                let zero = terms.number(args.first().map_or(1, |&dividend| terms.width(dividend).max(1)), 0);
+                terms.try_app(op, &[args, &[zero]].concat())
+            }
         }
     }
 }
@@ -75,9 +103,7 @@ impl Extension {
 pub(super) fn foreign_theory(name: &str) -> Option<&'static str> {
     let prefixed = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     match name {
-        "Int" | "Real" | "+" | "-" | "*" | "/" | "<" | "<=" | ">" | ">=" | "div" | "mod" | "abs" | "to_real"
-        | "to_int" | "is_int" | "divisible" | "bv2nat" | "bv2int" | "nat2bv" | "int2bv" | "ubv_to_int"
-        | "sbv_to_int" | "int_to_bv" => Some("integer and real arithmetic"),
+        "Real" | "/" | "to_real" | "to_int" | "is_int" => Some("real arithmetic"),
         "FloatingPoint" | "Float16" | "Float32" | "Float64" | "Float128" | "RoundingMode" | "fp" | "to_fp"
         | "to_fp_unsigned" | "RNE" | "RNA" | "RTP" | "RTN" | "RTZ" | "+zero" | "-zero" | "+oo" | "-oo" | "NaN" => {
             Some("floating point")

@@ -6,7 +6,7 @@ use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while1};
 use nom::bytes::streaming::take_while;
 use nom::character::complete::{digit1, hex_digit1};
-use nom::combinator::{all_consuming, value};
+use nom::combinator::value;
 use nom::{IResult, Parser};
 
 use super::error::{ParseError, Parsed, Position};
@@ -201,7 +201,7 @@ impl<'a> Source<'a> {
                 self.scan_atom()?;
                 match first {
                     b':' => Token::Keyword,
-                    b'#' | b'0'..=b'9' => literal(self.text()).map_or(Token::Malformed, |(_, token)| token),
+                    b'#' | b'0'..=b'9' => self.finish_literal(),
                     _ => Token::Symbol,
                 }
             }
@@ -211,6 +211,37 @@ impl<'a> Source<'a> {
             self.line_offset += str::from_utf8(last_line).map_or(0, |text| text.len() - text.chars().count()) as u64;
         }
         Ok(token)
+    }
+
+    /// A literal ends with its digits, as in `#b1#b0`. A letter or digit after them is likelier a slip than a new token.
+    fn finish_literal(&mut self) -> Token {
+        match literal(self.text()) {
+            Ok(([], token)) => token,
+            Ok((rest, token)) if !rest[0].is_ascii_alphanumeric() => {
+                self.next -= rest.len();
+                token
+            }
+            _ => Token::Malformed,
+        }
+    }
+
+    /// Where the standard would end the current token, if that is before its end, and what it would then be.
+    pub(super) fn standard_end(&self, token: Token) -> Option<(usize, Token)> {
+        let text = self.text();
+        match token {
+            Token::Symbol => Some((1 + memchr::memchr2(b'#', b':', &text[1..])?, token)),
+            Token::Malformed => literal(text).ok().map(|(rest, token)| (text.len() - rest.len(), token)),
+            _ => None,
+        }
+    }
+
+    /// Ends the current token after `length` bytes. The rest is read again.
+    pub(super) fn cut_token(&mut self, length: usize) {
+        let rest = self.text().len() - length;
+        self.next -= rest;
+        if let Some(transcript) = &mut self.transcript {
+            transcript.truncate(transcript.len() - rest);
+        }
     }
 
     #[inline]
@@ -311,12 +342,13 @@ impl<'a> Source<'a> {
     }
 }
 
+/// The longest literal that `text` starts with.
 fn literal(text: &[u8]) -> IResult<&[u8], Token, ()> {
     alt((
-        value(Token::Numeral, all_consuming(digit1)),
-        value(Token::Binary, all_consuming((tag("#b"), take_while1(|byte| matches!(byte, b'0' | b'1'))))),
-        value(Token::Hexadecimal, all_consuming((tag("#x"), hex_digit1))),
-        value(Token::Decimal, all_consuming((digit1, tag("."), digit1))),
+        value(Token::Binary, (tag("#b"), take_while1(|byte| matches!(byte, b'0' | b'1')))),
+        value(Token::Hexadecimal, (tag("#x"), hex_digit1)),
+        value(Token::Decimal, (digit1, tag("."), digit1)),
+        value(Token::Numeral, digit1),
     ))
     .parse(text)
 }

@@ -26,10 +26,12 @@ struct Macro {
 pub(super) struct Macros {
     definitions: Vec<Macro>,
     parameters: HashMap<(usize, Sort), TermId>,
-    /// Whether a term mentions a parameter.
+    /// Whether a term mentions a parameter. That depends on the term alone, so it holds in every scope.
     open: TermMap<bool>,
     /// By their arguments, which also fix the parameters.
     substitutions: HashMap<Box<[TermId]>, Substitution>,
+    /// Keyed by terms, never by names, so a `pop` or a new definition under an old name leaves them right. They are
+    /// dropped together with `substitutions`, whose numbers they hold.
     instances: HashMap<(Substitution, TermId), TermId>,
     /// No expansion adds terms beyond this many in all.
     pub(super) max_terms: Option<usize>,
@@ -52,6 +54,10 @@ impl Macros {
 
     pub(super) fn parameters(&self, id: MacroId) -> &[TermId] {
         &self.definitions[id.0 as usize].parameters
+    }
+
+    pub(super) fn body(&self, id: MacroId) -> TermId {
+        self.definitions[id.0 as usize].body
     }
 
     pub(super) fn is_open(&mut self, terms: &Terms, term: TermId) -> bool {

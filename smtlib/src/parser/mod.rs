@@ -1,11 +1,15 @@
 //! Reads scripts a command at a time, straight into hash-consed terms.
 
+mod binder;
 mod command;
+mod datatype;
 mod error;
 mod extension;
+mod head;
 mod lexer;
 mod macros;
 mod reader;
+mod record;
 mod recovery;
 mod sort;
 mod symbols;
@@ -14,6 +18,7 @@ mod term;
 pub use error::{ParseError, Position};
 pub use lexer::Source;
 
+use self::datatype::Datatypes;
 use self::lexer::Token;
 use self::macros::Macros;
 use self::reader::Reader;
@@ -22,13 +27,14 @@ use self::term::Stacks;
 use crate::{Command, FunId, Op, TermId, Terms, Written};
 
 /// Words of the term syntax that are not in the symbol table.
-const SYNTAX: [&str; 10] =
-    ["let", "as", "const", "BitVec", "extract", "zero_extend", "sign_extend", "repeat", "rotate_left", "rotate_right"];
+const SYNTAX: &str = "let as const forall exists lambda match BitVec extract zero_extend sign_extend repeat \
+                      rotate_left rotate_right int_to_bv";
 
 /// About twice what a term takes with its share of the tables, which leaves room for later checks.
 const TERM_BYTES: u64 = 128;
 
-/// The names that a script has in scope. Use one parser with one [`Terms`].
+/// The names that a script has in scope. Use one parser with one [`Terms`], and do not truncate that below any term
+/// that the parser has made: its names and definitions hold them.
 ///
 /// ```
 /// use acdlp_smtlib::{Command, Parser, Source, Terms};
@@ -47,7 +53,10 @@ const TERM_BYTES: u64 = 128;
 pub struct Parser {
     symbols: Symbols,
     macros: Macros,
+    datatypes: Datatypes,
     stacks: Stacks,
+    /// About the last command.
+    warnings: Vec<ParseError>,
     keep_text: bool,
     /// The declarations before the last command.
     undo: Mark,
@@ -64,8 +73,16 @@ impl Default for Parser {
 impl Parser {
     /// A parser that knows only the built-in names.
     pub fn new() -> Parser {
-        let (symbols, macros, stacks) = (Symbols::new(), Macros::default(), Stacks::default());
-        Parser { symbols, macros, stacks, keep_text: false, undo: Mark::default(), command_word: Vec::new() }
+        Parser {
+            symbols: Symbols::new(),
+            macros: Macros::default(),
+            datatypes: Datatypes::default(),
+            stacks: Stacks::default(),
+            warnings: Vec::new(),
+            keep_text: false,
+            undo: Mark::default(),
+command_word: Vec::new(),
+        }
     }
 
     /// Makes later declarations outlive `pop` and `reset-assertions`, or not.
@@ -91,7 +108,9 @@ impl Parser {
         terms: &mut Terms,
     ) -> Result<Option<(Position, Command)>, ParseError> {
         self.undo = self.symbols.mark();
-        let mut reader = Reader { source, terms, symbols: &mut self.symbols, macros: &mut self.macros };
+        self.warnings.clear();
+        let Parser { symbols, macros, datatypes, warnings, .. } = self;
+        let mut reader = Reader { source, terms, symbols, macros, datatypes, warnings };
         loop {
             match reader.next()? {
                 Token::Open => break,
@@ -128,7 +147,8 @@ impl Parser {
     pub fn parse_terms(&mut self, text: &str, terms: &mut Terms) -> Result<Vec<Written>, ParseError> {
         self.undo = self.symbols.mark();
         let source = &mut Source::new(text.as_bytes());
-        let mut reader = Reader { source, terms, symbols: &mut self.symbols, macros: &mut self.macros };
+        let Parser { symbols, macros, datatypes, warnings, .. } = self;
+        let mut reader = Reader { source, terms, symbols, macros, datatypes, warnings };
         let next = || match reader.next() {
             Ok(Token::End) => None,
             first => Some(first.and_then(|first| reader.written(first, &mut self.stacks, None))),
@@ -136,6 +156,11 @@ impl Parser {
         let written = std::iter::from_fn(next).collect();
         self.retract_names();
         written
+    }
+
+    /// What the last command did that the standard forbids, but that has one plain meaning and was accepted.
+    pub fn take_warnings(&mut self) -> Vec<ParseError> {
+        std::mem::take(&mut self.warnings)
     }
 
     /// Takes back the names that the last command brought in, for a caller that has rejected it.
@@ -177,7 +202,7 @@ impl Parser {
 
     /// Every command, operator, sort and name that can be used now.
     pub fn vocabulary(&self) -> Vec<String> {
-        let fixed = command::COMMANDS.iter().chain(&SYNTAX).map(|&word| word.to_owned());
+        let fixed = command::COMMANDS.iter().copied().chain(SYNTAX.split(' ')).map(str::to_owned);
         fixed.chain(self.symbols.known().map(|name| self.symbols.spelling(name))).collect()
     }
 }

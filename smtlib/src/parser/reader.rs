@@ -1,5 +1,6 @@
 //! The steps that reading sorts, terms and commands have in common.
 
+use super::datatype::Datatypes;
 use super::error::{ParseError, Parsed, Position, excerpt};
 use super::extension::foreign_theory;
 use super::lexer::{Source, Token, decode};
@@ -13,6 +14,8 @@ pub(super) struct Reader<'r, 's> {
     pub(super) terms: &'r mut Terms,
     pub(super) symbols: &'r mut Symbols,
     pub(super) macros: &'r mut Macros,
+    pub(super) datatypes: &'r mut Datatypes,
+    pub(super) warnings: &'r mut Vec<ParseError>,
 }
 
 impl Reader<'_, '_> {
@@ -45,6 +48,14 @@ impl Reader<'_, '_> {
     pub(super) fn name(&mut self) -> Parsed<Name> {
         let token = self.next()?;
         self.as_name(token)
+    }
+
+    /// Reads a name that has no entry among the symbols, such as `BitVec`. Its text is then the source's content.
+    pub(super) fn word(&mut self, what: &str) -> Parsed<()> {
+        match self.next()? {
+            Token::Symbol | Token::Quoted => Ok(()),
+            token => Err(self.expected(what, token)),
+        }
     }
 
     /// A name that is about to be declared.

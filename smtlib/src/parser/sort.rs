@@ -2,14 +2,19 @@
 
 use std::sync::Arc;
 
+use super::datatype::DatatypeId;
 use super::error::{ParseError, Parsed};
 use super::lexer::Token;
 use super::reader::Reader;
 use super::symbols::{Name, Piece, SortDefinition};
-use crate::Sort;
+use crate::{MAX_WIDTH, Sort};
 
 /// Code on sorts and array values recurses over their structure, and this keeps it shallow.
 const MAX_ARRAYS: usize = 64;
+
+/// Why `Int` is refused as the sort of a symbol, a field or a cell.
+pub(super) const FREE_INTEGER: &str = "this needs the theory of integer and real arithmetic, which is not supported; \
+                                       an Int can only be computed from bit-vectors and numerals";
 
 /// A sort whose arguments are being read.
 struct Unfinished {
@@ -28,19 +33,52 @@ impl Reader<'_, '_> {
         if let [Piece::Sort(sort)] = pieces[..] {
             return Ok(sort);
         }
+        self.build_sort(&pieces, &[], &mut Vec::new())
+    }
+
+    /// As [`Reader::sort_from`], for the sort of something that a model gives a value.
+    pub(super) fn symbol_sort(&mut self, first: Token) -> Parsed<Sort> {
+        match self.sort_from(first)? {
+            Sort::INT => Err(self.error(FREE_INTEGER)),
+            sort => Ok(sort),
+        }
+    }
+
+    /// The sort that `pieces` make of `arguments`, inside the datatypes of `enclosing`.
+    pub(super) fn build_sort(
+        &mut self,
+        pieces: &[Piece],
+        arguments: &[Sort],
+        enclosing: &mut Vec<DatatypeId>,
+    ) -> Parsed<Sort> {
         let mut sorts = Vec::new();
-        for piece in pieces {
+        for &piece in pieces {
             let sort = match piece {
                 Piece::Sort(sort) => sort,
-                Piece::Parameter(_) => unreachable!("no parameter is in scope"),
+                Piece::Parameter(position) => arguments[position],
                 Piece::Array => {
                     let parts = sorts.split_off(sorts.len() - 2);
+                    self.array_problem(parts[0], parts[1]).map_or(Ok(()), |problem| Err(self.error(problem)))?;
                     self.terms.array_sort(parts[0], parts[1])
+                }
+                Piece::Datatype(id) => {
+                    let parts = sorts.split_off(sorts.len() - self.datatypes.get(id).arity);
+                    self.record_sort(id, parts, enclosing)?
                 }
             };
             sorts.push(sort);
         }
         Ok(sorts[0])
+    }
+
+    /// Why there can be no array of these sorts, if there cannot.
+    pub(super) fn array_problem(&self, index: Sort, element: Sort) -> Option<&'static str> {
+        if index == Sort::INT || element == Sort::INT {
+            return Some(FREE_INTEGER);
+        }
+        let has_record = self.terms.any_part(index, &|part| self.terms.record(part).is_some());
+        let fits_word = self.terms.packed_width(index).is_some_and(|bits| (1..=MAX_WIDTH.into()).contains(&bits));
+        (has_record && !fits_word).then_some("a datatype in an array's index must be made of Booleans and bit-vectors")
     }
 
     /// The sort that starts at the current token, in postfix form over `parameters`.
@@ -78,8 +116,8 @@ impl Reader<'_, '_> {
     }
 
     fn indexed_sort(&mut self) -> Parsed<Sort> {
-        self.expect(Token::Symbol, "BitVec")?;
-        if self.source.text() != b"BitVec" {
+        self.word("BitVec")?;
+        if self.source.content() != b"BitVec" {
             return Err(self.unknown("sort"));
         }
         let sort = Sort::bit_vec(self.width()?);

@@ -6,9 +6,11 @@ use std::sync::Arc;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::extension::{ALIASES, EXTENSIONS, Extension};
+use super::datatype::DatatypeId;
+use super::extension::{ALIASES, EXTENSIONS, Extension, INTEGER_OPS};
 use super::lexer::decode;
 use super::macros::MacroId;
+use super::record::RecordOp;
 use crate::term::spread;
 use crate::{Op, Sort, TermId};
 
@@ -42,6 +44,7 @@ pub(super) enum Meaning {
     Op(Op),
     Extension(Extension),
     Macro(MacroId),
+    Record(DatatypeId, RecordOp),
 }
 
 /// One step of a sort in postfix form.
@@ -50,6 +53,8 @@ pub(super) enum Piece {
     Sort(Sort),
     Parameter(usize),
     Array,
+    /// It takes as many arguments as the datatype has parameters.
+    Datatype(DatatypeId),
 }
 
 #[derive(Debug)]
@@ -69,8 +74,13 @@ struct Entry {
 
 struct Declaration {
     name: Name,
-    /// What the name meant before; nothing for a sort.
-    replaced: Option<Meaning>,
+    replaced: Replaced,
+}
+
+/// What a name meant before a declaration.
+enum Replaced {
+    Function(Meaning),
+    Sort(Option<Arc<SortDefinition>>),
 }
 
 /// How many scoped and global declarations there were at some time.
@@ -92,6 +102,10 @@ pub(super) struct Symbols {
     /// How many scoped declarations there were at each `push`.
     scopes: Vec<usize>,
     pub(super) global_declarations: bool,
+    /// Whether the logic has bit-vectors, so that their operators keep their names.
+    pub(super) has_bit_vectors: bool,
+    /// How many names there were before the script's own.
+    built_in: usize,
 }
 
 impl Symbols {
@@ -106,10 +120,12 @@ impl Symbols {
             global: Vec::new(),
             scopes: Vec::new(),
             global_declarations: false,
+            has_bit_vectors: true,
+            built_in: 0,
         };
         let built_in = (RESERVED.into_iter().map(|word| (word, Meaning::Unknown)))
             .chain([("false", Meaning::Alias(TermId::FALSE)), ("true", Meaning::Alias(TermId::TRUE))])
-            .chain(Op::PLAIN.iter().map(|&op| (op.name(), Meaning::Op(op))))
+            .chain(Op::PLAIN.iter().chain(INTEGER_OPS).map(|&op| (op.name(), Meaning::Op(op))))
             .chain(ALIASES.iter().map(|&(word, op)| (word, Meaning::Op(op))))
             .chain(EXTENSIONS.iter().map(|&(word, extension)| (word, Meaning::Extension(extension))));
         for (word, meaning) in built_in {
@@ -117,10 +133,12 @@ impl Symbols {
             symbols.entry_mut(name).meaning = meaning;
         }
         let array = vec![Piece::Parameter(0), Piece::Parameter(1), Piece::Array];
-        for (word, arity, body) in [("Bool", 0, vec![Piece::Sort(Sort::BOOL)]), ("Array", 2, array)] {
+        let [boolean, integer] = [Sort::BOOL, Sort::INT].map(|sort| vec![Piece::Sort(sort)]);
+        for (word, arity, body) in [("Bool", 0, boolean), ("Int", 0, integer), ("Array", 2, array)] {
             let name = symbols.intern(word.as_bytes());
             symbols.entry_mut(name).sort = Some(Arc::new(SortDefinition { arity, body }));
         }
+        symbols.built_in = symbols.entries.len();
         symbols
     }
 
@@ -154,7 +172,7 @@ impl Symbols {
     }
 
     /// Whether a declaration may take this name. Scripts older than an operator define it themselves, and scripts
-    /// without arrays may use their words, so those give way.
+    /// may use the words of theories that they do not, so those give way.
     pub(super) fn is_free(&self, name: Name) -> bool {
         use Op::*;
         match self.entry(name).meaning {
@@ -162,24 +180,39 @@ impl Symbols {
             Meaning::Op(Apply(_)) => false,
             Meaning::Op(BvNego | BvUaddo | BvSaddo | BvUsubo | BvSsubo | BvUmulo | BvSmulo | BvSdivo) => true,
             Meaning::Op(BvRedor | BvRedand | Select | Store) => true,
-            Meaning::Op(alias) => alias.name().as_bytes() != self.bytes(name),
+            Meaning::Op(op) if op.is_extended() || op.name().as_bytes() != self.bytes(name) => true,
+            Meaning::Op(Not | And | Or | Xor | Implies | Eq | Distinct | Ite) => false,
+            Meaning::Op(_) => !self.has_bit_vectors,
+            Meaning::Record(_, RecordOp::Test) => true,
             _ => false,
         }
     }
 
+    /// Whether a sort may take this name. `Int` and `Array` give way, as the operators of their theories do.
+    pub(super) fn is_free_sort(&self, name: Name) -> bool {
+        if self.sort(name).is_none() {
+            return true;
+        }
+        let mut declarations = self.global.iter().chain(&self.scoped);
+        (name.0 as usize) < self.built_in
+            && self.bytes(name) != b"Bool"
+            && !declarations.any(|other| other.name == name && matches!(other.replaced, Replaced::Sort(_)))
+    }
+
     pub(super) fn declare(&mut self, name: Name, meaning: Meaning) {
-        let replaced = Some(std::mem::replace(&mut self.entry_mut(name).meaning, meaning));
+        let replaced = Replaced::Function(std::mem::replace(&mut self.entry_mut(name).meaning, meaning));
         self.record(Declaration { name, replaced });
     }
 
     pub(super) fn declare_sort(&mut self, name: Name, definition: SortDefinition) {
-        self.entry_mut(name).sort = Some(Arc::new(definition));
-        self.record(Declaration { name, replaced: None });
+        let replaced = Replaced::Sort(self.entry_mut(name).sort.replace(Arc::new(definition)));
+        self.record(Declaration { name, replaced });
     }
 
     /// The functions and constants in scope: the global ones and then the rest, each oldest first.
     pub(super) fn declared(&self) -> impl Iterator<Item = (Name, Meaning)> {
-        let functions = self.global.iter().chain(&self.scoped).filter(|declaration| declaration.replaced.is_some());
+        let declarations = self.global.iter().chain(&self.scoped);
+        let functions = declarations.filter(|declaration| matches!(declaration.replaced, Replaced::Function(_)));
         functions.map(|declaration| (declaration.name, self.meaning(declaration.name)))
     }
 
@@ -196,11 +229,11 @@ impl Symbols {
     /// Takes back every declaration since `mark`, global or not.
     pub(super) fn retract(&mut self, mark: Mark) {
         for (declarations, kept) in [(&mut self.scoped, mark.scoped), (&mut self.global, mark.global)] {
-            for Declaration { name, replaced } in declarations.drain(kept.min(declarations.len())..) {
+            for Declaration { name, replaced } in declarations.drain(kept.min(declarations.len())..).rev() {
                 let entry = &mut self.entries[name.0 as usize];
                 match replaced {
-                    Some(meaning) => entry.meaning = meaning,
-                    None => entry.sort = None,
+                    Replaced::Function(meaning) => entry.meaning = meaning,
+                    Replaced::Sort(sort) => entry.sort = sort,
                 }
             }
         }

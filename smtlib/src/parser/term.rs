@@ -1,22 +1,15 @@
 //! Reads terms, with their nesting on an explicit stack.
 
-use super::error::{ParseError, Parsed, Position};
-use super::extension::Extension;
+use super::error::{Parsed, Position};
+use super::head::Head;
 use super::lexer::Token;
-use super::macros::MacroId;
 use super::reader::Reader;
+use super::record::RecordOp;
 use super::symbols::{Meaning, Name};
-use crate::{Int, Op, TermId};
+use crate::{Int, Op, Sort, TermId};
 
 /// Converting decimal digits takes quadratic time, which at this length is still under a second.
 const MAX_DECIMAL_DIGITS: usize = 1 << 19;
-
-#[derive(Clone, Copy)]
-enum Head {
-    Op(Op),
-    Extension(Extension),
-    Macro(MacroId, Name),
-}
 
 /// A term that is waiting for a subterm.
 #[derive(Clone, Copy)]
@@ -24,6 +17,8 @@ enum Frame {
     /// Its arguments so far are `Stacks::args[first..]`.
     Application {
         head: Head,
+        /// The sort that `as` gave the head.
+        ascribed: Option<Sort>,
         first: u32,
         at: Position,
     },
@@ -37,6 +32,18 @@ enum Frame {
         locals: u32,
     },
     Annotated,
+    /// Its variables are `Stacks::args[first..]`, and the last local names.
+    Binder {
+        op: Op,
+        first: u32,
+        at: Position,
+    },
+    /// A `match` that waits for its subject.
+    Match,
+    /// The first case of a `match`, outside which there were `locals` local names.
+    Case {
+        locals: u32,
+    },
 }
 
 /// Working storage, kept from term to term so that reading allocates nothing.
@@ -45,6 +52,8 @@ pub(super) struct Stacks {
     frames: Vec<Frame>,
     args: Vec<TermId>,
     bindings: Vec<(Name, TermId)>,
+    /// How many of the frames are binders.
+    binders: usize,
     /// The last `:named` attribute in the last term, with the subterm that it names.
     pub(super) label: Option<(Name, TermId)>,
 }
@@ -55,11 +64,12 @@ impl Reader<'_, '_> {
         stacks.frames.clear();
         stacks.args.clear();
         stacks.bindings.clear();
+        stacks.binders = 0;
         stacks.label = None;
         loop {
             let finished = match token {
                 Token::Open => self.open_term(stacks)?,
-                Token::Symbol | Token::Quoted => Some(self.constant(token)?),
+                Token::Symbol | Token::Quoted => Some(self.as_name(token).and_then(|name| self.constant(name))?),
                 Token::Close => Some(self.close_application(stacks)?),
                 _ => Some(self.literal(token)?),
             };
@@ -74,7 +84,7 @@ impl Reader<'_, '_> {
 
     /// Gives a finished term to the frames that wait for it. It is true if that was the whole term.
     #[inline]
-    fn hand_up(&mut self, term: TermId, stacks: &mut Stacks) -> Parsed<bool> {
+    fn hand_up(&mut self, mut term: TermId, stacks: &mut Stacks) -> Parsed<bool> {
         while let Some(frame) = stacks.frames.last_mut() {
             match *frame {
                 Frame::Application { .. } => {
@@ -91,8 +101,23 @@ impl Reader<'_, '_> {
                     self.close()?;
                     self.symbols.unbind(locals as usize);
                 }
+                Frame::Binder { op, first, at } => {
+                    self.close()?;
+                    let variables = stacks.args.split_off(first as usize);
+                    self.symbols.unbind(self.symbols.local_count() - variables.len());
+                    term = self.apply_binder(op, &variables, term, at)?;
+                    stacks.binders -= 1;
+                }
+                Frame::Match => {
+                    *frame = Frame::Case { locals: self.symbols.local_count() as u32 };
+                    return self.bind_pattern(term).and(Ok(false));
+                }
+                Frame::Case { locals } => {
+                    self.finish_match()?;
+                    self.symbols.unbind(locals as usize);
+                }
                 Frame::Annotated => {
-                    if let Some(name) = self.attributes(term)? {
+                    if let Some(name) = self.attributes(term, stacks.binders > 0)? {
                         stacks.label = Some((name, term));
                     }
                 }
@@ -116,16 +141,30 @@ impl Reader<'_, '_> {
                     self.expect(Token::Open, "a list of bindings")?;
                     self.continue_let(stacks.bindings.len() as u32, &mut stacks.bindings)?
                 }
-                (Token::Symbol, Name::FORALL | Name::EXISTS) => {
-                    return Err(self.error(format!("quantifiers are not supported: {}", self.quote_token())));
+                (Token::Symbol, Name::FORALL) => self.open_binder(Op::Forall, stacks)?,
+                (Token::Symbol, Name::EXISTS) => self.open_binder(Op::Exists, stacks)?,
+                // These two words are younger than some scripts, which may have them as functions.
+                (Token::Symbol, Name::LAMBDA) if self.symbols.meaning(Name::LAMBDA) == Meaning::Unknown => {
+                    self.open_binder(Op::Lambda, stacks)?
                 }
-                (_, name) => Frame::Application { head: self.head(name)?, first, at },
+                (Token::Symbol, Name::MATCH) if self.symbols.meaning(Name::MATCH) == Meaning::Unknown => Frame::Match,
+                (_, name) => Frame::Application { head: self.head(name)?, ascribed: None, first, at },
             },
-            Token::Open => Frame::Application { head: self.compound_head()?, first, at },
+            Token::Open => {
+                let (head, ascribed) = self.compound_head()?;
+                Frame::Application { head, ascribed, first, at }
+            }
             _ => return Err(self.expected("an operator", token)),
         };
         stacks.frames.push(frame);
         Ok(None)
+    }
+
+    fn open_binder(&mut self, op: Op, stacks: &mut Stacks) -> Parsed<Frame> {
+        let frame = Frame::Binder { op, first: stacks.args.len() as u32, at: self.source.position() };
+        stacks.args.extend(self.bind_variables(op)?);
+        stacks.binders += 1;
+        Ok(frame)
     }
 
     /// Reads the start of the next binding, or else brings all of them into scope at once.
@@ -147,96 +186,71 @@ impl Reader<'_, '_> {
     }
 
     #[inline]
-    fn head(&self, name: Name) -> Parsed<Head> {
-        match self.symbols.meaning(name) {
-            Meaning::Op(op) => Ok(Head::Op(op)),
-            Meaning::Extension(extension) => Ok(Head::Extension(extension)),
-            Meaning::Macro(id) => Ok(Head::Macro(id, name)),
-            Meaning::Unknown if name == Name::LAMBDA => Err(self.error("lambda is not supported")),
-            Meaning::Unknown if name == Name::MATCH => Err(self.error("datatypes are not supported: 'match'")),
-            Meaning::Unknown => Err(self.unknown("function")),
-            _ => Err(self.error(format!("{} is a constant and takes no arguments", self.quote(name)))),
-        }
-    }
-
-    /// Reads the rest of `(_ name index...)` or `(as name sort)` at the head of an application.
-    fn compound_head(&mut self) -> Parsed<Head> {
-        let token = self.next()?;
-        let head = match self.source.text() {
-            b"_" => Head::Op(self.indexed_op()?),
-            b"as" => match self.name()? {
-                _ if self.source.text() == b"const" => Head::Op(Op::ConstArray(self.sort()?)),
-                name => self.head(name).and_then(|head| self.sort().and(Ok(head)))?,
-            },
-            _ => return Err(self.expected("'_' or 'as' after two opening parentheses", token)),
-        };
-        self.close().and(Ok(head))
-    }
-
-    fn indexed_op(&mut self) -> Parsed<Op> {
-        self.expect(Token::Symbol, "an indexed operator")?;
-        let op = match self.source.text() {
-            b"extract" => return Ok(Op::Extract(self.number()?, self.number()?)),
-            b"zero_extend" => Op::ZeroExtend,
-            b"sign_extend" => Op::SignExtend,
-            b"repeat" => Op::Repeat,
-            b"rotate_left" => Op::RotateLeft,
-            b"rotate_right" => Op::RotateRight,
-            _ => return Err(self.unknown("indexed operator")),
-        };
-        self.number().map(op)
-    }
-
-    #[inline]
     fn close_application(&mut self, stacks: &mut Stacks) -> Parsed<TermId> {
-        let Some(Frame::Application { head, first, at }) = stacks.frames.pop() else {
+        let Some(Frame::Application { head, ascribed, first, at }) = stacks.frames.pop() else {
             return Err(self.expected("a term", Token::Close));
         };
-        let args = &stacks.args[first as usize..];
-        let term = match (head, args) {
-            // Generators write these for empty and one-element lists, and most solvers take them.
-            (Head::Op(Op::And), []) | (Head::Op(Op::Distinct), [_]) => Ok(TermId::TRUE),
-            (Head::Op(Op::Or), []) => Ok(TermId::FALSE),
-            (Head::Op(Op::Xor), &[only]) => self.terms.try_app(Op::Xor, &[only, TermId::FALSE]),
-            (Head::Op(op), _) => self.terms.try_app(op, args),
-            (Head::Extension(extension), _) => extension.apply(self.terms, args),
-            (Head::Macro(id, name), _) => Ok(self.expand(id, name, args, at)?),
-        };
+        let term = self.apply(head, ascribed, &stacks.args[first as usize..], at);
         stacks.args.truncate(first as usize);
-        term.map_err(|error| ParseError::new(at, error.to_string()))
+        term
     }
 
-    fn expand(&mut self, id: MacroId, name: Name, args: &[TermId], at: Position) -> Parsed<TermId> {
-        let parameters = self.macros.parameters(id);
-        if parameters.len() != args.len() {
-            let (name, wanted, given) = (self.quote(name), parameters.len(), args.len());
-            return Err(ParseError::new(at, format!("wrong number of arguments: {name} takes {wanted}, not {given}")));
-        }
-        let sort = |term| self.terms.sort(term);
-        if let Some(wrong) = parameters.iter().zip(args).position(|(&parameter, &arg)| sort(parameter) != sort(arg)) {
-            let what = format!("argument {} of {}", wrong + 1, self.quote(name));
-            self.check_sort(args[wrong], sort(parameters[wrong]), at, &what)?;
-        }
-        self.macros
-            .expand(self.terms, id, args)
-            .map_err(|limit| ParseError::too_large(at, format!("{} expands to more than {limit}", self.quote(name))))
-    }
-
+    /// The constant that the current token, `name`, stands for.
     #[inline]
-    fn constant(&mut self, token: Token) -> Parsed<TermId> {
-        let name = self.as_name(token)?;
+    fn constant(&mut self, name: Name) -> Parsed<TermId> {
         match self.symbols.meaning(name) {
             Meaning::Constant(term) | Meaning::Alias(term) | Meaning::Label(term) => Ok(term),
-            Meaning::Unknown => Err(self.unknown("constant")),
+            Meaning::Record(id, op @ RecordOp::Construct) => {
+                self.apply_record_op(id, op, None, &[], self.source.position())
+            }
+            Meaning::Unknown => match self.known_prefix() {
+                Some(prefix) => self.constant(prefix),
+                None => Err(self.unknown("constant")),
+            },
             _ => Err(self.error(format!("{} is a function and needs arguments", self.quote(name)))),
         }
     }
 
+    /// Cuts an unknown symbol back to a known one, as `x#b1` to `x`. The standard always ends a symbol at `#` or `:`,
+    /// but tools put those in names, so a name that is declared stays whole.
+    #[cold]
+    pub(super) fn known_prefix(&mut self) -> Option<Name> {
+        let is_quoted = self.source.text().starts_with(b"|");
+        let (length, _) = self.source.standard_end(Token::Symbol).filter(|_| !is_quoted)?;
+        let (prefix, rest) = self.source.text().split_at(length);
+        let prefix = self.symbols.intern(prefix);
+        if self.symbols.meaning(prefix) == Meaning::Unknown
+            || !matches!(rest, [b'#', b'b' | b'x', ..] | [b':', b'a'..=b'z', ..])
+        {
+            return None;
+        }
+        self.source.cut_token(length);
+        Some(prefix)
+    }
+
+    /// Cuts a malformed literal back to a good one that a known name follows, as `#b1y` to `#b1`.
+    #[cold]
+    fn literal_prefix(&mut self) -> Option<Token> {
+        let (length, token) = self.source.standard_end(Token::Malformed)?;
+        let rest = self.source.text()[length..].split(|&byte| byte == b'#').next()?;
+        let name = self.symbols.intern(rest);
+        if self.symbols.meaning(name) == Meaning::Unknown {
+            return None;
+        }
+        self.source.cut_token(length);
+        Some(token)
+    }
+
     /// Reads the rest of `(as name sort)`.
     fn qualified_constant(&mut self) -> Parsed<TermId> {
-        let token = self.next()?;
-        let (at, term) = (self.source.position(), self.constant(token)?);
-        let sort = self.sort()?;
+        let (name, at) = (self.name()?, self.source.position());
+        let (term, sort) = match self.symbols.meaning(name) {
+            Meaning::Record(id, op @ RecordOp::Construct) => {
+                let sort = self.sort()?;
+                (self.apply_record_op(id, op, Some(sort), &[], at)?, sort)
+            }
+            _ => (self.constant(name)?, self.sort()?),
+        };
         self.check_sort(term, sort, at, "this constant")?;
         self.close().and(Ok(term))
     }
@@ -245,13 +259,16 @@ impl Reader<'_, '_> {
         let bits_per_digit = match token {
             Token::Binary => 1,
             Token::Hexadecimal => 4,
-            Token::Numeral | Token::Decimal => {
-                let number = self.quote_token();
-                return Err(self.error(format!(
-                    "integers and reals such as {number} are not supported; a bit-vector is written (_ bvVALUE WIDTH)"
-                )));
+            Token::Numeral => {
+                let value = self.decimal(self.source.text())?;
+                return Ok(self.terms.integer(&value));
             }
+            Token::Decimal => return Err(self.error(format!("reals such as {} are not supported", self.quote_token()))),
             Token::String => return Err(self.error("the theory of strings is not supported")),
+            Token::Malformed => {
+                let prefix = self.literal_prefix().ok_or_else(|| self.expected("a term", token))?;
+                return self.literal(prefix);
+            }
             _ => return Err(self.expected("a term", token)),
         };
         let digits = &self.source.text()[2..];
@@ -261,19 +278,23 @@ impl Reader<'_, '_> {
 
     /// Reads the rest of `(_ bvN width)`.
     fn indexed_literal(&mut self) -> Parsed<TermId> {
-        self.expect(Token::Symbol, "a literal such as bv5")?;
-        let digits = self.source.text().strip_prefix(b"bv").unwrap_or_default();
-        if digits.len() > MAX_DECIMAL_DIGITS {
-            return Err(self.error(format!("this literal has over {MAX_DECIMAL_DIGITS} decimal digits; use #x or #b")));
-        }
-        let value = Int::parse(digits, 10).ok_or_else(|| self.unknown("indexed constant"))?;
+        self.word("a literal such as bv5")?;
+        let value = self.decimal(self.source.content().strip_prefix(b"bv").unwrap_or_default())?;
         let width = self.width()?;
         self.close()?;
         Ok(self.terms.number(width, value))
     }
 
+    /// The value of the `digits` in the current token.
+    pub(super) fn decimal(&self, digits: &[u8]) -> Parsed<Int> {
+        if digits.len() > MAX_DECIMAL_DIGITS {
+            return Err(self.error(format!("this literal has over {MAX_DECIMAL_DIGITS} decimal digits; use #x or #b")));
+        }
+        Int::parse(digits, 10).ok_or_else(|| self.unknown("indexed constant"))
+    }
+
     /// Reads the rest of `(! term attribute...)`, and gives the name, if there is one.
-    fn attributes(&mut self, term: TermId) -> Parsed<Option<Name>> {
+    fn attributes(&mut self, term: TermId, in_binder: bool) -> Parsed<Option<Name>> {
         let mut label = None;
         let mut token = self.next()?;
         while token != Token::Close {
@@ -284,6 +305,9 @@ impl Reader<'_, '_> {
                 let name = self.free_name()?;
                 if self.symbols.local_count() > 0 && self.macros.is_open(self.terms, term) {
                     return Err(self.error("a named term cannot mention the parameters of a function"));
+                }
+                if in_binder && self.has_free_variable(term) {
+                    return Err(self.error("a named term cannot mention the variables of a binder around it"));
                 }
                 self.symbols.declare(name, Meaning::Label(term));
                 label = Some(name);
