@@ -30,6 +30,7 @@ mod encode;
 mod engine;
 mod input;
 mod limits;
+mod lowering;
 mod options;
 mod repl;
 mod run;

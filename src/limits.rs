@@ -32,6 +32,12 @@ pub enum UnknownReason {
     Incomplete,
     /// Constant arrays may bound the size of a declared sort, and models with small sorts are not searched.
     SortSize,
+    /// The limit on the instances of quantifiers, or on their nesting, was reached.
+    Instances,
+    /// The answer may depend on what an integer division by zero gives, which the standard leaves open.
+    DivisionByZero,
+    /// A term is of a kind that is not decided, such as a constant of sort `Int`.
+    Unsupported,
 }
 
 /// Lets another thread, or a signal handler, watch and stop a running check.
@@ -78,6 +84,11 @@ impl Limits {
             next_memory_poll: AtomicU64::new(0),
             monitor: monitor.clone(),
         }
+    }
+
+    /// No limit on time or memory.
+    pub(crate) fn none(monitor: &Monitor) -> Limits {
+        Limits::start(&Options::default(), monitor)
     }
 
     /// These limits, with at least `time`.

@@ -138,6 +138,41 @@ fn a_printed_array_reads_back_as_itself() {
 
 #[test]
 fn names_are_quoted_only_where_they_must_be() {
-    let printed = ["x.y!1", "", "2x", "a b", "let", "a|b", "é"].map(|name| Symbol(name).to_string());
-    assert_eq!(printed, ["x.y!1", "||", "|2x|", "|a b|", "|let|", "|a_b|", "|é|"]);
+    let printed = ["x.y!1", "", "2x", "a b", "let", "check-sat", "a|b", "é"].map(|name| Symbol(name).to_string());
+    assert_eq!(printed, ["x.y!1", "||", "|2x|", "|a b|", "|let|", "|check-sat|", "|a_b|", "|é|"]);
+}
+
+#[test]
+fn legal_but_rare_spellings_are_read() {
+    let script = &mut after(
+        "(declare-const x (_ |BitVec| 5)) (declare-const y#b1 Bool) (declare-fun const (Bool) Bool)
+         (declare-sort Int 0) (declare-sort Array 0) (declare-fun + (Int Array) Bool)",
+    );
+    for (spelling, plain) in [
+        ("((_ |extract| 1 0) (_ |bv5| 3))", "((_ extract 1 0) #b101)"),
+        ("(concat#b1#b0#xa x#b1 #b1x)", "(concat #b1 #b0 #xa x #b1 #b1 x)"),
+        ("(! y#b1 :named n)", "|y#b1|"),
+        ("(! x:named n)", "x"),
+        ("((as const Bool) true)", "(const true)"),
+        ("((_ rotate_left 100000000000000000000000000000000000000002) x)", "((_ rotate_left 2) x)"),
+        ("(bvsmod_i x (bvudiv0 x))", "(bvsmod x (bvudiv x #b00000))"),
+    ] {
+        assert_eq!(term(script, spelling), term(script, plain), "{spelling}");
+    }
+}
+
+#[test]
+fn the_operators_of_a_theory_outside_the_logic_are_free_names() {
+    let script = &mut after("(set-logic QF_UF) (declare-fun bvadd (Bool) Bool)");
+    let applied = term(script, "(bvadd true)");
+    assert!(matches!(script.1.op(applied), Op::Apply(_)));
+}
+
+#[test]
+fn a_wrong_sort_on_a_function_is_a_warning() {
+    let script = &mut after("(declare-fun f (Bool) Bool)");
+    term(script, "((as f Bool) true)");
+    assert_eq!(script.0.take_warnings(), []);
+    assert_eq!(term(script, "((as f (_ BitVec 1)) true)"), term(script, "(f true)"));
+    assert!(script.0.take_warnings()[0].cause().ends_with("must have sort (_ BitVec 1), not Bool"));
 }

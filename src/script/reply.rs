@@ -29,7 +29,7 @@ pub(crate) fn reason(reason: UnknownReason) -> &'static str {
         UnknownReason::Timeout => "timeout",
         UnknownReason::Memout => "memout",
         UnknownReason::Interrupted => "interrupted",
-        UnknownReason::Incomplete | UnknownReason::SortSize => "incomplete",
+        _ => "incomplete",
     }
 }
 

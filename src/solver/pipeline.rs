@@ -40,6 +40,7 @@ pub(super) struct Pipeline {
     /// Whether the last check needed the engine.
     engine_ran: bool,
     model: TheoryModel,
+    is_new: bool,
 }
 
 impl Pipeline {
@@ -53,12 +54,20 @@ impl Pipeline {
             asserted: 0,
             engine_ran: false,
             model: TheoryModel::default(),
+            is_new: true,
         }
     }
 
-    pub(super) fn assert(&mut self, rewriter: &mut Rewriter, formula: TermId) {
+    /// Adds a formula inside `depth` scopes. The scopes inside those must have no formula yet.
+    pub(super) fn assert(&mut self, rewriter: &mut Rewriter, depth: usize, formula: TermId) {
+        debug_assert!(self.frames[depth + 1..].iter().all(|frame| frame.simplified.is_empty() && !frame.refuted));
         let formula = self.without_states(rewriter, formula);
-        self.innermost().batch.add(formula);
+        self.frames[depth].batch.add(formula);
+    }
+
+    /// Whether it has been given no term yet.
+    pub(super) fn is_new(&self) -> bool {
+        self.is_new
     }
 
     pub(super) fn push(&mut self) {
@@ -127,6 +136,11 @@ impl Pipeline {
         self.theory.assumes_large_sorts()
     }
 
+    /// Whether the engine's formulas say all that the assertions do, with no lemma to come.
+    pub(super) fn is_exact(&self) -> bool {
+        self.theory.is_exact()
+    }
+
     /// What answered the last check.
     pub(super) fn answered_by(&self) -> Option<&'static str> {
         if self.engine_ran { self.strategy.statistics().answered_by } else { Some("simplifier") }
@@ -175,6 +189,7 @@ impl Pipeline {
     }
 
     fn without_states(&mut self, rewriter: &mut Rewriter, term: TermId) -> TermId {
+        self.is_new = false;
         if rewriter.is_enabled() { self.states.translate(&mut rewriter.terms, term) } else { term }
     }
 

@@ -6,11 +6,18 @@ use acdlp_smtlib::TermId;
 use hashbrown::HashMap;
 
 use super::Solver;
-use super::pipeline::Pipeline;
 use crate::deduced::Deduced;
 use crate::limits::{Limits, UnknownReason};
-use crate::simplify::Rewriter;
+use crate::options::Options;
 use crate::strategy;
+
+/// Terms over the engine's operators.
+struct Export {
+    formulas: Vec<TermId>,
+    others: Vec<TermId>,
+    /// Whether `formulas` have a model only if the assertions have. The converse always holds.
+    is_exact: bool,
+}
 
 impl Solver {
     /// What deduction alone knows of `subjects`, given the assertions and `assumptions`.
@@ -18,7 +25,7 @@ impl Solver {
         let limits = Limits::start(&self.options, &self.monitor);
         let subjects: Vec<TermId> = subjects.iter().copied().filter(|&s| self.terms().sort(s).is_scalar()).collect();
         // Simplification would eliminate the very variables that are asked about.
-        let (formulas, images) = self.export(false, assumptions, &subjects, &limits)?;
+        let Export { formulas, others: images, .. } = self.export(false, assumptions, &subjects, &limits)?;
         let found = strategy::deduce(self.terms(), &formulas, &images, &limits)?;
         Ok(rename_subjects(found, &subjects, &images))
     }
@@ -28,12 +35,18 @@ impl Solver {
         self.pipeline.strategy.conflict_graph(self.terms())
     }
 
-    /// Writes the simplified assertions and `assumptions` in bit-level form, as DIMACS CNF.
+    /// Writes the simplified assertions and `assumptions` in bit-level form, as DIMACS CNF. It fails, and writes
+    /// nothing, unless that has a model exactly when they have.
     pub(crate) fn write_cnf(&mut self, assumptions: &[TermId], out: &mut dyn io::Write) -> io::Result<()> {
         let limits = Limits::start(&self.options, &self.monitor);
         let exported = self.export(self.options.simplify, assumptions, &[], &limits);
-        let (formulas, _) = exported.map_err(|_| io::Error::other("a limit was reached before the encoding began"))?;
-        strategy::write_cnf(self.terms(), &formulas, &limits, out)
+        let exported = exported.map_err(|_| io::Error::other("a limit was reached before the encoding began"))?;
+        if !exported.is_exact {
+            return Err(io::Error::other(
+                "arrays, functions or quantifiers remain after simplification, and have no CNF",
+            ));
+        }
+        strategy::write_cnf(self.terms(), &exported.formulas, &limits, out)
     }
 
     /// The assertions with `assumptions`, and `others`, over the engine's operators.
@@ -43,13 +56,17 @@ impl Solver {
         assumptions: &[TermId],
         others: &[TermId],
         limits: &Limits,
-    ) -> Result<(Vec<TermId>, Vec<TermId>), UnknownReason> {
-        let mut pipeline = Pipeline::new(&self.options);
-        let mut rewriter = Rewriter::new(mem::take(self.terms_mut()), simplify);
-        self.assertions.iter().chain(assumptions).for_each(|&formula| pipeline.assert(&mut rewriter, formula));
-        let exported = pipeline.export(&mut rewriter, others, limits);
-        self.rewriter.terms = rewriter.terms;
-        exported
+    ) -> Result<Export, UnknownReason> {
+        let mut copy = Solver::new(Options { simplify, ..self.options.clone() });
+        copy.assertions = [&self.assertions, assumptions].concat();
+        mem::swap(self.terms_mut(), copy.terms_mut());
+        let exported =
+            copy.forward(others, limits).and_then(|others| copy.pipeline.export(&mut copy.rewriter, &others, limits));
+        mem::swap(self.terms_mut(), copy.terms_mut());
+        let (formulas, others) = exported?;
+        let is_exact =
+            formulas.contains(&TermId::FALSE) || (copy.pipeline.is_exact() && copy.extended.lowering.is_exact());
+        Ok(Export { formulas, others, is_exact })
     }
 }
 

@@ -29,6 +29,8 @@ pub(super) struct Abstraction {
     reads: HashMap<TermId, Vec<TermId>>,
     /// Pairs of reads whose congruence lemmas are worth having before any candidate breaks them.
     pairs: Vec<(TermId, TermId)>,
+    /// Whether some image needs lemmas to mean what its term does.
+    pub(super) has_replaced: bool,
 }
 
 impl Abstraction {
@@ -87,6 +89,8 @@ impl Abstraction {
         let terms = &mut rewriter.terms;
         let (op, sort) = (terms.op(term), terms.sort(term));
         let word = if sort.is_scalar() { sort } else { Sort::bit_vec(ELEMENT_WIDTH) };
+        let compares_arrays = op == Op::Eq && is_array(terms, args[0]);
+        self.has_replaced |= compares_arrays || matches!(op, Op::Apply(_) | Op::Select);
         match op {
             _ if is_array(terms, term) => term,
             Op::Var(_) if !sort.is_scalar() => rewriter.variable_like(term, word),
@@ -95,7 +99,7 @@ impl Abstraction {
                 self.pair_up(terms, term);
                 rewriter.variable_like(term, word)
             }
-            Op::Eq if is_array(terms, args[0]) => rewriter.variable_like(term, word),
+            Op::Eq if compares_arrays => rewriter.variable_like(term, word),
             _ if args == terms.args(term) => term,
             _ => rewriter.app(op, args),
         }

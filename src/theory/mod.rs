@@ -56,6 +56,11 @@ impl Theory {
         self.lemmas.assume_large_sorts
     }
 
+    /// Whether no read, application or array equality has been replaced by a variable.
+    pub(crate) fn is_exact(&self) -> bool {
+        !self.abstraction.has_replaced
+    }
+
     /// Valid formulas that the engine has not had yet.
     pub(crate) fn take_lemmas(
         &mut self,

@@ -10,7 +10,7 @@ fn each_fault_has_its_place_and_cause() {
         ("(assert x)", "column 9: an assertion must have sort Bool, not (_ BitVec 8)"),
         ("(assert (bvult x #b1))", "column 10: bvult needs (_ BitVec 8) as argument 2, not (_ BitVec 1)"),
         ("(assert (= x #xfg))", "column 14: expected a term, found the malformed literal '#xfg'"),
-        ("(assert (= x 5))", "column 14: integers and reals such as '5' are not supported"),
+        ("(assert (= x 5))", "column 10: = needs (_ BitVec 8) as argument 2, not Int; a bit-vector is written"),
         ("(assert (x x))", "column 10: 'x' is a constant and takes no arguments"),
         ("(assert f)", "column 9: 'f' is a function and needs arguments"),
         ("(assert (f x))", "column 10: argument 1 of 'f' must have sort Bool, not (_ BitVec 8)"),
@@ -47,12 +47,12 @@ fn each_fault_has_its_place_and_cause() {
 fn other_theories_are_refused_by_name() {
     for (command, name) in [
         ("(declare-const n Int)", "integer and real arithmetic"),
-        ("(assert (= (bv2nat #b1) (bv2nat #b0)))", "integer and real arithmetic"),
+        ("(declare-const r Real)", "real arithmetic"),
         ("(declare-const f (_ FloatingPoint 8 24))", "floating point"),
         ("(assert (fp.isNaN x))", "floating point"),
         ("(declare-const s String)", "strings"),
-        ("(assert (forall ((x Bool)) x))", "quantifiers"),
-        ("(declare-datatypes ((T 0)) (((t))))", "datatypes"),
+        ("(assert (forall ((x Int)) true))", "forall over Int"),
+        ("(declare-datatypes ((T 0)) (((t) (u))))", "more than one constructor"),
         ("(declare-sort List 1)", "arity 0"),
     ] {
         assert_refused(command, name);
@@ -79,7 +79,6 @@ fn a_rejected_command_leaves_no_name_and_loses_no_assertion() {
 fn a_logic_or_a_command_that_is_not_supported_gets_the_reply_of_the_standard() {
     for (command, cause) in [
         ("(set-logic QF_LIA)", "the logic QF_LIA is not supported"),
-        ("(define-fun-rec f () Bool f)", "recursive functions"),
         ("(declare-sort-parameter T)", "sort parameters"),
     ] {
         let ended = run(&[], command);

@@ -81,7 +81,7 @@ impl Parser {
             warnings: Vec::new(),
             keep_text: false,
             undo: Mark::default(),
-command_word: Vec::new(),
+            command_word: Vec::new(),
         }
     }
 
