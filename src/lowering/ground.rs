@@ -26,6 +26,13 @@ pub(super) enum StandIn {
     Division(TermId),
 }
 
+impl StandIn {
+    pub(super) fn term(self) -> TermId {
+        let (StandIn::Quantifier(term) | StandIn::Array(term) | StandIn::Division(term)) = self;
+        term
+    }
+}
+
 /// What came of a term whose arguments are lowered.
 enum Step {
     Image(TermId),

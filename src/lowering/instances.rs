@@ -13,6 +13,7 @@ use hashbrown::{HashMap, HashSet};
 use super::ground::StandIn;
 use super::variables::Block;
 use super::{Limited, Model};
+use crate::simplify::TermSet;
 use crate::testing::{Tuned, reached};
 
 /// The most terms of one kind that are tried for one variable. Each costs an evaluation of the body.
@@ -43,12 +44,10 @@ impl Model<'_> {
     pub(crate) fn refine(&mut self, assumptions: &[TermId], round: usize) -> Limited<Refinement> {
         let roots: Vec<TermId> =
             self.lowering.live.iter().map(|live| live.formula).chain(assumptions.iter().copied()).collect();
-        let cone = self.terms.cone(&roots);
-        let pool = self.pool(&cone);
+        let pool = self.pool(&self.terms.cone(&roots));
         let mut refinement = Refinement::default();
-        for constant in cone {
-            let Some(&role) = self.lowering.ground.stand_ins().get(&constant) else { continue };
-            let (StandIn::Quantifier(term) | StandIn::Array(term) | StandIn::Division(term)) = role;
+        for (constant, role) in self.stand_ins_under(roots) {
+            let term = role.term();
             let equation = self.terms.app(Op::Eq, &[constant, term]);
             if self.holds(equation)? {
                 continue;
@@ -69,6 +68,22 @@ impl Model<'_> {
             }
         }
         Ok(refinement)
+    }
+
+    /// The stand-ins under `stack`, and under the terms that those stand for, which may have lowered parts.
+    fn stand_ins_under(&self, mut stack: Vec<TermId>) -> Vec<(TermId, StandIn)> {
+        let (mut found, mut seen) = (Vec::new(), TermSet::default());
+        while let Some(term) = stack.pop() {
+            if !seen.insert(term) {
+                continue;
+            }
+            stack.extend(self.terms.args(term));
+            if let Some(&role) = self.lowering.ground.stand_ins().get(&term) {
+                found.push((term, role));
+                stack.push(role.term());
+            }
+        }
+        found
     }
 
     fn pool(&self, cone: &[TermId]) -> Pool {

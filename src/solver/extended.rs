@@ -11,12 +11,12 @@ use crate::limits::{Limits, UnknownReason};
 use crate::lowering::{Below, Lowering, Model, Refinement, Table};
 use crate::options::Options;
 use crate::strategy::Outcome;
+use crate::testing::Tuned;
 use crate::valuation::Valuation;
 
-/// The most candidates in one check. One instance a round is enough for a variable of ten bits.
-const MAX_ROUNDS: usize = 1 << 10;
-/// The most axioms that one check adds, beyond which a round takes seconds.
-const MAX_AXIOMS: usize = 1 << 15;
+/// A round takes time for each axiom that the check has added so far, and this bounds the sum over all rounds. It is
+/// enough to try each value of a byte, one a round, and takes some seconds.
+const MAX_EFFORT: Tuned<usize> = Tuned { usual: 1 << 17, shrunk: 1 << 12 };
 /// Each alternation of quantifiers takes a helper's helper, which runs on the same stack.
 const MAX_HELPERS: u32 = 16;
 
@@ -70,8 +70,9 @@ impl Solver {
         limits: &Limits,
     ) -> Result<Outcome, UnknownReason> {
         let (depth, formulas) = (self.scopes.len(), [&self.assertions, assumptions].concat());
-        let mut axioms = self.add_axioms(Vec::new(), lowered, depth, limits)?;
-        for round in 0..MAX_ROUNDS {
+        self.add_axioms(Vec::new(), lowered, depth, limits)?;
+        let (mut axioms, mut effort) = (0, 0);
+        for round in 0.. {
             if let Outcome::Unsat(core) = self.pipeline.solve(&mut self.rewriter, lowered, limits)? {
                 if self.extended.lowering.has_fixed_division() {
                     return Err(UnknownReason::DivisionByZero);
@@ -90,10 +91,11 @@ impl Solver {
                 Ok(None)
             });
             let Some(refinement) = refinement.expect("there is a model")? else { return Ok(Outcome::Sat) };
-            axioms += self.add_refinement(refinement, limits)?;
-            if axioms > MAX_AXIOMS {
+            effort += axioms;
+            if effort > MAX_EFFORT.get() {
                 break;
             }
+            axioms += self.add_refinement(refinement, limits)?;
         }
         Err(UnknownReason::Instances)
     }

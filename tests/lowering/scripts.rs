@@ -1,6 +1,7 @@
 //! Scripts at full width, where brute force cannot judge, and the syntax that the generator does not write.
 
 use acdlp_smt::Options;
+use acdlp_smt::testing::Trial;
 
 const PRELUDE: &str = "(define-sort Word () (_ BitVec 32)) (define-sort Byte () (_ BitVec 8))
     (define-sort Memory () (Array Word Byte))";
@@ -8,7 +9,7 @@ const PRELUDE: &str = "(define-sort Word () (_ BitVec 32)) (define-sort Byte () 
 /// The replies to `script`, on one line.
 fn replies(script: &str) -> String {
     let mut output = Vec::new();
-    acdlp_smt::run(format!("{PRELUDE}{script}").as_bytes(), &mut output, Options::default()).unwrap();
+    acdlp_smt::run(format!("{PRELUDE}{script}").as_bytes(), &mut output, &Options::default()).unwrap();
     String::from_utf8(output).unwrap().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
@@ -128,7 +129,7 @@ fn wide_quantifiers_are_decided_by_instances_at_terms() {
 fn quantifiers_give_unknown_at_the_limit() {
     let script =
         "(declare-fun f (Word) Word) (assert (forall ((x Word)) (= (f x) x))) (check-sat) (get-info :reason-unknown)";
-    assert_eq!(replies(script), "unknown (:reason-unknown incomplete)");
+    assert_eq!(Trial::new(true, None).run(|| replies(script)), "unknown (:reason-unknown incomplete)");
 }
 
 #[test]

@@ -297,7 +297,7 @@ impl Reader<'_, '_> {
     }
 
     fn string(&self) -> String {
-        decode(self.source.content()).replace("\"\"", "\"")
+        decode(self.source.content()).replace("\"\"", "\"").replace("\r\n", "\n")
     }
 
     /// Reads an optional value and the end of the command.

@@ -353,8 +353,7 @@ fn literal(text: &[u8]) -> IResult<&[u8], Token, ()> {
     .parse(text)
 }
 
-/// UTF-8 or else Latin-1, with Unix line ends.
+/// UTF-8 or else Latin-1.
 pub(super) fn decode(bytes: &[u8]) -> String {
-    let text = str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned);
-    if bytes.contains(&b'\r') { text.replace("\r\n", "\n") } else { text }
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned)
 }

@@ -74,28 +74,28 @@ impl Reader<'_, '_> {
                 _ => Some(self.literal(token)?),
             };
             if let Some(term) = finished
-                && self.hand_up(term, stacks)?
+                && let Some(whole) = self.hand_up(term, stacks)?
             {
-                return Ok(term);
+                return Ok(whole);
             }
             token = self.next()?;
         }
     }
 
-    /// Gives a finished term to the frames that wait for it. It is true if that was the whole term.
+    /// Gives a finished term to the frames that wait for it. Returns the whole term, if that finishes it.
     #[inline]
-    fn hand_up(&mut self, mut term: TermId, stacks: &mut Stacks) -> Parsed<bool> {
+    fn hand_up(&mut self, mut term: TermId, stacks: &mut Stacks) -> Parsed<Option<TermId>> {
         while let Some(frame) = stacks.frames.last_mut() {
             match *frame {
                 Frame::Application { .. } => {
                     stacks.args.push(term);
-                    return Ok(false);
+                    return Ok(None);
                 }
                 Frame::Binding { name, first } => {
                     self.close()?;
                     stacks.bindings.push((name, term));
                     *frame = self.continue_let(first, &mut stacks.bindings)?;
-                    return Ok(false);
+                    return Ok(None);
                 }
                 Frame::Body { locals } => {
                     self.close()?;
@@ -110,7 +110,7 @@ impl Reader<'_, '_> {
                 }
                 Frame::Match => {
                     *frame = Frame::Case { locals: self.symbols.local_count() as u32 };
-                    return self.bind_pattern(term).and(Ok(false));
+                    return self.bind_pattern(term).and(Ok(None));
                 }
                 Frame::Case { locals } => {
                     self.finish_match()?;
@@ -124,7 +124,7 @@ impl Reader<'_, '_> {
             }
             stacks.frames.pop();
         }
-        Ok(true)
+        Ok(Some(term))
     }
 
     /// Reads what follows an opening parenthesis: either a whole term, or the start of a new frame.
