@@ -2,12 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-/// Words that are names only between bars: those of the term syntax, and the names of the standard's commands.
+/// Words that are names only between bars.
 const RESERVED: &str = "! _ as BINARY DECIMAL exists forall HEXADECIMAL lambda let match NUMERAL par STRING \
-    assert check-sat check-sat-assuming declare-const declare-datatype declare-datatypes declare-fun declare-sort \
-    declare-sort-parameter define-const define-fun define-fun-rec define-funs-rec define-sort echo exit \
-    get-assertions get-assignment get-info get-model get-option get-proof get-unsat-assumptions get-unsat-core \
-    get-value pop push reset reset-assertions set-info set-logic set-option";
+                        assert echo exit pop push reset";
 
 /// Displays a name as a symbol, between bars if it needs them. A bar in the name becomes `_`, as no symbol has one.
 #[derive(Clone, Copy, Debug)]

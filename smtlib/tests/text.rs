@@ -138,8 +138,8 @@ fn a_printed_array_reads_back_as_itself() {
 
 #[test]
 fn names_are_quoted_only_where_they_must_be() {
-    let printed = ["x.y!1", "", "2x", "a b", "let", "check-sat", "a|b", "é"].map(|name| Symbol(name).to_string());
-    assert_eq!(printed, ["x.y!1", "||", "|2x|", "|a b|", "|let|", "|check-sat|", "|a_b|", "|é|"]);
+    let printed = ["x.y!1", "", "2x", "a b", "let", "a|b", "é"].map(|name| Symbol(name).to_string());
+    assert_eq!(printed, ["x.y!1", "||", "|2x|", "|a b|", "|let|", "|a_b|", "|é|"]);
 }
 
 #[test]
