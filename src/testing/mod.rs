@@ -3,7 +3,7 @@
 //! Reduction, inprocessing, sharing and rebuilding start only after thousands of conflicts, so a case that is small
 //! enough to judge would never meet them. A [`Trial`] changes that, for the solvers that run inside it:
 //!
-//! - every [`Tuned`] schedule and budget takes its shrunken value;
+//! - every [`Tuned`] schedule and budget takes its shrunken value, or some of them do;
 //! - each mechanism that calls [`reached`] is counted, so a test can tell what it has covered;
 //! - given a planted model, every learnt clause, root bound and shared lemma is asserted to hold in it.
 //!
@@ -27,12 +27,18 @@ use acdlp_smtlib::{TermId, Value};
 /// Values of declared constants at which most formulas of a test case hold.
 pub type PlantedModel = BTreeMap<TermId, Value>;
 
+/// A set of [`Tuned`] values. Each of those falls in one of 64 groups, and a bit says whether a group is in the set.
+///
+/// Some faults need one schedule to run often and another seldom. A clause goes stale in a queue only if reductions are
+/// frequent and the queue is rarely emptied, so shrinking everything would hide that.
+pub type Schedules = u64;
+
 /// The conditions under which a test runs solvers, and what they reached there.
 #[derive(Clone)]
 pub struct Trial(Arc<TrialState>);
 
 struct TrialState {
-    shrinks_schedules: bool,
+    shrunk: Schedules,
     planted: Option<PlantedModel>,
     reached: Mutex<BTreeMap<&'static str, u64>>,
 }
@@ -41,13 +47,18 @@ thread_local! {
     static CURRENT: RefCell<Option<Trial>> = const { RefCell::new(None) };
     /// Copies of what `CURRENT` says, which are cheaper to read.
     static IS_ACTIVE: Cell<bool> = const { Cell::new(false) };
-    static SHRINKS: Cell<bool> = const { Cell::new(false) };
+    static SHRUNK: Cell<Schedules> = const { Cell::new(0) };
 }
 
 impl Trial {
     /// A trial that has reached nothing yet.
     pub fn new(shrinks_schedules: bool, planted: Option<PlantedModel>) -> Trial {
-        Trial(Arc::new(TrialState { shrinks_schedules, planted, reached: Mutex::default() }))
+        Trial::shrinking(if shrinks_schedules { Schedules::MAX } else { 0 }, planted)
+    }
+
+    /// A trial in which only the `shrunk` schedules take their shrunken values.
+    pub fn shrinking(shrunk: Schedules, planted: Option<PlantedModel>) -> Trial {
+        Trial(Arc::new(TrialState { shrunk, planted, reached: Mutex::default() }))
     }
 
     /// Does `work` inside the trial. A solver must spend its whole life in one trial, or outside all.
@@ -73,7 +84,7 @@ impl Trial {
 
 fn replace_current(trial: Option<Trial>) -> Option<Trial> {
     IS_ACTIVE.set(trial.is_some());
-    SHRINKS.set(trial.as_ref().is_some_and(|trial| trial.0.shrinks_schedules));
+    SHRUNK.set(trial.as_ref().map_or(0, |trial| trial.0.shrunk));
     CURRENT.replace(trial)
 }
 
@@ -93,12 +104,37 @@ pub(crate) struct Tuned<T> {
     pub(crate) shrunk: T,
 }
 
-impl<T> Tuned<T> {
+impl<T: Amount> Tuned<T> {
     #[inline]
     pub(crate) fn get(self) -> T {
-        if SHRINKS.get() { self.shrunk } else { self.usual }
+        if (SHRUNK.get() >> self.group()) & 1 == 1 { self.shrunk } else { self.usual }
+    }
+
+    /// A number below 64, from a hash of the two values. It folds to a constant.
+    #[inline]
+    fn group(self) -> u32 {
+        const ODD_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+        let hash = (self.usual.whole().wrapping_mul(ODD_MULTIPLIER) ^ self.shrunk.whole()).wrapping_mul(ODD_MULTIPLIER);
+        (hash >> (u64::BITS - Schedules::BITS.ilog2())) as u32
     }
 }
+
+/// The kinds of number that can be [`Tuned`].
+pub(crate) trait Amount: Copy {
+    fn whole(self) -> u64;
+}
+
+macro_rules! amounts {
+    ($($number:ty),*) => {$(
+        impl Amount for $number {
+            #[inline]
+            fn whole(self) -> u64 {
+                self as u64
+            }
+        }
+    )*};
+}
+amounts!(u8, u16, u32, u64, usize, i32, i64, f64);
 
 /// Counts one run of a mechanism. Pass a literal: the random tests read the names from the source, and fail if they
 /// never reach one.

@@ -77,10 +77,9 @@ fn a_rejected_command_leaves_no_name_and_loses_no_assertion() {
 
 #[test]
 fn a_logic_or_a_command_that_is_not_supported_gets_the_reply_of_the_standard() {
-    for (command, cause) in [
-        ("(set-logic QF_LIA)", "the logic QF_LIA is not supported"),
-        ("(declare-sort-parameter T)", "sort parameters"),
-    ] {
+    for (command, cause) in
+        [("(set-logic QF_LIA)", "the logic QF_LIA is not supported"), ("(declare-sort-parameter T)", "sort parameters")]
+    {
         let ended = run(&[], command);
         assert_eq!((ended.status, ended.output.as_str()), (1, "unsupported\n"));
         assert!(ended.diagnostics.starts_with("warning: line 1 ") && ended.diagnostics.contains(cause), "{command}");

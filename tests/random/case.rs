@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use acdlp_smt::Options;
 use acdlp_smt::smtlib::{Evaluator, FunId, Interpretation, Op, Sort, TermId, Terms, Value};
-use acdlp_smt::testing::Trial;
+use acdlp_smt::testing::{Schedules, Trial};
 
 #[derive(Clone, PartialEq)]
 pub enum Step {
@@ -58,7 +58,7 @@ pub struct Case {
     pub symbols: Vec<FunId>,
     pub steps: Vec<Step>,
     pub options: Options,
-    pub shrinks_schedules: bool,
+    pub shrunk: Schedules,
     /// Whether each check is first cut short, and then repeated.
     pub interrupts_checks: bool,
     /// Whether a timeout is a fault.
@@ -78,7 +78,7 @@ impl Case {
         let constants =
             self.terms.cone(&self.formulas()).into_iter().filter(|&term| matches!(self.terms.op(term), Op::Var(_)));
         let model = constants.map(|constant| (constant, planted.constant(&self.terms, constant))).collect();
-        Trial::new(self.shrinks_schedules, Some(model))
+        Trial::shrinking(self.shrunk, Some(model))
     }
 
     /// The declarations that `formulas` need.
@@ -104,7 +104,8 @@ impl Case {
         let flags = [
             (!simplify, " --no-simplify"),
             (check_reasons, " --check-reasons"),
-            (self.shrinks_schedules, " --shrink-schedules"),
+            (self.shrunk != 0, " --shrink-schedules"),
+            (self.shrunk != 0 && self.shrunk != Schedules::MAX, " (only some: rerun the seed)"),
         ];
         let flags: String = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| *flag).collect();
         let mut text =

@@ -14,7 +14,12 @@ fn the_examples_print_what_the_manual_shows() {
             std::fs::read(example.path()).unwrap(),
         );
     }
-    for (page, start, least) in [("../docs/c2smt.md", ".", 5), ("../docs/c2smt-guide.md", ".", 5), ("../docs/c2smt-reports.md", ".", 3), ("README.md", "c2smt", 2)] {
+    for (page, start, least) in [
+        ("../docs/c2smt.md", ".", 5),
+        ("../docs/c2smt-guide.md", ".", 5),
+        ("../docs/c2smt-reports.md", ".", 3),
+        ("README.md", "c2smt", 2),
+    ] {
         let text = std::fs::read_to_string(package.join(page)).unwrap();
         let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
         let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();

@@ -70,14 +70,14 @@ pub fn generate(seed: u64, size: Size, setup: Setup) -> Case {
         _ if rng.u8(..8) == 0 => rng.u32(1..=256),
         _ => pick(&mut rng, &WIDTHS),
     };
-    let (options, shrinks_schedules) = options::draw(&mut rng, size, setup);
+    let (options, shrunk) = options::draw(&mut rng, size, setup);
     let case = Case {
         terms: Terms::new(),
         declared_sort: None,
         symbols: Vec::new(),
         steps: Vec::new(),
         options,
-        shrinks_schedules,
+        shrunk,
         interrupts_checks: rng.u8(..4) == 0,
         must_finish: false,
         planted: Assignment::default(),

@@ -1,5 +1,6 @@
 //! Draws the options that a case runs under.
 
+use acdlp_smt::testing::Schedules;
 use acdlp_smt::{Decision, Domain, Learning, Options, Propagation};
 use fastrand::Rng;
 
@@ -13,11 +14,13 @@ pub struct Setup {
     pub shrinks_schedules: Option<bool>,
 }
 
-/// The options, and whether schedules are shrunk. Half the cases have the default options.
-pub fn draw(rng: &mut Rng, size: Size, setup: Setup) -> (Options, bool) {
+/// The options, and which schedules are shrunk. Half the cases have the default options.
+pub fn draw(rng: &mut Rng, size: Size, setup: Setup) -> (Options, Schedules) {
     let (defaults, shrinks_schedules, varied) = (rng.bool(), rng.u8(..4) > 0, varied(rng, size));
     let options = if setup.defaults.unwrap_or(defaults) { Options::default() } else { varied };
-    (options, setup.shrinks_schedules.unwrap_or(shrinks_schedules))
+    let (half, three_quarters) = (rng.u64(..), rng.u64(..) | rng.u64(..));
+    let shrunk = pick(rng, &[Schedules::MAX, three_quarters, three_quarters, half]);
+    (options, if setup.shrinks_schedules.unwrap_or(shrinks_schedules) { shrunk } else { 0 })
 }
 
 fn varied(rng: &mut Rng, size: Size) -> Options {
