@@ -51,8 +51,12 @@ impl Outline {
         self.depth == 0 && matches!(self.state, State::Plain | State::Comment)
     }
 
-    pub(super) fn scan(&mut self, text: &[u8]) {
-        for &byte in text {
+    pub(super) fn scan(&mut self, mut text: &[u8]) {
+        loop {
+            if self.state == State::Plain && self.opening.len() == MAX_NAME_BYTES {
+                text = &text[self.skim_terms(text)..];
+            }
+            let Some(&byte) = text.split_off_first() else { return };
             match self.state {
                 State::Plain => self.scan_plain(byte),
                 State::Comment if matches!(byte, b'\n' | b'\r') => self.state = State::Plain,
@@ -61,6 +65,23 @@ impl Outline {
                 State::Lost => return,
             }
         }
+    }
+
+    /// Counts parentheses up to a quote, a comment or the end of the command, and returns how far it got.
+    ///
+    /// Nearly all of a large script passes here, so the count has no branch that a parenthesis could mispredict.
+    fn skim_terms(&mut self, text: &[u8]) -> usize {
+        let mut depth = self.depth;
+        let stop = text.iter().position(|&byte| {
+            let next_depth = depth + usize::from(byte == b'(') - usize::from(byte == b')');
+            if next_depth == 0 || matches!(byte, b';' | b'|' | b'"') {
+                return true;
+            }
+            depth = next_depth;
+            false
+        });
+        self.depth = depth;
+        stop.unwrap_or(text.len())
     }
 
     #[inline]
@@ -117,7 +138,7 @@ mod tests {
 
     #[test]
     fn parentheses_in_comments_strings_and_symbols_do_not_count() {
-        let script = b"(assert |)|) ; (exit)\r(set-info :a \"\"\")\") ( check-sat ; )\n) (get-info :reason-unknown)\
+        let script = b"(assert (and (not a-name-that-fills-the-opening) |)| ; )\n (or \")\"))) ; (exit)\r(set-info :a \"\"\")\") ( check-sat ; )\n) (get-info :reason-unknown)\
                        (echo \"\") x (exit)";
         for size in 1..script.len() {
             let mut outline = Outline::default();
