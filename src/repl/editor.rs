@@ -118,7 +118,9 @@ impl Completer for Assistant {
         let spell = |word: &String| match word {
             _ if stem != typed => format!("|{word}|"),
             // Commands and reserved words stand bare.
-            _ if word.starts_with(':') || word.bytes().all(|byte| byte.is_ascii_lowercase()) => word.clone(),
+            _ if word.starts_with(':') || word.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-') => {
+                word.clone()
+            }
             _ => Symbol(word).to_string(),
         };
         let mut found: Vec<String> = self.words.iter().filter(|word| word.starts_with(stem)).map(spell).collect();

@@ -17,9 +17,7 @@ impl Repl<'_> {
         let head = first_word(inside);
         let is_indexed_or_quoted = inside.trim_start().starts_with(['(', '|']) || matches!(head, "_" | "!");
         let is_known = || self.session.parser.vocabulary().iter().any(|word| word == head);
-        // These are no part of the vocabulary, but have a message of their own as terms.
-        let is_arithmetic = !head.is_empty() && head.chars().all(|character| "<>=+-*/".contains(character));
-        is_indexed_or_quoted || is_arithmetic || !is_command(head) && is_known()
+        is_indexed_or_quoted || !is_command(head) && is_known()
     }
 
     pub(super) fn evaluate(&mut self, entry: &str) -> io::Result<()> {

@@ -37,8 +37,8 @@ impl Session {
         if let Some(path) = self.extras.conflict_graph.clone() {
             self.note_writing(&path, fs::write(&path, self.solver.conflict_graph()));
         }
-        if answer == Answer::Unknown(UnknownReason::Incomplete) {
-            self.warn("a model failed its check; this is a solver fault".to_owned());
+        if let Some(cause) = cause_of_incompleteness(answer) {
+            self.warn(format!("the answer is unknown, because {cause}"));
         }
         let mut withheld = None;
         match self.rejections.doubt(answer) {
@@ -89,5 +89,18 @@ impl Session {
             _ if path.is_file() => File::create(path).map(drop),
             _ => Ok(()),
         };
+    }
+}
+
+/// The standard has the one word `incomplete` for all of these.
+fn cause_of_incompleteness(answer: Answer) -> Option<&'static str> {
+    let Answer::Unknown(reason) = answer else { return None };
+    match reason {
+        UnknownReason::Timeout | UnknownReason::Memout | UnknownReason::Interrupted => None,
+        UnknownReason::Incomplete => Some("a model failed its check; this is a solver fault"),
+        UnknownReason::SortSize => Some("constant arrays may bound the size of a declared sort"),
+        UnknownReason::Instances => Some("the limit on the instances of quantifiers was reached"),
+        UnknownReason::DivisionByZero => Some("it may depend on what an integer division by zero gives"),
+        UnknownReason::Unsupported => Some("a term is of a kind that is not decided"),
     }
 }

@@ -122,6 +122,7 @@ impl Session {
     /// The next command of `source`.
     pub(crate) fn read(&mut self, source: &mut Source<'_>) -> Result<Option<(Position, Command)>, ParseError> {
         let read = self.parser.next_command(source, self.solver.terms_mut());
+        self.warnings.extend(self.parser.take_warnings().iter().map(ParseError::to_string));
         match &read {
             Ok(Some((_, command))) => self.untouched &= is_preamble(command),
             Err(error) => {

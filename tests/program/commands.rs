@@ -152,3 +152,15 @@ fn z3s_eval_and_check_sat_using() {
         (check-sat-using (then simplify (using-params smt :relevancy 0)) :print_statistics false) (eval x) (eval (= x x) :completion true)";
     assert_eq!(replies(script), "sat #b1100 true");
 }
+
+#[test]
+fn what_the_standard_forbids_but_has_one_meaning_is_warned_of() {
+    for (script, warning) in [
+        ("(set-logic QF_BV) (set-logic QF_BV)", "line 1 column 19: the logic is already QF_BV"),
+        ("(declare-const p Bool) (assert (as p (_ BitVec 1)))", "Bool"),
+    ] {
+        let ended = run(&[], format!("{script} (check-sat)"));
+        assert_eq!((ended.status, ended.output.as_str()), (0, "sat\n"));
+        assert!(ended.diagnostics.starts_with("warning: line 1 ") && ended.diagnostics.contains(warning), "{script}");
+    }
+}

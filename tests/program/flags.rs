@@ -48,6 +48,26 @@ fn the_dumped_cnf_has_the_same_answer() {
 }
 
 #[test]
+fn a_dump_with_arrays_or_functions_has_the_same_answer_or_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("dump");
+    let start = "(declare-const i (_ BitVec 4)) (declare-const j (_ BitVec 4)) (assert (bvule i j)) (check-sat)
+        (declare-const a (Array (_ BitVec 4) Bool)) (declare-fun f ((_ BitVec 4)) Bool)";
+    for reads in ["(xor (select a i) (select a j))", "(xor (f i) (f j))"] {
+        for (order, answer, status) in [("(bvuge (bvnot i) (bvnot j))", "sat", 10), ("(bvuge i j)", "unsat", 20)] {
+            let script = format!("{start} (assert (and {reads} {order})) (check-sat)");
+            let ended = run(&["--dump-cnf", path.to_str().unwrap()], script);
+            assert_eq!(ended.output, format!("sat\n{answer}\n"));
+            if path.exists() {
+                assert_eq!((ended.status, run(&[path.to_str().unwrap()], "").status), (0, status), "{reads} {order}");
+            } else {
+                assert!(ended.status == 1 && ended.diagnostics.contains("arrays, functions"), "{}", ended.diagnostics);
+            }
+        }
+    }
+}
+
+#[test]
 fn a_dump_that_fails_is_reported_and_leaves_no_file() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("dump");

@@ -168,6 +168,10 @@ fn a_term_alone_shows_its_value() {
         terminal.enter("(declare-const x (_ BitVec 4)) (assert (= (bvnot x) #xa))");
         assert_eq!(terminal.enter("x"), "sat\n#b0101 ; unsigned 5, signed 5");
         assert_eq!(terminal.enter("(bvult x #x5) ((_ extract 0 0) x)"), "false\n#b1 ; unsigned 1, signed -1");
+        for entry in ["(< x x)", "(assert (< x x))"] {
+            let error = terminal.enter(entry);
+            assert!(error.contains("bvult") && error.contains("bvslt"), "{error}");
+        }
         assert!(terminal.enter("(bvadd x y)").contains("unknown constant 'y'"));
         assert!(terminal.enter("check-sat").contains("a command needs parentheses: (check-sat)"));
         terminal.enter("(assert false)");

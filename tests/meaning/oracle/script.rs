@@ -3,7 +3,7 @@
 use super::Choices;
 
 /// Pieces of names and strings that a careless reader would take for one another, or for syntax.
-const PIECES: [&str; 12] = ["a", "\r", "\n", " ", "\t", ";", "(", ")", "\"", "é", "𝑥", "\u{feff}"];
+const PIECES: [&str; 13] = ["a", "\r", "\n", "\r\n", " ", "\t", ";", "(", ")", "\"", "é", "𝑥", "\u{feff}"];
 const COMMENTS: [&str; 6] = [";", "; (assert false)", ";|", "; \"", ";)) é𝑥", ";\u{85}\u{2028}\x0c(exit)"];
 const LINE_ENDS: [&str; 3] = ["\n", "\r\n", "\r"];
 /// Puts what follows near the end of the reader's buffer.
@@ -15,8 +15,7 @@ pub fn generate(choices: &mut Choices<'_>) -> (String, String) {
     if choices.one_in(8) {
         text = format!(";{}\n", "x".repeat(LONG_COMMENT_BYTES + choices.below(200)));
     }
-    let mut names: Vec<String> =
-        (0..=choices.below(8)).map(|_| format!("|.{}|", odd_text(choices).replace("\r\n", "\r"))).collect();
+    let mut names: Vec<String> = (0..=choices.below(8)).map(|_| format!("|.{}|", odd_text(choices))).collect();
     names.sort();
     names.dedup();
     // Warnings then count among the replies, and stay out of the test's own output.
