@@ -17,6 +17,8 @@ pub(crate) struct Dialect {
     pub(crate) setting_prefix: &'static str,
     /// Whether `reset` leaves the options as they are. The standard says that it does not.
     pub(crate) reset_keeps_options: bool,
+    /// Whether `echo` prints its text without quotes, unless [`Effect::Complies`] is on.
+    pub(crate) echoes_bare: bool,
     /// Spellings, separated by spaces, and what they do. The first row that matches holds.
     ///
     /// A spelling that starts with `-` is a flag only. Any other is a setting, which is both a flag and an option. In a
@@ -46,6 +48,8 @@ pub(crate) enum Effect {
     Standard,
     /// A switch that turns on this switch of the standard.
     TurnsOn(&'static str),
+    /// A switch that asks for the replies of the standard: `success`, and quotes around what `echo` prints.
+    Complies,
     /// A switch that picks the first radix when it is on, and the second when it is off.
     Numbers(Radix, Radix),
     /// The radix, as a value such as `16` or `hex`.

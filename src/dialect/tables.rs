@@ -15,6 +15,7 @@ pub(crate) static OWN: Dialect = Dialect {
     programs: &["acdlp-smt"],
     setting_prefix: "--",
     reset_keeps_options: false,
+    echoes_bare: false,
     rows: &[
         ("-t -T:", Timeout(Seconds)),
         ("-smt2 -in --smt2 --incremental -i -m --produce-models", Tunes),
@@ -26,6 +27,7 @@ const Z3: Dialect = Dialect {
     programs: &["z3"],
     setting_prefix: "",
     reset_keeps_options: true,
+    echoes_bare: true,
     rows: &[
         ("-t: timeout solver.timeout", Timeout(Milliseconds)),
         ("-T:", Timeout(Seconds)),
@@ -34,7 +36,7 @@ const Z3: Dialect = Dialect {
         ("smt.random_seed sat.random_seed", Seed),
         ("pp.bv_literals", Numbers(Binary, Decimal)),
         ("-model dump_models", ModelAfterSat),
-        ("smtlib2_compliant", TurnsOn("print-success")),
+        ("smtlib2_compliant", Complies),
         ("unsat_core", TurnsOn("produce-unsat-cores")),
         ("-st stats", Own("--stats")),
         ("-version", Own("--version")),
@@ -57,6 +59,7 @@ const CVC: Dialect = Dialect {
     programs: &["cvc4", "cvc5"],
     setting_prefix: "--",
     reset_keeps_options: false,
+    echoes_bare: false,
     rows: &[
         ("tlimit tlimit-per", Timeout(Milliseconds)),
         ("portfolio-jobs", Threads),
@@ -91,6 +94,7 @@ const BITWUZLA: Dialect = Dialect {
     programs: &["bitwuzla"],
     setting_prefix: "--",
     reset_keeps_options: true,
+    echoes_bare: false,
     rows: &[
         ("-t -T time-limit time-limit-per", Timeout(Milliseconds)),
         ("-M memory-limit", MemoryLimit),
@@ -112,6 +116,7 @@ const BOOLECTOR: Dialect = Dialect {
     programs: &["boolector"],
     setting_prefix: "--",
     reset_keeps_options: false,
+    echoes_bare: false,
     rows: &[
         ("-t --time", Timeout(Seconds)),
         ("sat-engine-n-threads", Threads),
@@ -136,6 +141,7 @@ const YICES: Dialect = Dialect {
     programs: &["yices-smt2"],
     setting_prefix: "--",
     reset_keeps_options: false,
+    echoes_bare: false,
     rows: &[
         ("-t --timeout", Timeout(Seconds)),
         ("-n --nthreads", Threads),
@@ -153,6 +159,7 @@ const CADICAL: Dialect = Dialect {
     programs: &["cadical"],
     setting_prefix: "--",
     reset_keeps_options: false,
+    echoes_bare: false,
     rows: &[
         ("-t", Timeout(Seconds)),
         ("-n", CnfModel(false)),
@@ -171,6 +178,7 @@ const KISSAT: Dialect = Dialect {
     programs: &["kissat"],
     setting_prefix: "--",
     reset_keeps_options: false,
+    echoes_bare: false,
     rows: &[
         ("--time", Timeout(Seconds)),
         ("-n", CnfModel(false)),

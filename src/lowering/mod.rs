@@ -75,9 +75,13 @@ impl Lowering {
         Lowering { ground: Ground::with_fixed_division(), ..Lowering::default() }
     }
 
-    /// Finds the definitions in `formulas`, which must come here before [`Lowering::lower`]. It is false if one defines
-    /// an array that has been lowered without it; this lowering is then of no more use.
+    /// Finds the definitions in `formulas`, which must come here before [`Lowering::lower`]. It is false if this
+    /// lowering is of no more use: one of them defines an array that has been lowered without it, or an earlier check
+    /// has picked a result for a division by zero, which would turn every refutation into `unknown`.
     pub(crate) fn survey(&mut self, terms: &mut Terms, formulas: &[TermId], limits: &Limits) -> Limited<bool> {
+        if self.has_fixed_division() {
+            return Ok(false);
+        }
         let split = formulas.iter().map(|&formula| self.records.split_one(terms, &mut self.variables, formula, limits));
         let split = split.collect::<Limited<Vec<TermId>>>()?;
         let defined = self.definitions.find(terms, &mut self.variables, &mut self.ground, &split);

@@ -94,6 +94,7 @@ impl Session {
             Command::GetUnsatAssumptions => self.unsat_assumptions(),
             Command::GetOption(keyword) => Ok(self.settings.get(&keyword, &self.options).unwrap_or_else(unsupported)),
             Command::GetInfo(keyword) => self.info(&keyword),
+            Command::Echo(text) if self.extras.dialect.echoes_bare && !self.settings.complies => Ok(text),
             Command::Echo(text) => Ok(reply::string(&text)),
             _ => Ok(unsupported()),
         }

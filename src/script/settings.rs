@@ -28,6 +28,7 @@ pub(crate) struct Settings {
     pub(super) model_after_sat: bool,
     pairs_after_sat: bool,
     asks_for_values: bool,
+    pub(super) complies: bool,
     // The rest are remembered for `get-option`, and change nothing.
     produce_models: bool,
     produce_assignments: bool,
@@ -53,6 +54,7 @@ impl Default for Settings {
             model_after_sat: false,
             pairs_after_sat: false,
             asks_for_values: false,
+            complies: false,
             produce_models: false,
             produce_assignments: false,
             produce_unsat_assumptions: false,
@@ -131,6 +133,10 @@ impl Settings {
             Effect::Standard => return self.set_standard(keyword, &truth(value)?.to_string()),
             Effect::TurnsOn(switch) if truth(value)? => return self.set_standard(switch, "true"),
             Effect::TurnsOn(_) => {}
+            Effect::Complies => {
+                self.complies = truth(value)?;
+                self.print_success |= self.complies;
+            }
             Effect::Numbers(on, off) => self.radix = if truth(value)? { on } else { off },
             Effect::NumbersBy => self.radix = radix(value)?,
             Effect::ModelAfterSat => self.model_after_sat = truth(value)?,

@@ -149,3 +149,11 @@ fn integers_do_not_wrap_and_division_by_zero_stays_open() {
         "sat (((div (- 7) 2) (- 4)) ((mod (- 7) (- 2)) 1))"
     );
 }
+
+#[test]
+fn a_result_picked_for_a_division_by_zero_lasts_one_check() {
+    let script = "(declare-const x Byte) (check-sat-assuming ((= (div 1 (bv2nat x)) 5)))
+        (check-sat-assuming ((= (bv2nat x) 256))) (assert (= (div 1 (bv2nat x)) 5)) (check-sat)
+        (assert (distinct x #x00)) (check-sat)";
+    assert_eq!(replies(script), "unknown unsat unknown unsat");
+}

@@ -217,6 +217,16 @@ fn what_would_change_a_meaning_is_refused() {
 }
 
 #[test]
+fn echo_is_bare_only_where_z3_prints_it_so() {
+    let links = Links::new();
+    for (line, expected) in
+        [("z3 -in", r#"a"b"#), ("z3 -in smtlib2_compliant=true", r#""a""b""#), ("cvc5", r#""a""b""#)]
+    {
+        assert_eq!(links.replies(line, r#"(echo "a""b")"#), expected, "{line}");
+    }
+}
+
+#[test]
 fn help_lists_the_flags_of_the_name() {
     let ended = Links::new().run("bitwuzla --help", "");
     assert!(ended.status == 0 && ended.output.contains(" --lang") && ended.output.contains(" --time-limit "));
