@@ -11,13 +11,16 @@
 //!
 //! No model is lost: give `q` the formula's truth value, and `rest` the value of `a`. That is so whether the formula is
 //! asserted, negated or popped, so a definition is never taken back. A second formula about `a` defines `rest`.
+//!
+//! A formula about the cell at another index, such as `a[p + i]`, is first restated over that index: with `k - p` for `i`.
 
 use acdlp_smtlib::{Op, TermId, Terms};
 use hashbrown::{HashMap, HashSet};
 
-use super::all_of;
 use super::ground::Ground;
 use super::variables::Variables;
+use super::{Limited, all_of};
+use crate::limits::Limits;
 use crate::simplify::TermSet;
 use crate::testing::reached;
 
@@ -40,11 +43,37 @@ pub(super) struct Definitions {
     users: HashMap<TermId, Vec<TermId>>,
 }
 
-/// What a `forall` says of the cell of `array` at its variable.
+/// What a `forall` says of the cell of `array` at `index`.
 struct Cell {
     array: TermId,
+    index: TermId,
     guards: Vec<TermId>,
     element: TermId,
+}
+
+impl Cell {
+    /// The same claim, or a weaker one, with a variable for its index. There is none if the index cannot be undone.
+    ///
+    /// It is the instance at the term that undoes the index, under the guard that this leads back to the index. So it
+    /// follows from the `forall` whatever that term is: `a[zero_extend(i)]` says nothing of the cells out of its reach.
+    fn at_variable(
+        self,
+        terms: &mut Terms,
+        variables: &mut Variables,
+        variable: TermId,
+        limits: &Limits,
+    ) -> Limited<Option<Cell>> {
+        if self.index == variable {
+            return Ok(Some(self));
+        }
+        let index = terms.bound_variable("index", terms.sort(self.index));
+        let Some(undone) = variables.solve_for(terms, variable, self.index, index) else { return Ok(None) };
+        reached("definition at another index");
+        let leads_back = terms.app(Op::Eq, &[self.index, index]);
+        let mut restate = |term| variables.substitute(terms, term, variable, undone, limits);
+        let guards = self.guards.into_iter().chain([leads_back]).map(&mut restate).collect::<Limited<_>>()?;
+        Ok(Some(Cell { array: self.array, index, guards, element: restate(self.element)? }))
+    }
 }
 
 impl Definitions {
@@ -60,11 +89,15 @@ impl Definitions {
         variables: &mut Variables,
         ground: &mut Ground,
         formulas: &[TermId],
+        limits: &Limits,
     ) -> Vec<TermId> {
         let (mut defined, mut reached_terms) = (Vec::new(), Vec::new());
         for term in self.new_terms(terms, formulas) {
             if terms.op(term) == Op::Forall {
-                for cell in cells(terms, term) {
+                let variable = terms.args(term)[0];
+                for cell in cells(terms, variables, term) {
+                    // At a limit the formula is left to instances, since the caller must hear of the other definitions.
+                    let Ok(Some(cell)) = cell.at_variable(terms, variables, variable, limits) else { continue };
                     let array = cell.array;
                     let new = self.define_cells(terms, variables, ground, term, cell);
                     reached_terms.extend(new.and(Some(array)));
@@ -131,7 +164,7 @@ impl Definitions {
         forall: TermId,
         cell: Cell,
     ) -> Option<TermId> {
-        let (index, guard) = (terms.args(forall)[0], all_of(terms, &cell.guards));
+        let (index, guard) = (cell.index, all_of(terms, &cell.guards));
         let target = self.undefined_part(terms, cell.array, &[guard, cell.element])?;
         reached("definition by forall");
         let rest = terms.declare_const("rest", terms.sort(target));
@@ -189,13 +222,15 @@ impl Definitions {
     }
 }
 
-/// What `forall` says of the cells of constant symbols at its variable.
-fn cells(terms: &mut Terms, forall: TermId) -> Vec<Cell> {
+/// What `forall` says of the cells of constant symbols, at indices that depend on its variable.
+fn cells(terms: &mut Terms, variables: &mut Variables, forall: TermId) -> Vec<Cell> {
     let &[variable, body] = terms.args(forall) else { unreachable!("a binder has a variable and a body") };
-    let array_of = |terms: &Terms, term: TermId| match (terms.op(term), terms.args(term)) {
-        (Op::Select, &[array, index]) if index == variable && matches!(terms.op(array), Op::Var(_)) => Some(array),
-        _ => None,
+    let mut read_of = |terms: &Terms, term: TermId| {
+        let (Op::Select, &[array, index]) = (terms.op(term), terms.args(term)) else { return None };
+        (matches!(terms.op(array), Op::Var(_)) && variables.mentions(terms, index, variable)).then_some((array, index))
     };
+    // Of two reads, the one at the variable itself is the likelier to be defined, and then that of the later array.
+    let rank = |read: Option<(TermId, TermId)>| read.map(|(array, index)| (index == variable, array));
     let (mut cells, mut seen) = (Vec::new(), HashSet::new());
     // Each formula holds under its guards.
     let mut stack = vec![(body, Vec::new())];
@@ -204,15 +239,14 @@ fn cells(terms: &mut Terms, forall: TermId) -> Vec<Cell> {
             continue;
         }
         let args = terms.args(formula).to_vec();
-        let mut note = |array: Option<TermId>, element| {
-            cells.extend(array.map(|array| Cell { array, guards: guards.clone(), element }));
+        let mut note = |read: Option<(TermId, TermId)>, element| {
+            cells.extend(read.map(|(array, index)| Cell { array, index, guards: guards.clone(), element }));
         };
         match (terms.op(formula), &args[..]) {
-            (Op::Select, _) => note(array_of(terms, formula), TermId::TRUE),
-            (Op::Not, &[cell]) => note(array_of(terms, cell), TermId::FALSE),
-            // Between two arrays, the later is the likelier to be the defined one.
-            (Op::Eq, &[a, b]) if array_of(terms, a) >= array_of(terms, b) => note(array_of(terms, a), b),
-            (Op::Eq, &[a, b]) => note(array_of(terms, b), a),
+            (Op::Select, _) => note(read_of(terms, formula), TermId::TRUE),
+            (Op::Not, &[cell]) => note(read_of(terms, cell), TermId::FALSE),
+            (Op::Eq, &[a, b]) if rank(read_of(terms, a)) >= rank(read_of(terms, b)) => note(read_of(terms, a), b),
+            (Op::Eq, &[a, b]) => note(read_of(terms, b), a),
             (Op::And, _) => stack.extend(args.iter().rev().map(|&conjunct| (conjunct, guards.clone()))),
             (Op::Implies, [premises @ .., conclusion]) => stack.push((*conclusion, [&guards, premises].concat())),
             (Op::Ite, &[condition, then, otherwise]) => {

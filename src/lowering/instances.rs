@@ -202,7 +202,10 @@ impl Model<'_> {
             // A literal is most often left from an earlier instance, and the point and its neighbours cover those.
             let targets: Vec<TermId> = targets.copied().filter(|&target| self.terms.op(target) != Op::Const).collect();
             matches.extend(
-                targets.into_iter().take(MAX_TRIED).filter_map(|target| self.solve_for(variable, index, target)),
+                targets
+                    .into_iter()
+                    .take(MAX_TRIED)
+                    .filter_map(|target| self.lowering.variables.solve_for(self.terms, variable, index, target)),
             );
         }
         matches
@@ -227,7 +230,11 @@ impl Model<'_> {
                 let one = self.terms.number(width, 1);
                 targets.extend([BvAdd, BvSub].map(|op| self.terms.fold(op, &[closed, one])));
             }
-            guesses.extend(targets.into_iter().filter_map(|target| self.solve_for(variable, open, target)));
+            guesses.extend(
+                targets
+                    .into_iter()
+                    .filter_map(|target| self.lowering.variables.solve_for(self.terms, variable, open, target)),
+            );
         }
         let sort = self.terms.sort(variable);
         guesses.extend(
@@ -239,38 +246,5 @@ impl Model<'_> {
         );
         guesses.extend(pool.constants.get(&sort).into_iter().flatten());
         guesses
-    }
-
-    /// A closed term for `variable` that makes `term` equal to `target`, as far as that can be done by undoing each
-    /// operator on the way down.
-    fn solve_for(&mut self, variable: TermId, mut term: TermId, mut target: TermId) -> Option<TermId> {
-        let (terms, variables) = (&mut *self.terms, &mut self.lowering.variables);
-        while term != variable {
-            let mut others = terms.args(term).to_vec();
-            let position = others.iter().position(|&arg| variables.mentions(terms, arg, variable))?;
-            let inner = others.remove(position);
-            if !others.iter().all(|&other| variables.is_closed(terms, other)) {
-                return None;
-            }
-            let with_target = [&[target], &others[..]].concat();
-            target = match (terms.op(term), position, &others[..]) {
-                (op @ (Op::BvNot | Op::BvNeg | Op::Not | Op::BvXor), ..) => terms.fold(op, &with_target),
-                (Op::BvAdd, _, [_, ..]) => terms.fold(Op::BvSub, &with_target),
-                (Op::BvSub, 0, _) => terms.fold(Op::BvAdd, &with_target),
-                (Op::BvSub, 1, &[minuend]) => terms.fold(Op::BvSub, &[minuend, target]),
-                (Op::BvAnd | Op::BvOr, ..) => target,
-                (Op::ZeroExtend(_) | Op::SignExtend(_) | Op::Concat, ..) => {
-                    let low: u32 = others[position..].iter().map(|&lower| terms.width(lower)).sum();
-                    terms.fold(Op::Extract(low + terms.width(inner) - 1, low), &[target])
-                }
-                (Op::Extract(high, low), ..) => {
-                    let extended = terms.fold(Op::ZeroExtend(terms.width(inner) - (high - low + 1)), &[target]);
-                    terms.fold(Op::RotateLeft(low), &[extended])
-                }
-                _ => return None,
-            };
-            term = inner;
-        }
-        Some(target)
     }
 }

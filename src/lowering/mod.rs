@@ -84,7 +84,7 @@ impl Lowering {
         }
         let split = formulas.iter().map(|&formula| self.records.split_one(terms, &mut self.variables, formula, limits));
         let split = split.collect::<Limited<Vec<TermId>>>()?;
-        let defined = self.definitions.find(terms, &mut self.variables, &mut self.ground, &split);
+        let defined = self.definitions.find(terms, &mut self.variables, &mut self.ground, &split, limits);
         Ok(!defined.iter().any(|&array| self.ground.has_lowered(array)))
     }
 

@@ -98,6 +98,44 @@ impl Variables {
         pairs.try_fold(block.body, |body, (&variable, &value)| self.substitute(terms, body, variable, value, limits))
     }
 
+    /// A term for `variable` that makes `term` equal to `target`, as far as that can be done by undoing each operator on
+    /// the way down. Its only free variables are those of `target`.
+    pub(super) fn solve_for(
+        &mut self,
+        terms: &mut Terms,
+        variable: TermId,
+        mut term: TermId,
+        mut target: TermId,
+    ) -> Option<TermId> {
+        while term != variable {
+            let mut others = terms.args(term).to_vec();
+            let position = others.iter().position(|&arg| self.mentions(terms, arg, variable))?;
+            let inner = others.remove(position);
+            if !others.iter().all(|&other| self.is_closed(terms, other)) {
+                return None;
+            }
+            let with_target = [&[target], &others[..]].concat();
+            target = match (terms.op(term), position, &others[..]) {
+                (op @ (Op::BvNot | Op::BvNeg | Op::Not | Op::BvXor), ..) => terms.fold(op, &with_target),
+                (Op::BvAdd, _, [_, ..]) => terms.fold(Op::BvSub, &with_target),
+                (Op::BvSub, 0, _) => terms.fold(Op::BvAdd, &with_target),
+                (Op::BvSub, 1, &[minuend]) => terms.fold(Op::BvSub, &[minuend, target]),
+                (Op::BvAnd | Op::BvOr, ..) => target,
+                (Op::ZeroExtend(_) | Op::SignExtend(_) | Op::Concat, ..) => {
+                    let low: u32 = others[position..].iter().map(|&lower| terms.width(lower)).sum();
+                    terms.fold(Op::Extract(low + terms.width(inner) - 1, low), &[target])
+                }
+                (Op::Extract(high, low), ..) => {
+                    let extended = terms.fold(Op::ZeroExtend(terms.width(inner) - (high - low + 1)), &[target]);
+                    terms.fold(Op::RotateLeft(low), &[extended])
+                }
+                _ => return None,
+            };
+            term = inner;
+        }
+        Some(target)
+    }
+
     /// `forall variable. body`, without the binder where it can be said so.
     pub(super) fn forall(&mut self, terms: &mut Terms, variable: TermId, body: TermId) -> TermId {
         if !self.mentions(terms, body, variable) {

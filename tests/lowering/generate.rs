@@ -123,8 +123,9 @@ impl Generator {
         let Some((array, kind @ Array(&index, &element))) = self.rng.choice(arrays) else { return self.term(Bool, 4) };
         match self.rng.u32(..6) {
             0 | 1 => self.binder("forall", &[index], |this, variable| {
+                let place = this.place(index, variable);
                 let (guard, equation) =
-                    (this.term(Bool, 2), format!("(= (select {array} {variable}) {})", this.term(element, 2)));
+                    (this.term(Bool, 2), format!("(= (select {array} {place}) {})", this.term(element, 2)));
                 match this.rng.u32(..4) {
                     0 => equation,
                     1 => format!("(or {equation} {guard})"),
@@ -133,6 +134,22 @@ impl Generator {
             }),
             2 => format!("(= {array} {})", self.term(kind, 3)),
             _ => self.term(Bool, 4),
+        }
+    }
+
+    /// An index at which `variable` may define a cell. Some reach a cell twice, or not at all.
+    fn place(&mut self, kind: Kind, variable: &str) -> String {
+        match (kind, self.rng.u32(..6)) {
+            (Word(_), 0 | 1) => {
+                let head = ["bvadd", "bvsub", "bvxor", "bvand"][self.rng.usize(..4)];
+                // The variable is the last name, and is kept out of the other operand.
+                let bound = self.names.pop().expect("the variable is in scope");
+                let other = self.leaf(kind);
+                self.names.push(bound);
+                format!("({head} {other} {variable})")
+            }
+            (Word(2), 2) => format!("((_ sign_extend 1) ((_ extract 1 1) {variable}))"),
+            _ => variable.to_owned(),
         }
     }
 

@@ -95,6 +95,21 @@ fn a_copy_of_unknown_size_is_decided_in_each_form() {
 }
 
 #[test]
+fn a_long_fill_at_an_offset_or_a_narrow_index_is_a_definition() {
+    for (sort, index, guard) in [
+        ("Word", "(bvadd #x00000100 i)", "(bvult i #x0000ff00)"),
+        ("(_ BitVec 16)", "((_ zero_extend 16) i)", "(bvuge i #x0100)"),
+    ] {
+        let script = format!(
+            "(declare-const a Memory) (assert (forall ((i {sort})) (=> {guard} (= (select a {index}) #x07))))
+             (assert (= (select a #x000000ff) (select a #x00010000) #x01)) (check-sat) (eval (select a #x0000ffff))
+             (assert (distinct (select a #x00000100) #x07)) (check-sat)"
+        );
+        assert_eq!(replies(&script), "sat #b00000111 unsat", "{index}");
+    }
+}
+
+#[test]
 fn an_array_with_too_many_cells_is_given_as_a_lambda() {
     let script = "(declare-const a (Array Word Word)) (declare-const k Word) (assert (= k #x00000003))
         (assert (forall ((i Word)) (= (select a i) (bvadd i k)))) (check-sat) (get-value (a (select a k)))";
