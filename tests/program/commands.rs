@@ -157,7 +157,7 @@ fn z3s_eval_and_check_sat_using() {
 fn what_the_standard_forbids_but_has_one_meaning_is_warned_of() {
     for (script, warning) in [
         ("(set-logic QF_BV) (set-logic QF_BV)", "line 1 column 19: the logic is already QF_BV"),
-        ("(declare-const p Bool) (assert (as p (_ BitVec 1)))", "Bool"),
+        ("(declare-fun f (Bool) Bool) (assert ((as f (_ BitVec 1)) true))", "must have sort (_ BitVec 1), not Bool"),
     ] {
         let ended = run(&[], format!("{script} (check-sat)"));
         assert_eq!((ended.status, ended.output.as_str()), (0, "sat\n"));
