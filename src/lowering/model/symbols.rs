@@ -15,10 +15,11 @@ impl Model<'_> {
         if let Some(body) = self.lowering.definitions.body(constant) {
             return Ok(Meaning::SameAs(body));
         }
-        let Some(leaves) = self.lowering.records.leaves(constant).filter(|&leaves| leaves != [constant]) else {
+        let leaves = self.lowering.records.leaves(constant).map(<[TermId]>::to_vec);
+        let Some(leaves) = leaves.filter(|leaves| *leaves != [constant]) else {
             return self.below.constant(self.terms, constant).map(Meaning::Value);
         };
-        let leaves = leaves.to_vec().into_iter().map(|leaf| self.value(leaf)).collect::<Limited<Vec<Value>>>()?;
+        let leaves = leaves.into_iter().map(|leaf| self.value(leaf)).collect::<Limited<Vec<Value>>>()?;
         self.join(self.terms.sort(constant), &leaves).map(Meaning::Value)
     }
 
