@@ -24,6 +24,7 @@ mod closure;
 mod creep;
 mod cuts;
 mod deduce;
+mod lattice;
 mod passing;
 mod point;
 mod relations;
@@ -31,6 +32,7 @@ mod row;
 mod simplex;
 mod split;
 mod template;
+mod thin;
 mod transformer;
 mod worklist;
 
@@ -47,6 +49,7 @@ use simplex::Simplex;
 pub(crate) use split::Completeness;
 pub(crate) use template::Role;
 use template::Template;
+use thin::ThinDirections;
 pub(crate) use transformer::{Branch, Channel, Join, Product, Purpose};
 use transformer::{Fact, Rule, Subdomain, Transformer};
 use worklist::Worklist;
@@ -109,6 +112,8 @@ struct RowState {
     last_conflict: u64,
     /// How often it was the first open variable of a constraint that had to be split.
     splits: u32,
+    /// How often it was to be split because the simplex had it between two integers.
+    fraction_splits: u32,
 }
 
 pub(crate) struct Words {
@@ -124,6 +129,7 @@ pub(crate) struct Words {
     wraps: Vec<Lit>,
     relations: Relations,
     cuts: Cuts,
+    thin: ThinDirections,
     closure: Closure,
 
     bounds: Bounds,
@@ -171,6 +177,7 @@ impl Words {
             wraps: Vec::new(),
             relations: Relations::default(),
             cuts: Cuts::default(),
+            thin: ThinDirections::default(),
             closure: Closure::new(Simplex::new(options.check_reasons)),
             bounds: Bounds::default(),
             root_history: Time::START,

@@ -4,7 +4,7 @@
 //! satisfies each defining product, it is a model. If not, the first of these that applies goes on:
 //!
 //! 1. a tangent cuts the point off from a product that it fails;
-//! 2. a variable that the simplex has between two integers is split there;
+//! 2. a variable that the simplex has between two integers is split there, or a combination of variables is;
 //! 3. a variable of the violated constraint is split.
 //!
 //! Splitting ends in single points, where each transformer is exact. So the search is complete.
@@ -57,7 +57,9 @@ impl Words {
         }
         if let Some(half_space) = self.split_fraction() {
             testing::reached("split of a fraction");
-            return Completeness::Split(self.split_combination(half_space.side.row()).unwrap_or(half_space));
+            let variable = half_space.side.row();
+            let better = self.split_across_needle(variable).or_else(|| self.split_combination(variable));
+            return Completeness::Split(better.unwrap_or(half_space));
         }
         let open = self.open_variables(violated);
         if open.is_empty() {

@@ -122,6 +122,9 @@ impl Encoder {
             self.circuit.assert(signal, effort, true)?;
             self.conjuncts.pop_front();
         }
+        for signal in self.deferred.iter_mut().flat_map(|deferred| deferred.suggestions.drain(..)) {
+            self.circuit.known_lit(signal).into_iter().for_each(|lit| self.circuit.engine.suggest(lit));
+        }
         if self.numbers.is_some() {
             let before = self.engine().ticks();
             self.circuit.engine.deduce_at_root();

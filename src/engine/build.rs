@@ -25,6 +25,14 @@ impl Engine {
         var
     }
 
+    /// Has the search try `lit` early. It is only a hint.
+    pub(crate) fn suggest(&mut self, lit: Lit) {
+        self.backjump(0);
+        self.phases.save(&[lit]);
+        self.order.bump(&mut [lit.var()]);
+        self.order.reopen(lit.var());
+    }
+
     /// Marks the condition of an `ite`, which ordered decisions take first.
     pub(crate) fn mark_condition(&mut self, lit: Lit) {
         self.order.mark_condition(lit.var());

@@ -1,12 +1,14 @@
 //! Turns assertions into fewer and smaller ones over the engine's operators, keeping the way back to a model.
 //!
 //! The new assertions of a scope are a [`Batch`]. It is split into conjuncts, and goes through *rounds* until nothing
-//! changes. A round first draws facts from the conjuncts: what all cases of a disjunction imply, the bounds of words,
-//! and definitions of variables. It then rebuilds each conjunct with those facts, and with the other conjuncts assumed.
+//! changes. A round first draws facts from the conjuncts: equations that algebra proves, what all cases of a
+//! disjunction imply, the bounds of words, and definitions of variables. It then rebuilds each conjunct with those
+//! facts, and with the other conjuncts assumed.
 //!
 //! Take `x = y + 1`, `p` and `p => x - y = z`. The first round binds `x` and `p`, and rebuilds what is left as `z = 1`.
 //! That binds `z`, so the engine gets nothing, and a model takes the three variables from their bindings.
 
+mod algebra;
 mod bounds;
 mod conjuncts;
 mod definitions;
@@ -22,6 +24,7 @@ mod unconstrained;
 use acdlp_smtlib::{Op, TermId, Terms};
 use hashbrown::HashMap;
 
+use self::algebra::Algebra;
 use self::bounds::Narrowed;
 use self::conjuncts::{Conjunct, Splitter};
 use self::definitions::{Definitions, Form};
@@ -99,6 +102,7 @@ pub(crate) struct Simplifier {
     substitution: Substitution,
     definitions: Definitions,
     narrowed: Narrowed,
+    algebra: Algebra,
     unconstrained: Unconstrained,
 }
 
@@ -109,6 +113,7 @@ impl Simplifier {
 
     pub(crate) fn close_scope(&mut self, batch: Batch) {
         self.substitution.close_scope(batch.scope);
+        self.algebra.close_scope(batch.scope);
     }
 
     /// The term that gives an eliminated variable its value in a model.
@@ -150,6 +155,7 @@ impl Simplifier {
         }
         let formulas: Vec<TermId> = batch.conjuncts.iter().map(|conjunct| conjunct.formula(rewriter)).collect();
         self.substitution.settle(&rewriter.terms, &formulas);
+        self.algebra.settle(&rewriter.terms, &batch.conjuncts, batch.scope);
         // Later batches may take each conjunct as given.
         for Conjunct { subject, value } in batch.conjuncts.drain(..) {
             if subject != TermId::FALSE && self.substitution.binding(subject).is_none() {
@@ -202,7 +208,7 @@ impl Simplifier {
         for round in 1.. {
             let steps_before = self.substitution.steps;
             let is_last = round == MAX_ROUNDS.get() || steps_before > max_steps;
-            let bounds = self.draw_facts(rewriter, batch, form);
+            let bounds = self.draw_facts(rewriter, batch, form, limits)?;
             let constants = if is_last { Constants::Keep } else { Constants::Bind };
             let rebuilt = self.rebuild(rewriter, batch, bounds, constants, limits)?;
             let is_stable =
@@ -223,10 +229,17 @@ impl Simplifier {
     }
 
     /// The first half of a round. It gives the intervals that the second half may assume.
-    fn draw_facts(&mut self, rewriter: &mut Rewriter, batch: &mut Batch, form: Form) -> HashMap<TermId, Interval> {
+    fn draw_facts(
+        &mut self,
+        rewriter: &mut Rewriter,
+        batch: &mut Batch,
+        form: Form,
+        limits: &Limits,
+    ) -> Result<HashMap<TermId, Interval>, UnknownReason> {
         let mut bounds = HashMap::new();
-        // These two passes read normal forms.
+        // These passes read normal forms.
         if form == Form::Rewritten {
+            self.algebra.prove_goals(rewriter, &mut self.substitution, &mut batch.conjuncts, batch.scope, limits)?;
             let mut splitter = Splitter::default();
             for fact in implied::find(&rewriter.terms, &self.substitution, &batch.conjuncts) {
                 splitter.split_signed(&rewriter.terms, fact, &mut batch.conjuncts);
@@ -234,7 +247,7 @@ impl Simplifier {
             bounds = self.gather_bounds(rewriter, &mut batch.conjuncts, batch.scope);
         }
         self.definitions.bind(rewriter, &mut self.substitution, &mut batch.conjuncts, form, batch.scope);
-        bounds
+        Ok(bounds)
     }
 
     /// The second half of a round: rewrites each conjunct, with the others assumed inside it. A conjunct can only help

@@ -95,6 +95,14 @@ impl Transformer {
         }
     }
 
+    /// The form that it defines, if it is the definition of one.
+    pub(super) fn defined_row(&self) -> Option<Row> {
+        match self {
+            Transformer::Linear(Linear { summands, results: Some(_) }) => Some(summands[0].0.row()),
+            _ => None,
+        }
+    }
+
     pub(super) fn has_fixed_operands(&self, bounds: &Bounds) -> bool {
         let is_fixed = |side: Side| bounds.span(side.row()).is_zero();
         match self {

@@ -1,5 +1,7 @@
 //! Circuits over words, least significant bit first.
 
+use acdlp_smtlib::Op;
+
 use super::gates::{Gates, Signal};
 use crate::encode::effort::{Effort, Stop};
 
@@ -70,6 +72,24 @@ impl Gates {
             self.xor(bit, flips)
         };
         a.iter().map(flip).collect()
+    }
+
+    /// The circuit for a product, a test of its overflow, a quotient or a remainder.
+    pub(super) fn heavy_operator(
+        &mut self,
+        op: Op,
+        a: &[Signal],
+        b: &[Signal],
+        effort: &mut Effort<'_>,
+    ) -> Result<Bits, Stop> {
+        let [quotient, remainder] = match op {
+            Op::BvMul => return self.multiply(a, b, effort),
+            Op::BvUmulo | Op::BvSmulo => return Ok(vec![self.product_overflows(a, b, op == Op::BvSmulo, effort)?]),
+            Op::BvUdiv | Op::BvUrem => self.divide(a, b, effort)?,
+            Op::BvSdiv | Op::BvSrem => self.divide_signed(a, b, effort)?,
+            _ => unreachable!("{op} is not heavy"),
+        };
+        Ok(if matches!(op, Op::BvUdiv | Op::BvSdiv) { quotient } else { remainder })
     }
 
     /// The low half of `a * b`, as a sum of shifted rows.
@@ -170,19 +190,31 @@ impl Gates {
     ) -> Result<Signal, Stop> {
         let width = a.len();
         let sign = |bits: &[Signal]| if signed { bits[width - 1] } else { Signal::FALSE };
-        let [a_size, b_size] = [a, b].map(|bits| -> Bits {
-            bits[..width - usize::from(signed)].iter().map(|&bit| self.xor(bit, sign(bits))).collect()
-        });
-        let (mut overflows, mut b_reaches) = (Signal::FALSE, Signal::FALSE);
-        for position in 1..a_size.len() {
-            b_reaches = self.or(b_reaches, b_size[a_size.len() - position]);
-            let both = self.and(a_size[position], b_reaches);
-            overflows = self.or(overflows, both);
-        }
+        let [a_size, b_size] = [a, b].map(|bits| self.size_bits(bits, signed));
+        let is_far_too_large = self.positions_reach(&a_size, &b_size, a_size.len());
         let [a, b] = [a, b].map(|bits| [bits, &[sign(bits)]].concat());
         let product = self.multiply(&a, &b, effort)?;
         let spills = self.xor(product[width], sign(&product));
-        Ok(self.or(overflows, spills))
+        Ok(self.or(is_far_too_large, spills))
+    }
+
+    /// The bits that tell how large a word is: if it is `signed`, those below the sign, flipped where that is set.
+    pub(super) fn size_bits(&mut self, word: &[Signal], signed: bool) -> Bits {
+        match word.split_last() {
+            Some((&sign, rest)) if signed => rest.iter().map(|&bit| self.xor(bit, sign)).collect(),
+            _ => word.to_vec(),
+        }
+    }
+
+    /// Whether `a` and `b` have bits set at some `i` and `j` with `i + j >= total`, which is their width or one less.
+    pub(super) fn positions_reach(&mut self, a: &[Signal], b: &[Signal], total: usize) -> Signal {
+        let (mut reach, mut b_is_high_enough) = (Signal::FALSE, Signal::FALSE);
+        for i in total + 1 - a.len()..a.len() {
+            b_is_high_enough = self.or(b_is_high_enough, b[total - i]);
+            let both = self.and(a[i], b_is_high_enough);
+            reach = self.or(reach, both);
+        }
+        reach
     }
 }
 

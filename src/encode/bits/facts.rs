@@ -35,6 +35,14 @@ impl Facts<'_> {
         }
     }
 
+    /// The leading bits of the factors settle an unsigned overflow, unless their positions add up to `width - 1`.
+    pub(super) fn of_overflow(&mut self, a: &[Signal], b: &[Signal], overflows: Signal) {
+        let must = self.gates.positions_reach(a, b, a.len());
+        let may = self.gates.positions_reach(a, b, a.len() - 1);
+        self.implies(must, overflows);
+        self.implies(overflows, may);
+    }
+
     /// `a / 0` is all ones, `a / 1 = a`, otherwise `a / b <= a`; and it is 0 exactly when `a < b`.
     pub(super) fn of_quotient(&mut self, a: &[Signal], b: &[Signal], quotient: &[Signal]) {
         let (zero, one) = self.zero_and_one(b);

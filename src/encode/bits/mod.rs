@@ -8,14 +8,14 @@ mod clausify;
 mod deferred;
 mod facts;
 mod gates;
+mod graded;
 
 use acdlp_smtlib::{Op, TermId, TermMap, Terms};
-pub(super) use arithmetic::Bits;
+pub(crate) use arithmetic::Bits;
 use arithmetic::{complement, significant};
-pub(super) use clausify::Circuit;
+pub(crate) use clausify::Circuit;
 pub(super) use deferred::Deferred;
-use gates::Gates;
-pub(super) use gates::{Gate, Signal};
+pub(crate) use gates::{Gate, Gates, Signal};
 
 use super::effort::{Effort, GATE_TICKS, Stop};
 use crate::limits::UnknownReason;
@@ -27,7 +27,7 @@ const MAX_SIGNALS: u64 = 8 * MAX_GATES;
 
 /// The signals of each term that has them. A formula has one.
 #[derive(Default)]
-pub(super) struct BitTable {
+pub(crate) struct BitTable {
     starts: TermMap<u32>,
     signals: Vec<Signal>,
     /// In the order of encoding.
@@ -41,7 +41,7 @@ impl BitTable {
     }
 
     #[inline]
-    pub(super) fn get(&self, terms: &Terms, term: TermId) -> &[Signal] {
+    pub(crate) fn get(&self, terms: &Terms, term: TermId) -> &[Signal] {
         &self.signals[self.starts[term] as usize..][..terms.width(term).max(1) as usize]
     }
 
@@ -50,7 +50,7 @@ impl BitTable {
         self.signals[self.starts[formula] as usize]
     }
 
-    pub(super) fn insert(&mut self, term: TermId, bits: &[Signal]) -> Result<(), Stop> {
+    pub(crate) fn insert(&mut self, term: TermId, bits: &[Signal]) -> Result<(), Stop> {
         debug_assert!(!self.contains(term), "a term keeps its signals");
         if (self.signals.len() + bits.len()) as u64 > MAX_SIGNALS {
             return Err(UnknownReason::Memout.into());
@@ -63,25 +63,35 @@ impl BitTable {
 }
 
 /// About how many gates the circuit for `term` takes.
-pub(super) fn gate_estimate(terms: &Terms, table: &BitTable, term: TermId) -> u64 {
-    let args = terms.args(term);
+pub(crate) fn gate_estimate(terms: &Terms, table: &BitTable, term: TermId) -> u64 {
+    let (op, args) = (terms.op(term), terms.args(term));
     let width = u64::from(args.last().map_or(0, |&arg| terms.width(arg)).max(terms.width(term)).max(1));
-    let size = |position: usize| significant(table.get(terms, args[position])) as u64;
-    // A factor makes a partial product for each unknown bit, and for each edge of a run of constant bits.
-    let rows = |position: usize| {
-        let bits = table.get(terms, args[position]);
-        (1 + bits.windows(2).filter(|pair| pair[0] != pair[1] || pair[0].as_constant().is_none()).count()) as u64
-    };
-    match terms.op(term) {
-        Op::BvMul | Op::BvUmulo | Op::BvSmulo => 2 * rows(0).min(rows(1)) * size(0).max(size(1)),
-        Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem => 4 * size(0) * size(1),
+    match op {
+        _ if is_heavy(op) => heavy_estimate(op, table.get(terms, args[0]), table.get(terms, args[1])),
         Op::BvShl | Op::BvLshr | Op::BvAshr => width * u64::from(width.ilog2() + 1),
         _ => width * args.len().max(1) as u64,
     }
 }
 
+/// Whether the circuit for `op` is quadratic in the width.
+fn is_heavy(op: Op) -> bool {
+    matches!(op, Op::BvMul | Op::BvUmulo | Op::BvSmulo | Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem)
+}
+
+/// About how many gates a heavy operator takes on these operands.
+fn heavy_estimate(op: Op, a: &[Signal], b: &[Signal]) -> u64 {
+    let size = |bits: &[Signal]| significant(bits) as u64;
+    // A factor makes a partial product for each unknown bit, and for each edge of a run of constant bits.
+    let starts_row = |pair: &&[Signal]| pair[0] != pair[1] || pair[0].as_constant().is_none();
+    let rows = |bits: &[Signal]| 1 + bits.windows(2).filter(starts_row).count() as u64;
+    match op {
+        Op::BvMul | Op::BvUmulo | Op::BvSmulo => 2 * rows(a).min(rows(b)) * size(a).max(size(b)),
+        _ => 4 * size(a) * size(b),
+    }
+}
+
 /// The circuit for the head of `term`, over the signals of its arguments.
-pub(super) fn blast(
+pub(crate) fn blast(
     gates: &mut Gates,
     terms: &Terms,
     table: &BitTable,
@@ -120,12 +130,7 @@ pub(super) fn blast(
         Op::BvNeg => gates.negate_if(Signal::TRUE, arg(0)),
         Op::BvAdd => sum(gates, terms, table, args, effort)?,
         Op::BvSub => gates.add(arg(0), arg(1), true),
-        Op::BvMul => gates.multiply(arg(0), arg(1), effort)?,
-        op @ (Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem) => {
-            let divide = if matches!(op, Op::BvUdiv | Op::BvUrem) { Gates::divide } else { Gates::divide_signed };
-            let [quotient, remainder] = divide(gates, arg(0), arg(1), effort)?;
-            if matches!(op, Op::BvUdiv | Op::BvSdiv) { quotient } else { remainder }
-        }
+        op if is_heavy(op) => gates.heavy_operator(op, arg(0), arg(1), effort)?,
         Op::BvShl => {
             let reversed: Bits = arg(0).iter().rev().copied().collect();
             gates.shift_down(&reversed, arg(1), Signal::FALSE, effort)?.into_iter().rev().collect()
@@ -133,7 +138,6 @@ pub(super) fn blast(
         Op::BvLshr => gates.shift_down(arg(0), arg(1), Signal::FALSE, effort)?,
         Op::BvAshr => gates.shift_down(arg(0), arg(1), sign(), effort)?,
         op @ (Op::BvUlt | Op::BvSlt) => vec![gates.less(arg(0), arg(1), op == Op::BvSlt)],
-        op @ (Op::BvUmulo | Op::BvSmulo) => vec![gates.product_overflows(arg(0), arg(1), op == Op::BvSmulo, effort)?],
         Op::Concat => (0..args.len()).rev().flat_map(arg).copied().collect(),
         Op::Extract(high, low) => arg(0)[low as usize..=high as usize].to_vec(),
         Op::ZeroExtend(_) => extended(Signal::FALSE),

@@ -1,4 +1,4 @@
-//! Rules for `bvnot`, `bvand`, `bvor`, `bvxor` and the shifts.
+//! Rules for `bvnot`, `bvand`, `bvor` and `bvxor`.
 
 use acdlp_smtlib::{BitVec, Op, TermId};
 use smallvec::SmallVec;
@@ -96,49 +96,6 @@ impl Rewriter {
         }
         let position = self.terms.args(word).iter().position(|&part| self.is_literal(part))?;
         Some(self.cuts(word)[position.saturating_sub(1)])
-    }
-
-    pub(super) fn shift_rules(&mut self, op: Op, word: TermId, count: TermId) -> Option<TermId> {
-        let width = self.width(word);
-        if self.is_zero(word) || (op == Op::BvAshr && self.is_ones(word)) {
-            return self.by("nothing to shift: 0 << y = 0 >> y = 0, -1 >>s y = -1", word);
-        }
-        if let Some(count) = self.literal(count) {
-            let count = count.unsigned().to::<u32>().map_or(width, |count| count.min(width));
-            let result = self.shift_by(op, word, count);
-            return self.by("literal shift: x << k = x[w-k-1:0] ++ 0, x >> k = ext(x[w-1:k])", result);
-        }
-        if op == Op::BvAshr && self.is_non_negative(word) {
-            let result = self.app(Op::BvLshr, &[word, count]);
-            return self.by("no sign to shift: x >>s y = x >> y, where x is not negative", result);
-        }
-        if op == Op::BvLshr && word == count {
-            let result = self.terms.number(width, 0);
-            return self.by("shift by itself: x >> x = 0", result);
-        }
-        None
-    }
-
-    /// A shift by at most the width.
-    pub(super) fn shift_by(&mut self, op: Op, word: TermId, count: u32) -> TermId {
-        let width = self.width(word);
-        match op {
-            _ if count == 0 => word,
-            Op::BvAshr => {
-                let count = count.min(width - 1);
-                let kept = self.extract(word, width - 1, count);
-                self.app(Op::SignExtend(count), &[kept])
-            }
-            _ if count == width => self.terms.number(width, 0),
-            Op::BvLshr => {
-                let kept = self.extract(word, width - 1, count);
-                self.app(Op::ZeroExtend(count), &[kept])
-            }
-            _ => {
-                let parts = [self.extract(word, width - count - 1, 0), self.terms.number(count, 0)];
-                self.app(Op::Concat, &parts)
-            }
-        }
     }
 }
 

@@ -102,6 +102,10 @@ impl Rewriter {
             let result = self.not(by_zero);
             return self.by("remainder below its divisor: (x % y < y) = !(y = 0)", result);
         }
+        if let Some([_, x]) = self.operands(Op::BvUdiv, a).filter(|&[max, _]| op == Op::BvUlt && self.is_ones(max)) {
+            let result = self.app(Op::BvUmulo, &[x, b]);
+            return self.by("greatest factor: (max / x < y) = x * y overflows", result);
+        }
         let is_part = self.other_operand(Op::BvAnd, b, a).is_some()
             || self.other_operand(Op::BvOr, a, b).is_some()
             || [Op::BvUrem, Op::BvLshr].iter().any(|&op| self.operands(op, b).is_some_and(|[x, _]| x == a));

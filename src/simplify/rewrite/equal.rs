@@ -5,6 +5,15 @@ use acdlp_smtlib::{Op, Sort, TermId};
 use super::Rewriter;
 
 impl Rewriter {
+    /// Two words, if `formula` says just that they are equal.
+    pub(crate) fn sides_of_equation(&self, formula: TermId) -> Option<[TermId; 2]> {
+        match self.terms.op(formula) {
+            Op::Eq => self.operands(Op::Eq, formula).filter(|&[side, _]| self.width(side) > 0),
+            Op::And => self.split_equations.get(&formula).copied(),
+            _ => None,
+        }
+    }
+
     pub(super) fn equality_rules(&mut self, term: TermId, a: TermId, b: TermId) -> Option<TermId> {
         if a == b {
             return self.by("reflexivity: (a = a) = true", TermId::TRUE);
@@ -28,6 +37,8 @@ impl Rewriter {
         (self.ite_equality_rules(a, b).or_else(|| self.ite_equality_rules(b, a)))
             .or_else(|| self.sliced_equality_rules(a, b))
             .or_else(|| self.bitwise_equality_rules(a, b))
+            .or_else(|| self.undone_product_rule(a, b))
+            .or_else(|| self.undone_product_rule(b, a))
             .or_else(|| self.equation_rules(term, a, b))
             .or_else(|| self.counter_rules(a, b))
     }
@@ -91,7 +102,21 @@ impl Rewriter {
             self.eq(a, b)
         });
         let result = self.and(high, low);
+        if self.terms.op(result) == Op::And {
+            self.split_equations.insert(result, [a, b]);
+        }
         self.by("equal parts: (a ++ b = c ++ d) = (a = c & b = d)", result)
+    }
+
+    /// The way that programs test a product for overflow.
+    fn undone_product_rule(&mut self, quotient: TermId, y: TermId) -> Option<TermId> {
+        let [product, x] = self.operands(Op::BvUdiv, quotient)?;
+        self.other_operand(Op::BvMul, product, x).filter(|&other| other == y)?;
+        let (by_zero, is_ones) = (self.with_number(Op::Eq, x, 0), self.with_number(Op::Eq, y, -1));
+        let overflows = self.app(Op::BvUmulo, &[x, y]);
+        let fits = self.not(overflows);
+        let result = self.ite(by_zero, is_ones, fits);
+        self.by("undone product: (x * y / x = y) = ite(x = 0, y = -1, x * y does not overflow)", result)
     }
 
     fn bitwise_equality_rules(&mut self, a: TermId, b: TermId) -> Option<TermId> {

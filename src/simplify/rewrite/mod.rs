@@ -19,6 +19,7 @@ mod interval;
 mod invert;
 mod ite;
 mod polynomial;
+mod shift;
 mod slice;
 mod sum;
 #[cfg(test)]
@@ -32,7 +33,7 @@ pub(super) use self::boolean::Signed;
 use self::counter::Case;
 use self::facts::{Facts, FactsTable};
 pub(crate) use self::interval::Interval;
-use self::polynomial::Polynomial;
+pub(super) use self::polynomial::Polynomial;
 use super::term_set::TermSet;
 use crate::testing::{self, Tuned};
 
@@ -65,6 +66,8 @@ pub(crate) struct Rewriter {
     spellings: HashMap<(Op, Polynomial), TermId>,
     /// The formula for each equation between counters.
     cases: HashMap<Case, TermId>,
+    /// The two sides of each equation between words that became a conjunction over their parts.
+    split_equations: HashMap<TermId, [TermId; 2]>,
     tables: Tables,
     /// How many rules are waiting for the one at hand.
     depth: u32,
@@ -88,6 +91,7 @@ impl Rewriter {
             facts: FactsTable::default(),
             spellings: HashMap::new(),
             cases: HashMap::new(),
+            split_equations: HashMap::new(),
             tables: Tables::default(),
             depth: 0,
             fuel: INITIAL_FUEL.get(),

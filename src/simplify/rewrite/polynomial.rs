@@ -13,16 +13,20 @@ const MAX_DEGREE: usize = 8;
 const STEPS_PER_MONOMIAL: usize = 32;
 
 /// Factors in order. The constant monomial has none.
-pub(super) type Monomial = SmallVec<[TermId; 4]>;
+pub(crate) type Monomial = SmallVec<[TermId; 4]>;
 
 /// Distinct monomials in order, with coefficients from 1 to `2^width - 1`.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Polynomial {
-    pub(super) width: u32,
-    pub(super) summands: Vec<(Monomial, Int)>,
+pub(crate) struct Polynomial {
+    pub(crate) width: u32,
+    pub(crate) summands: Vec<(Monomial, Int)>,
 }
 
 impl Polynomial {
+    pub(crate) fn has_product(&self) -> bool {
+        self.summands.iter().any(|(factors, _)| factors.len() > 1)
+    }
+
     /// The constant, and the other summands.
     pub(super) fn split_constant(&self) -> (Int, &[(Monomial, Int)]) {
         match self.summands.split_first() {

@@ -123,6 +123,13 @@ impl Rewriter {
         self.by("same equation: (a = b) = the first equation with the polynomial a - b", first)
     }
 
+    /// The polynomial of `a - b`, and the steps that it took to find.
+    pub(crate) fn difference(&self, a: TermId, b: TermId) -> Option<(Polynomial, u64)> {
+        let width = Some(self.width(a)).filter(|&width| width <= MAX_EXPANDED_WIDTH)?;
+        let mut expansion = Expansion::new(&self.terms, width, EQUATION_MONOMIALS.get());
+        Some((expansion.expand(&[(a, 1), (b, -1)]), expansion.steps as u64))
+    }
+
     fn is_arithmetic(&self, term: TermId) -> bool {
         matches!(self.terms.op(term), Op::BvAdd | Op::BvSub | Op::BvMul | Op::BvNeg | Op::BvNot)
             || scaled(&self.terms, term).is_some()

@@ -1,5 +1,7 @@
 //! Makes a case from a seed.
 
+mod algebra;
+mod circuits;
 mod options;
 mod pool;
 mod session;
@@ -243,6 +245,12 @@ impl Generator {
                 self.case.steps.push(Step::Check(Vec::new()));
             }
             self.case.steps.push(step);
+        }
+        if self.style == Style::Polynomial && self.size != Size::Long && self.rng.bool() {
+            let denial = self.denied_equation();
+            let other_case = if self.one_in(3) { self.formula(wild) } else { TermId::FALSE };
+            let goal = self.case.terms.app(Op::Or, &[denial, other_case]);
+            self.case.steps.push(Step::Assert(goal));
         }
         self.case.steps.push(Step::Check(Vec::new()));
     }
