@@ -91,6 +91,43 @@ pub enum Test {
     And(Rc<Test>, Rc<Test>),
     Or(Rc<Test>, Rc<Test>),
     Constant(bool),
+    ForAll(Rc<Quantifier>),
+}
+
+pub struct Quantifier {
+    pub register: Register,
+    /// The name and type of its variable.
+    pub variable: Rc<Input>,
+    pub test: Test,
+}
+
+/// What a stretch of code is to a contract. It holds for the functions that the code calls too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// It saves values for later, without checks.
+    Saves,
+    /// It assumes clauses, without checks.
+    Assumes,
+    Asserts,
+    /// It lists the targets of `assigns` and `frees`, without checks.
+    Lists,
+    /// It may change only what was listed last, and objects of its own.
+    FunctionBody,
+    /// The same. The variables from `first_variable` on are its own, and without an `assigns` clause its targets are
+    /// inferred.
+    LoopBody {
+        first_variable: VarId,
+        is_inferred: bool,
+    },
+}
+
+/// What a target of a contract covers, from its pointer.
+pub enum Extent {
+    Bytes(Expr),
+    RestOfObject,
+    WholeObject,
+    /// The object may be freed.
+    Allocation,
 }
 
 /// An address to read or write.
@@ -143,6 +180,8 @@ pub struct Allocation {
     pub align: u64,
     /// The `extern` variable that it is, if the program does not define it.
     pub undefined: Option<VarId>,
+    /// Whether it is a static variable that no contract can name.
+    pub is_private: bool,
 }
 
 impl Allocation {
@@ -150,7 +189,7 @@ impl Allocation {
     const UNTYPED_ALIGN: u64 = 16;
 
     pub fn untyped(name: impl Into<Rc<str>>, lifetime: Lifetime) -> Self {
-        Self { name: name.into(), ty: None, lifetime, align: Self::UNTYPED_ALIGN, undefined: None }
+        Self { name: name.into(), ty: None, lifetime, align: Self::UNTYPED_ALIGN, undefined: None, is_private: false }
     }
 }
 
@@ -228,6 +267,24 @@ pub enum Action {
         callee: Expr,
         arguments: Vec<Argument>,
         result: Option<(Register, Shape)>,
+    },
+    /// Gives the instructions from the next one up to this place a role.
+    Contract(Role, Pc),
+    /// Lists a target of a contract.
+    List(Expr, Extent),
+    /// Does the worst that the listed targets allow. For a loop, that includes those which are inferred.
+    HavocListed {
+        is_loop: bool,
+    },
+    /// Sets the result to 0. A `LongJump` with the same buffer sets it again, and goes on at `pad`.
+    SetJump {
+        buffer: Access,
+        result: Register,
+        pad: Pc,
+    },
+    LongJump {
+        buffer: Access,
+        value: Expr,
     },
     Assume(Test),
     /// The run is over, as by `exit`.

@@ -144,6 +144,13 @@ pub(crate) struct Fault {
     pub message: String,
 }
 
+impl Fault {
+    /// Whether it is a limit of ours, and not an error in the program. Every such message says so in these words.
+    pub fn is_about_support(&self) -> bool {
+        self.message.contains(" not supported")
+    }
+}
+
 pub(crate) fn fault<T>(at: Location, message: impl Into<String>) -> Result<T, Fault> {
     Err(Fault { at, message: message.into() })
 }

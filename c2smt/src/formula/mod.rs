@@ -32,6 +32,8 @@ pub struct Formula {
     /// The C name of the first thing that held each term.
     pub names: TermMap<Rc<str>>,
     facts: TermMap<Facts>,
+    /// The words that are the addresses of objects.
+    addresses: TermMap<()>,
     /// The variables of each name and sort, and how many of them this unrolling has taken.
     variables: HashMap<(Rc<str>, Sort), (Vec<TermId>, usize)>,
     comparisons: HashMap<(Relation, TermId, TermId), TermId>,
@@ -54,6 +56,11 @@ impl Formula {
         *taken += 1;
         let variable = known[*taken - 1];
         self.recorded(variable)
+    }
+
+    /// Notes that `word` is an aligned address, in whose low bits a program may keep tags.
+    pub fn mark_address(&mut self, word: TermId) {
+        self.addresses.insert(word, ());
     }
 
     pub fn name(&mut self, term: TermId, name: &Rc<str>) {

@@ -39,6 +39,9 @@ impl Formula {
     }
 
     fn with_constant(&mut self, op: Op, a: TermId, constant: TermId) -> Option<TermId> {
+        if let Some(tagged) = self.on_tag_bits(op, a, constant) {
+            return Some(tagged);
+        }
         let value = self.terms.as_bit_vec(constant)?;
         let (is_zero, is_one, is_ones) = (value.is_zero(), value.unsigned().is_one(), value.is_ones());
         let keeps_all = |mask: u64| {
@@ -76,11 +79,31 @@ impl Formula {
         }
     }
 
+    /// An operation that only reads or changes the known low bits of an address. It stays an address plus a constant.
+    fn on_tag_bits(&mut self, op: Op, a: TermId, constant: TermId) -> Option<TermId> {
+        let base = self.operands(a, Op::BvAdd).map_or(a, |[base, _]| base);
+        let span = self.addresses.get(base).and(self.span(a))?;
+        let known = (1 << span.step.trailing_zeros().min(self.width(a) - 2)) - 1;
+        let (tag, constant) = (span.low & known, self.span(constant)?.value()?);
+        let is_low = constant & !known == 0;
+        Some(match op {
+            Op::BvAnd if is_low => self.number(self.width(a), tag & constant),
+            Op::BvUrem if (1..=known + 1).contains(&constant) && constant.count_ones() == 1 => {
+                self.number(self.width(a), tag % constant)
+            }
+            Op::BvAnd if constant | known == -1 => self.add_constant(a, (tag & constant) - tag),
+            Op::BvOr if is_low => self.add_constant(a, (tag | constant) - tag),
+            Op::BvXor if is_low => self.add_constant(a, (tag ^ constant) - tag),
+            _ => return None,
+        })
+    }
+
     fn with_words(&mut self, op: Op, a: TermId, b: TermId) -> Option<TermId> {
         let (leaves, other_leaves) = (self.facts[a].leaves, self.facts[b].leaves);
         match op {
             Op::BvAnd | Op::BvOr if a == b => Some(a),
             Op::BvXor | Op::BvSub if a == b => Some(self.number(self.width(a), 0)),
+            Op::BvXor if self.cancelled(a, b).is_some() => self.cancelled(a, b),
             _ if leaves == 1 && other_leaves <= MAX_LIFTED_LEAVES => {
                 self.lifted(b, |this, leaf| this.binary(op, a, leaf))
             }
@@ -94,6 +117,14 @@ impl Formula {
             },
             _ => None,
         }
+    }
+
+    /// `(x ^ y) ^ y` is `x`. A list that links by exclusive or gets its pointers back in this way.
+    fn cancelled(&self, a: TermId, b: TermId) -> Option<TermId> {
+        [(a, b), (b, a)].into_iter().find_map(|(pair, other)| {
+            let [x, y] = self.operands(pair, Op::BvXor)?;
+            (x == other).then_some(y).or((y == other).then_some(x))
+        })
     }
 
     fn lifted(&mut self, table: TermId, mut apply: impl FnMut(&mut Self, TermId) -> TermId) -> Option<TermId> {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
+use super::contracts::{FunctionContract, LoopContract, Passed};
 use super::types::{BitField, Field, Signature, Type, VarId};
 use crate::options::{DataModel, Options};
 use crate::source::{Fault, Files, Location};
@@ -34,6 +35,12 @@ pub enum Symbol {
     Function(FunctionId),
 }
 
+impl From<FunctionId> for Symbol {
+    fn from(id: FunctionId) -> Self {
+        Self::Function(id)
+    }
+}
+
 pub struct Program {
     /// What it was read under.
     pub options: Options,
@@ -56,6 +63,8 @@ pub struct Program {
     pub constructors: Vec<FunctionId>,
     /// In the reverse of that order.
     pub destructors: Vec<FunctionId>,
+    /// Kept only if contracts are used.
+    pub passed: Vec<Passed>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,6 +96,8 @@ pub struct Variable {
     pub is_private: bool,
     /// The call that its `cleanup` attribute makes at the end of its scope.
     pub cleanup: Option<Expr>,
+    /// Whether it is a parameter that a predicate sets when it is assumed. The caller's argument then gets its value.
+    pub is_output: bool,
 }
 
 #[derive(Clone)]
@@ -116,6 +127,8 @@ pub struct Function {
     pub is_removed: bool,
     /// The function that its name stands for, if it has no body.
     pub alias_of: Option<FunctionId>,
+    /// Its contract, as a body that can take the place of its own.
+    pub contract: Option<Rc<Body>>,
 }
 
 #[derive(Clone)]
@@ -138,6 +151,7 @@ impl Function {
     }
 }
 
+#[derive(Clone)]
 pub struct Body {
     pub parameters: Vec<VarId>,
     pub statement: Stmt,
@@ -148,6 +162,7 @@ pub struct Body {
     pub addressed_labels: Vec<LabelId>,
 }
 
+#[derive(Clone)]
 pub struct Block {
     pub parent: Option<BlockId>,
     /// Its own automatic variables.
@@ -179,6 +194,12 @@ pub enum Stmt {
     Goto(LabelId, Location),
     ComputedGoto(Expr),
     Return(Option<Expr>, Location),
+    /// Runs in a new thread.
+    Thread(Box<Stmt>, Location),
+    /// Stands for code that uses something which is not supported.
+    Refuse(Fault),
+    /// The whole body of a function that is enforced or replaced.
+    Contract(Box<FunctionContract>),
 }
 
 #[derive(Clone)]
@@ -190,6 +211,7 @@ pub struct Loop {
     pub step: Option<Expr>,
     pub test_after: Option<Expr>,
     pub exit: LabelId,
+    pub contract: Option<LoopContract>,
 }
 
 #[derive(Clone)]
@@ -243,6 +265,12 @@ pub enum Query {
     Overflows(Arithmetic, bool),
     /// The value of an uninterpreted function, of any operands.
     Apply(FunctionId),
+    /// Of no operands: whether a clause of a contract is being assumed.
+    IsAssumed,
+    /// Of no operands: whether the running function was called from inside itself.
+    IsRecursive,
+    /// Of a pointer and a size: `__CPROVER_is_fresh` where it is asserted.
+    IsFresh,
 }
 
 #[derive(Clone)]
@@ -294,6 +322,10 @@ pub enum ExprKind {
     /// The address of the running function's first unnamed argument.
     ExtraArguments,
     Query(Query, Rc<[Expr]>),
+    /// In an initialiser, the bytes of a union beyond its member. They are zero only in a static variable.
+    Unspecified,
+    /// Whether a test holds for every value of an integer variable.
+    ForAll(VarId, Rc<Expr>),
     /// Refused if execution gets here.
     Unsupported(Rc<str>),
 }
@@ -312,7 +344,7 @@ impl Expr {
             depth = depth.max(operand.depth + 1);
         };
         match &kind {
-            Deref(a) | AddressOf(a) | Member(a, _) | Cast(a) | Not(a) | Call(a, _) => visit(a),
+            Deref(a) | AddressOf(a) | Member(a, _) | Cast(a) | Not(a) | Call(a, _) | ForAll(_, a) => visit(a),
             Arithmetic(_, a, b) | Compare(_, a, b) | Distance(a, b) | And(a, b) | Or(a, b) | Comma(a, b) => {
                 [a, b].into_iter().for_each(|operand| visit(operand));
             }
@@ -324,6 +356,15 @@ impl Expr {
             _ => {}
         }
         Self { kind, ty, at, has_effects, depth }
+    }
+
+    pub fn is_lvalue(&self) -> bool {
+        match &self.kind {
+            ExprKind::Symbol(_) | ExprKind::Deref(_) | ExprKind::Element(..) | ExprKind::Literal(..) => true,
+            ExprKind::Unsupported(_) => true,
+            ExprKind::Member(record, _) => record.is_lvalue(),
+            _ => false,
+        }
     }
 
     /// The expression under any casts.
@@ -357,6 +398,7 @@ impl Program {
             definitions: Vec::new(),
             constructors: Vec::new(),
             destructors: Vec::new(),
+            passed: Vec::new(),
         }
     }
 
@@ -372,7 +414,8 @@ impl Program {
 
     /// The program's own function of this name. An external one outranks those that are `static`.
     pub fn entry(&self, name: &str) -> Result<FunctionId, String> {
-        let is_named = |&id: &FunctionId| *self[id].name == *name && self[id].body.is_some() && !self[id].library;
+        let is_named =
+            |&id: &FunctionId| *self[id].name == *name && !self[id].definitions.is_empty() && !self[id].library;
         let named: Vec<FunctionId> = self.function_ids().filter(is_named).collect();
         match (&named[..], self.externals.get(name)) {
             (_, Some(&Symbol::Function(id))) if named.contains(&id) => Ok(id),

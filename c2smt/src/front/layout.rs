@@ -47,8 +47,10 @@ pub fn lay_out(members: &[Member], packing: Packing, model: DataModel) -> Option
         let mut bit = if packing.is_union { 0 } else { end_bit };
         match member.width.map(u64::from) {
             None => bit = bit.next_multiple_of(member_align * 8),
-            Some(0) => bit = bit.next_multiple_of(unit),
+            Some(0) => bit = bit.next_multiple_of(unit.max(member.aligned.unwrap_or(1) * 8)),
             Some(width) => {
+                let asked = member.aligned.map(|align| align.min(packing.cap.unwrap_or(u64::MAX)));
+                bit = bit.next_multiple_of(asked.map_or(1, |align| align * 8));
                 let may_straddle = packing.packed || member.packed || packing.cap.is_some();
                 if !may_straddle && bit % unit + width > type_bits {
                     bit = bit.next_multiple_of(unit);

@@ -3,6 +3,7 @@
 pub mod ast;
 mod compile_commands;
 mod constant;
+pub mod contracts;
 mod directives;
 mod layout;
 mod lexer;
@@ -44,6 +45,7 @@ pub fn read(options: &Options) -> Result<Program, Diagnostic> {
     }
     library.link(&mut program, options)?;
     link::finish(&mut program).map_err(|Fault { at, message }| program.files.diagnostic(at, message))?;
+    contracts::apply(&mut program).map_err(Diagnostic::new)?;
     Ok(program)
 }
 

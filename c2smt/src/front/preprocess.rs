@@ -135,7 +135,9 @@ fn run_compiler(unit: &Unit, copy: Option<&[u8]>, overlay: Option<&Overlay>, opt
     let scratch = (ilp32 || copy.is_some()).then(tempfile::tempdir).transpose()?;
     // Without __NO_CTYPE, glibc turns `isdigit` and its kin into look-ups in a large table.
     let mut arguments: Vec<PathBuf> =
-        ["-E", "-w", "-x", "c", "-D__NO_CTYPE", "-D__C2SMT__", "-D__CPROVER__"].map(Into::into).into();
+        ["-E", "-w", "-x", "c", "-D__NO_CTYPE", "-D__C2SMT__", "-D__CPROVER__", "-D__ESBMC_execution"]
+            .map(Into::into)
+            .into();
     arguments.extend(dialect_flags(options).into_iter().map(Into::into));
     // A leading `./` keeps a file named `-o` from being read as an option.
     let mut input = if path.to_string_lossy().starts_with(['-', '@']) { Path::new(".").join(path) } else { view(path) };

@@ -2,6 +2,7 @@
 
 use super::{Lowering, Target, not};
 use crate::front::ast::{Block, BlockId, LabelId};
+use crate::front::types::VarId;
 use crate::ir::{Action, Test};
 
 impl<'a> Lowering<'a> {
@@ -23,7 +24,11 @@ impl<'a> Lowering<'a> {
             entered.pop();
         }
         let has_objects = |&id: &BlockId| self.block(id).variables.iter().any(|&id| self.is_in_memory(id));
-        if left.is_empty() && !entered.iter().any(has_objects) {
+        // A jump back over a declaration leaves the scope of its variable too.
+        let kept = self.cleanups_at_label.get(&label.0).map_or(usize::MAX, |&count| count).min(self.cleanups.len());
+        let repeated: Vec<VarId> =
+            self.cleanups[kept..].iter().filter(|(block, _)| !left.contains(block)).map(|&(_, id)| id).collect();
+        if left.is_empty() && repeated.is_empty() && !entered.iter().any(has_objects) {
             return self.jump_if(test, Target(label.0));
         }
         let skip = self.new_target();
@@ -31,6 +36,7 @@ impl<'a> Lowering<'a> {
             self.jump_if(not(test), skip);
         }
         left.into_iter().for_each(|id| self.leave(id));
+        repeated.into_iter().rev().for_each(|id| self.clean_up(id));
         entered.into_iter().rev().for_each(|id| self.enter(id));
         self.jump(Target(label.0));
         self.land(skip);
@@ -45,6 +51,7 @@ impl<'a> Lowering<'a> {
         self.enter(id);
         let lowered = lower(self);
         self.leave(id);
+        self.cleanups.retain(|&(block, _)| block != id);
         self.block = outer;
         lowered
     }
@@ -58,7 +65,22 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    pub(super) fn label_statement(&mut self, label: LabelId) {
+        self.cleanups_at_label.insert(label.0, self.cleanups.len());
+        self.land(Target(label.0));
+    }
+
+    fn clean_up(&mut self, id: VarId) {
+        let call = self.program[id].cleanup.as_ref().expect("only such variables are listed");
+        let at = self.at;
+        self.with_temporaries(|this| this.discard(call));
+        self.at = at;
+    }
+
     fn leave(&mut self, id: BlockId) {
+        for (_, variable) in self.cleanups.clone().into_iter().rev().filter(|&(block, _)| block == id) {
+            self.clean_up(variable);
+        }
         let block = self.block(id);
         // The objects of the outermost block end with the frame, which spares each `return` a list of them.
         if block.parent.is_some() {

@@ -11,6 +11,7 @@ impl Lowering<'_> {
         let function = &self.program[id];
         let result = &function.signature.result;
         self.is_library = function.library;
+        self.name = &function.name;
         if !result.is_void() {
             self.result = Some((self.temporary(), self.shape(result)));
         }
@@ -57,6 +58,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn return_statement(&mut self, value: Option<&ast::Expr>) {
+        self.shared_uses += 1;
         let first = self.next_register;
         match (value, self.result) {
             (Some(value), Some((register, _))) => {
@@ -71,6 +73,7 @@ impl Lowering<'_> {
             (None, None) => {}
         }
         self.next_register = first;
+        self.give_outputs();
         self.leave_all();
         self.jump(self.end);
     }
@@ -87,7 +90,11 @@ impl Lowering<'_> {
         named.into_iter().for_each(|id| self.check_bit_count(id, &arguments));
         match callee {
             Ok(id) => self.special_call(id, operands, arguments, &call.ty),
-            Err(callee) => self.call_value(callee, arguments, &call.ty),
+            Err(callee) => {
+                let result = self.call_value(callee, arguments, &call.ty);
+                named.into_iter().for_each(|id| self.take_outputs(id, operands));
+                result
+            }
         }
     }
 

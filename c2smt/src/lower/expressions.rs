@@ -7,7 +7,9 @@ use super::{Lowering, Target, not};
 use crate::front::ast::{self, ExprKind};
 use crate::front::integer_value;
 use crate::front::types::{Type, truncate};
-use crate::ir::{Action, Allocation, Comparison, Expr, Input, Label, Lifetime, Register, Shape, Source, Test, Via};
+use crate::ir::{
+    Action, Allocation, Comparison, Expr, Input, Label, Lifetime, Quantifier, Register, Shape, Source, Test, Via,
+};
 
 pub fn is_nonzero(value: Expr, shape: Shape) -> Test {
     match value {
@@ -54,7 +56,7 @@ impl Lowering<'_> {
                 self.checked_advance(Expr::Advance(pointer.into(), bytes.into()), expr.at)
             }
             ExprKind::Distance(a, b) => Expr::Distance(self.value(a).into(), self.value(b).into()),
-            ExprKind::Compare(..) | ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => {
+            ExprKind::Compare(..) | ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) | ExprKind::ForAll(..) => {
                 self.truth(expr, shape.width)
             }
             ExprKind::Conditional(test, a, b) if !a.has_effects && !b.has_effects => {
@@ -73,6 +75,7 @@ impl Lowering<'_> {
                 self.value(second)
             }
             ExprKind::Assign { target, value, postfix } => self.assign(target, value, Some(*postfix)),
+            ExprKind::Unspecified => unreachable!("only an initialiser holds it"),
             ExprKind::Previous => self.previous.clone().expect("only an assignment's value holds one"),
             ExprKind::Call(callee, arguments) => self.call(expr, callee, arguments),
             ExprKind::Statements(..) if self.body.is_none() => {
@@ -170,6 +173,11 @@ impl Lowering<'_> {
         match &expr.kind {
             ExprKind::Compare(op, a, b) => Test::Compare(*op, self.shape(&a.ty), self.value(a), self.value(b)),
             ExprKind::Not(operand) => not(self.test(operand)),
+            ExprKind::ForAll(id, test) => {
+                let (name, ty) = (self.program[*id].name.clone(), self.program[*id].ty.clone());
+                let variable = Input { name, ty, source: Source::Uninitialized }.into();
+                Test::ForAll(Quantifier { register: self.register(*id), variable, test: self.test(test) }.into())
+            }
             ExprKind::And(a, b) if !b.has_effects => Test::And(self.test(a).into(), self.test(b).into()),
             ExprKind::Or(a, b) if !b.has_effects => Test::Or(self.test(a).into(), self.test(b).into()),
             ExprKind::And(..) | ExprKind::Or(..) => {

@@ -5,6 +5,7 @@ mod blocks;
 mod calls;
 mod catalogue;
 mod checks;
+mod contracts;
 mod expressions;
 mod formats;
 mod labels;
@@ -15,13 +16,14 @@ mod primitive_names;
 mod primitives;
 mod start;
 mod statements;
+mod threads;
 mod variables;
 
 use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use crate::front::ast::{BlockId, Body, Program, Storage, Symbol};
 use crate::front::types::{Type, VarId};
@@ -94,6 +96,16 @@ struct Lowering<'a> {
     previous: Option<Expr>,
     /// Whether this is a function of the library.
     is_library: bool,
+    /// The function's name. It is empty in the code that runs before the entry function.
+    name: &'a str,
+    /// For each `setjmp`, its pad, the place after the call, and its line.
+    pads: Vec<(Target, Target, Location)>,
+    /// The variables in scope that have a `cleanup` attribute, in the order of their declarations.
+    cleanups: Vec<(BlockId, VarId)>,
+    /// How many of those there were at each label that has been passed.
+    cleanups_at_label: HashMap<u32, usize>,
+    /// Counts the uses of anything that another thread could see or change.
+    shared_uses: u32,
 }
 
 impl<'a> Lowering<'a> {
@@ -119,16 +131,29 @@ impl<'a> Lowering<'a> {
             end: Target(labels as u32),
             previous: None,
             is_library: false,
+            name: "",
+            pads: Vec::new(),
+            cleanups: Vec::new(),
+            cleanups_at_label: HashMap::new(),
+            shared_uses: 0,
         }
     }
 
     fn finish(mut self, name: Rc<str>, is_hidden: bool) -> Function {
+        for (pad, resumed, at) in std::mem::take(&mut self.pads) {
+            self.at = at;
+            self.land(pad);
+            self.jump(resumed);
+        }
         self.land(self.end);
         for instruction in &mut self.code {
-            if let Action::Jump(_, target) = &mut instruction.action {
+            if let Action::Jump(_, target) | Action::SetJump { pad: target, .. } | Action::Contract(_, target) =
+                &mut instruction.action
+            {
                 *target = self.targets[target.0 as usize];
             }
         }
+        contracts::refuse_side_entries(&mut self.code);
         let options = &self.program.options;
         Function {
             loops: loops::find(&self.code, &name, options),
@@ -236,8 +261,18 @@ impl<'a> Lowering<'a> {
 
     /// Refuses `what`, and returns a stand-in for the value that no path will use.
     fn refuse(&mut self, what: &str, ty: &Type) -> Expr {
-        self.emit(Action::Refuse(format!("{what} is not supported").into()));
+        self.refuse_because(&format!("{what} is not supported"));
         Expr::Constant { value: 0, width: self.shape(ty).width }
+    }
+
+    fn refuse_because(&mut self, reason: &str) {
+        let name = self.name;
+        let advice = if self.body.is_none() || self.is_library || name == self.program.options.function {
+            String::new()
+        } else {
+            format!("; to do without `{name}`, give a stub in an earlier file and --remove-function-body {name}")
+        };
+        self.emit(Action::Refuse(format!("{reason}{advice}").into()));
     }
 }
 

@@ -42,6 +42,12 @@ impl Lowering<'_> {
 
     /// Where `expr` is. Its indices are checked only if it `is_accessed`, so that `&a[n]` is allowed.
     pub(super) fn place(&mut self, expr: &ast::Expr, is_accessed: bool) -> Place {
+        let place = self.locate(expr, is_accessed);
+        self.shared_uses += u32::from(!matches!(place.home, Home::Register(Register::Local(_))));
+        place
+    }
+
+    fn locate(&mut self, expr: &ast::Expr, is_accessed: bool) -> Place {
         let ty = expr.ty.clone();
         match &expr.kind {
             ExprKind::Symbol(Symbol::Variable(id))

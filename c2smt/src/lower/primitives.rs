@@ -5,7 +5,9 @@ use super::primitive_names::{Primitive, primitive};
 use super::{Lowering, convert};
 use crate::front::ast;
 use crate::front::types::Type;
-use crate::ir::{Access, Action, Allocation, Argument, Expr, FunctionId, Lifetime, Query, Shape, Test, Via};
+use crate::ir::{
+    Access, Action, Allocation, Argument, Expr, Extent, FunctionId, Lifetime, Pc, Query, Shape, Test, Via,
+};
 
 impl Lowering<'_> {
     /// Whether a call of `id` runs its body.
@@ -48,6 +50,21 @@ impl Lowering<'_> {
                 }
                 Action::End
             }
+            (Some(Primitive::SetJump), [buffer, ..]) if self.body.is_some() => return self.set_jump(buffer, ty),
+            (Some(Primitive::LongJump), [buffer, value]) => Action::LongJump {
+                buffer: Access { address: self.as_pointer(buffer), via: Via::Pointer },
+                value: convert(value.value.clone(), value.shape, self.shape(&self.model.int())),
+            },
+            (Some(Primitive::MisspeltAssume), _) => {
+                self.evaluate_all(&arguments);
+                Action::Warn(format!("`{name}` assumes nothing; the primitive is spelt `__CPROVER_assume`").into())
+            }
+            (Some(Primitive::ListBytes), [pointer, size, ..]) => {
+                Action::List(self.as_pointer(pointer), Extent::Bytes(self.as_size(size)))
+            }
+            (Some(Primitive::ListRest), [pointer]) => Action::List(self.as_pointer(pointer), Extent::RestOfObject),
+            (Some(Primitive::ListWhole), [pointer]) => Action::List(self.as_pointer(pointer), Extent::WholeObject),
+            (Some(Primitive::ListFreeable), [pointer]) => Action::List(self.as_pointer(pointer), Extent::Allocation),
             (Some(Primitive::Free), [pointer]) => Action::Free(self.as_pointer(pointer)),
             (Some(Primitive::Refused(why)), _) => Action::Refuse(format!("`{name}`: {why}").into()),
             (Some(Primitive::Align), [pointer, align]) => Action::Align(self.as_pointer(pointer), self.as_size(align)),
@@ -60,6 +77,16 @@ impl Lowering<'_> {
         };
         self.emit(action);
         Expr::Constant { value: 0, width: self.shape(ty).width }
+    }
+
+    fn set_jump(&mut self, buffer: &Argument, ty: &Type) -> Expr {
+        let (result, pad, resumed) = (self.temporary(), self.new_target(), self.new_target());
+        let buffer = Access { address: self.as_pointer(buffer), via: Via::Pointer };
+        self.emit(Action::SetJump { buffer, result, pad: Pc(pad.0) });
+        self.land(resumed);
+        self.pads.push((pad, resumed, self.at));
+        let int = self.shape(&self.model.int());
+        convert(Expr::Register(result, int.width), int, self.shape(ty))
     }
 
     pub(super) fn evaluate_all(&mut self, arguments: &[Argument]) {

@@ -3,6 +3,7 @@
 use super::{Lowering, Target};
 use crate::front::ast::{self, Case, LabelId, Stmt};
 use crate::ir::{Action, Comparison, Expr, Test};
+use crate::source::Fault;
 
 impl Lowering<'_> {
     pub(super) fn statement(&mut self, statement: &Stmt) {
@@ -27,11 +28,21 @@ impl Lowering<'_> {
                 otherwise.iter().for_each(|statement| self.statement(statement));
                 self.land(end);
             }
-            Stmt::Loop(parsed) => self.loop_statement(parsed),
+            Stmt::Loop(parsed) => match &parsed.contract {
+                Some(contract) => self.loop_contract(parsed, contract),
+                None => self.loop_statement(parsed),
+            },
+            Stmt::Contract(contract) => self.function_contract(contract),
             Stmt::Switch(value, cases, default) => self.dispatch(value, cases, Some(*default)),
-            Stmt::Label(label) => self.land(Target(label.0)),
+            Stmt::Label(label) => self.label_statement(*label),
+            Stmt::Thread(statement, at) => self.thread(statement, *at),
+            Stmt::Refuse(Fault { at, message }) => {
+                self.at = *at;
+                self.refuse_because(message);
+            }
             Stmt::Goto(label, at) => {
                 self.at = *at;
+                self.shared_uses += 1;
                 self.goto(Test::Constant(true), *label);
             }
             Stmt::ComputedGoto(address) => {
@@ -52,7 +63,7 @@ impl Lowering<'_> {
         self.with_temporaries(|this| this.discard(expr));
     }
 
-    fn full_branch(&mut self, test: &ast::Expr, when: bool, target: Target) {
+    pub(super) fn full_branch(&mut self, test: &ast::Expr, when: bool, target: Target) {
         self.at = test.at;
         let first = self.next_register;
         self.branch(test, when, target);
@@ -60,16 +71,21 @@ impl Lowering<'_> {
     }
 
     fn loop_statement(&mut self, parsed: &ast::Loop) {
-        let (head, exit) = (self.new_target(), Target(parsed.exit.0));
+        let head = self.new_target();
         self.land(head);
+        self.one_round(parsed);
+        self.at = parsed.at;
+        self.jump(head);
+        self.land(Target(parsed.exit.0));
+    }
+
+    pub(super) fn one_round(&mut self, parsed: &ast::Loop) {
+        let exit = Target(parsed.exit.0);
         parsed.test_before.iter().for_each(|test| self.full_branch(test, false, exit));
         self.statement(&parsed.body);
         self.land(Target(parsed.next.0));
         parsed.step.iter().for_each(|step| self.full_expression(step));
         parsed.test_after.iter().for_each(|test| self.full_branch(test, false, exit));
-        self.at = parsed.at;
-        self.jump(head);
-        self.land(exit);
     }
 
     fn dispatch(&mut self, value: &ast::Expr, cases: &[Case], default: Option<LabelId>) {

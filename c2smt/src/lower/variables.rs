@@ -45,7 +45,7 @@ impl Lowering<'_> {
         };
         let undefined = (variable.storage == Storage::Undefined).then_some(id);
         let (ty, align) = (Some(variable.ty.clone()), self.align_of(variable));
-        let allocation = Rc::new(Allocation { name, ty, lifetime, align, undefined });
+        let allocation = Rc::new(Allocation { name, ty, lifetime, align, undefined, is_private: variable.is_private });
         let size = match &variable.ty.kind {
             // `int a[];` alone has one element; declared `extern`, it could have any number.
             Kind::Array(element, Length::Unknown) if undefined.is_none() => self.size_of(element),
@@ -112,6 +112,7 @@ impl Lowering<'_> {
             None if self.is_in_memory(id) => self.emit(Action::Reset { object: self.register(id), zeroed: false }),
             None => self.input_to(self.register(id), variable.name.clone(), &variable.ty, Source::Uninitialized),
         }
+        self.cleanups.extend(variable.cleanup.as_ref().map(|_| (self.block, id)));
     }
 
     pub(super) fn initialize(&mut self, id: VarId, items: &[Initial]) {
@@ -125,6 +126,12 @@ impl Lowering<'_> {
             let ty = &item.value.ty;
             let place = Place { ty: ty.clone(), bits: item.bits, ..self.displaced(whole.clone(), item.offset) };
             let is_static = variable.storage != Storage::Automatic;
+            if matches!(item.value.kind, ExprKind::Unspecified) {
+                if !is_static {
+                    self.emit(Action::Havoc { to: self.access(&place), length: Some(self.size_of(ty)) });
+                }
+                continue;
+            }
             // A float in a global is only data until something reads it.
             let value = match ty.is_float().then(|| float_bits(&item.value, self.model)).flatten() {
                 Some(value) if is_static => Expr::Constant { value, width: self.model.bits(ty) },

@@ -2,10 +2,8 @@
 
 use acdlp_smtlib::{Op, TermId};
 
-use super::{FIRST_ADDRESS, Memory, ObjectId, Scalar, Target};
-
-/// Every object is at least this far from the next, so a pointer just past one is in no other.
-const GAP: u64 = 64;
+use super::placement::{FIRST_ADDRESS, GAP};
+use super::{Layout, Memory, ObjectId, Scalar, Target};
 
 /// The alignment that stands for any that is asked for at run time and not known: that of a huge page.
 const ANY_ALIGN: u64 = 1 << 21;
@@ -23,14 +21,6 @@ pub enum Origin {
 }
 
 impl Memory<'_> {
-    /// The addresses that an object takes up. One of unknown size gets a fair share of the address space.
-    pub(super) fn room(&self, object: ObjectId) -> u64 {
-        let (size, share) = (self.object(object).size, 1 << (self.model.pointer_bits() * 3 / 4));
-        let most =
-            self.formula.span(size).filter(|span| span.low >= 0).map_or(share, |span| share.min(span.high as u64));
-        self.formula.unsigned(size).unwrap_or(most)
-    }
-
     /// Raises the alignment of a new object to `align`, if that is a power of two.
     pub fn align(&mut self, pointer: Scalar, align: TermId) {
         let align =
@@ -41,23 +31,8 @@ impl Memory<'_> {
         }
     }
 
-    pub(super) fn address_of(&mut self, object: ObjectId) -> TermId {
-        let address = self.object(object).address.unwrap_or_else(|| {
-            // An odd multiple, so that a program which counts on more alignment than it asked for fails.
-            let align = self.object(object).align;
-            let address = self.next_address.next_multiple_of(2 * align) + align;
-            let end = address.checked_add(self.room(object)).filter(|&end| end >> (self.model.pointer_bits() - 1) == 0);
-            self.is_exhausted |= end.is_none();
-            self.next_address = end.unwrap_or(address) + GAP;
-            self.objects[object.0 as usize].address = Some(address);
-            self.exposed.push(object);
-            address
-        });
-        self.offset(address)
-    }
-
     pub(super) fn target_address(&mut self, target: Target) -> TermId {
-        let start = self.address_of(target.object);
+        let start = self.address_of(target.object).start;
         self.formula.add(start, target.offset)
     }
 
@@ -67,6 +42,7 @@ impl Memory<'_> {
             return value.bits;
         }
         let targets = self.provenance(value);
+        self.needs_open_layout |= targets.iter().any(|target| target.object != ObjectId::NONE);
         let first = self.target_address(targets[0]);
         let address = targets[1..].iter().fold(first, |rest, &target| {
             let own = self.target_address(target);
@@ -102,7 +78,7 @@ impl Memory<'_> {
         };
         let pointer = pointer.unwrap_or_else(|| {
             let address = self.formula.add_constant(word, displacement);
-            self.formula.unsigned(address).and_then(|address| self.pointer_at(address)).unwrap_or(self.integer(address))
+            self.integer(address)
         });
         self.pointers.insert((word, displacement), pointer);
         pointer
@@ -113,7 +89,7 @@ impl Memory<'_> {
         self.provenance(pointer).iter().filter(|target| target.object != ObjectId::NONE).all(|target| {
             let (span, gap) = (self.span(target.offset), i128::from(GAP));
             let [low, high] = [span.low, span.high].map(|offset| i128::from(offset) + i128::from(displacement));
-            -gap < low && high < i128::from(self.room(target.object)) + gap
+            -gap < low && high < i128::from(self.address_of(target.object).room) + gap
         })
     }
 
@@ -123,18 +99,16 @@ impl Memory<'_> {
         Some((inner, self.formula.span(constant)?.value()?))
     }
 
-    fn pointer_at(&mut self, address: u64) -> Option<Scalar> {
-        let below = self.exposed.partition_point(|&object| self.object(object).address <= Some(address));
-        let object = *self.exposed[..below].last()?;
-        let offset = Some(address - self.object(object).address?).filter(|&offset| offset <= self.room(object))?;
-        Some(Scalar { bits: self.offset(offset), object: self.formula.number(32, object.0) })
+    /// `value`, which was read as a pointer. Bytes that were copied from a pointer one by one make it up again.
+    pub fn as_pointer(&mut self, value: Scalar) -> Scalar {
+        if self.layout == Layout::Open && value.object == self.no_object { self.unflatten(value.bits) } else { value }
     }
 
     /// Notes that two integers are compared. If one is arbitrary and one an address, the first may become a pointer.
     pub fn note_comparison(&mut self, a: TermId, b: TermId) {
         for (word, address) in [(a, b), (b, a)] {
-            let known = self.pointers.get(&(address, 0)).copied();
-            if let Some(pointer) = known.or_else(|| self.pointer_at(self.formula.unsigned(address)?))
+            let base = self.displaced(address).map_or(address, |(base, _)| base);
+            if let Some(&pointer) = [address, base].iter().find_map(|&word| self.pointers.get(&(word, 0)))
                 && self.origin(word) == Origin::Guess
             {
                 let targets = self.provenance(pointer);
@@ -158,10 +132,13 @@ impl Memory<'_> {
 
     /// Whether the address of `target` is a multiple of `align`, wherever its object lies.
     pub fn is_aligned(&mut self, target: Target, align: u64) -> TermId {
-        if target.object != ObjectId::NONE && self.object(target.object).align < align {
-            return TermId::FALSE;
-        }
-        let low_bits = self.formula.extract(target.offset, 0, align.trailing_zeros());
+        let address = match self.layout {
+            _ if target.object == ObjectId::NONE || self.object(target.object).align >= align => target.offset,
+            // The program may have tested the address.
+            Layout::Open => self.target_address(target),
+            Layout::Fixed => return TermId::FALSE,
+        };
+        let low_bits = self.formula.extract(address, 0, align.trailing_zeros());
         let zero = self.formula.number(align.trailing_zeros(), 0);
         self.formula.equal(low_bits, zero)
     }
@@ -182,6 +159,7 @@ impl Memory<'_> {
             (_, Some([_, a, b]), _) => self.origin(a).max(self.origin(b)),
             (_, _, Some((inner, constant))) if is_small(constant) => self.origin(inner),
             _ if matches!(self.formula.terms.op(word), Op::Var(_)) => Origin::Guess,
+            _ if self.formula.is_constant(word) && self.layout == Layout::Open => Origin::Guess,
             _ => Origin::Computed,
         };
         self.origins.insert(word, origin);

@@ -7,6 +7,7 @@ mod addresses;
 mod bulk;
 mod content;
 mod layers;
+mod placement;
 mod pointers;
 
 use std::collections::BTreeSet;
@@ -17,6 +18,7 @@ use hashbrown::HashMap;
 
 pub use bulk::Position;
 pub use content::Content;
+pub use placement::Layout;
 pub use pointers::Target;
 
 use crate::formula::Formula;
@@ -25,14 +27,12 @@ use crate::options::DataModel;
 use crate::source::Location;
 use addresses::Origin;
 use layers::{Layer, LayerId};
-
-/// Objects get addresses from here up, so that small integers are never valid pointers.
-const FIRST_ADDRESS: u64 = 0x1000_0000;
+use placement::{Address, Death, FIRST_ADDRESS};
 
 /// The most terms, objects and layers of one unrolling, which then takes about a gigabyte.
 const MAX_FOOTPRINT: usize = 6_000_000;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
 pub struct ObjectId(pub u32);
 
 impl ObjectId {
@@ -56,7 +56,9 @@ pub struct Object {
     pub function: Option<FunctionId>,
     align: u64,
     /// Given when the program first looks at the bits of a pointer to it.
-    address: Option<u64>,
+    address: Option<Address>,
+    /// Kept only in an open layout.
+    deaths: Vec<Death>,
 }
 
 /// Bytes that were read before anything was written to them.
@@ -72,9 +74,12 @@ pub struct Memory<'f> {
     pub unknowns: Vec<Unknown>,
     /// Set when the objects whose addresses were looked at do not fit in the address space.
     pub is_exhausted: bool,
+    pub layout: Layout,
+    /// Set when the program turns an address into a number, which a fixed layout would make too tidy.
+    pub needs_open_layout: bool,
     model: DataModel,
     no_object: TermId,
-    /// The objects that have an address, lowest first.
+    /// The objects that have an address.
     exposed: Vec<ObjectId>,
     next_address: u64,
     layers: Vec<Layer>,
@@ -103,10 +108,13 @@ impl<'f> Memory<'f> {
                 at,
                 function: None,
                 align: 1,
-                address: Some(0),
+                address: Some(Address { start: size, room: 0 }),
+                deaths: Vec::new(),
             }],
             unknowns: Vec::new(),
             is_exhausted: false,
+            layout: Layout::Fixed,
+            needs_open_layout: false,
             model,
             no_object,
             exposed: Vec::new(),
@@ -144,6 +152,11 @@ impl<'f> Memory<'f> {
         &self.objects[id.0 as usize]
     }
 
+    /// The number that the next new object will get.
+    pub fn next_object(&self) -> ObjectId {
+        ObjectId(self.objects.len() as u32)
+    }
+
     /// A new object, and a pointer to its start.
     pub fn allocate(
         &mut self,
@@ -152,8 +165,16 @@ impl<'f> Memory<'f> {
         at: Location,
         function: Option<FunctionId>,
     ) -> (ObjectId, Scalar) {
-        let id = ObjectId(self.objects.len() as u32);
-        self.objects.push(Object { align: allocation.align, allocation, size, at, function, address: None });
+        let id = self.next_object();
+        self.objects.push(Object {
+            align: allocation.align,
+            allocation,
+            size,
+            at,
+            function,
+            address: None,
+            deaths: Vec::new(),
+        });
         (id, Scalar { bits: self.offset(0), object: self.formula.number(32, id.0) })
     }
 

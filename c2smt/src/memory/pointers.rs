@@ -6,7 +6,7 @@ use std::rc::Rc;
 use acdlp_smtlib::{Op, TermId};
 
 use super::addresses::Origin;
-use super::{Memory, ObjectId, Scalar};
+use super::{Layout, Memory, ObjectId, Scalar};
 use crate::formula::Relation;
 
 /// A pointer's offsets into one object are kept apart up to this many. The members of a struct then stay apart,
@@ -81,6 +81,10 @@ impl Memory<'_> {
         targets.into()
     }
 
+    pub fn is_null(&self, pointer: Scalar) -> bool {
+        pointer.object == self.no_object && self.formula.unsigned(pointer.bits) == Some(0)
+    }
+
     /// The pointer whose only target is `target`.
     pub fn pointer_into(&mut self, target: Target) -> Scalar {
         Scalar { bits: target.offset, object: self.formula.number(32, target.object.0) }
@@ -108,13 +112,9 @@ impl Memory<'_> {
                 Origin::Guess => self.guessed.iter().copied().collect(),
                 Origin::Computed => self.exposed.clone(),
             };
-            for object in objects {
-                let (start, size) = (self.address_of(object), self.room(object));
-                let offset = self.formula.binary(Op::BvSub, address, start);
-                let size = self.offset(size);
-                let inside = self.formula.at_most(offset, size);
-                targets.push(Target { object, condition: self.formula.and(targets[0].condition, inside), offset });
-                let outside = self.formula.not(inside);
+            for Target { object, condition, offset } in self.objects_at(address, objects) {
+                targets.push(Target { object, condition: self.formula.and(targets[0].condition, condition), offset });
+                let outside = self.formula.not(condition);
                 targets[0].condition = self.formula.and(targets[0].condition, outside);
             }
         }
@@ -122,6 +122,32 @@ impl Memory<'_> {
             targets.retain(|target| target.condition != TermId::FALSE);
         }
         targets
+    }
+
+    /// For each of `objects`, whether `address` is in it or just past it. The first that matches counts, so the
+    /// youngest comes first: it may have taken the place of a dead one.
+    fn objects_at(&mut self, address: TermId, mut objects: Vec<ObjectId>) -> Vec<Target> {
+        objects.sort_unstable_by(|a, b| b.cmp(a));
+        let mut found = Vec::new();
+        let mut is_in_any = TermId::FALSE;
+        for object in objects {
+            let (start, extent) = (self.address_of(object).start, self.extent(object));
+            let offset = self.formula.binary(Op::BvSub, address, start);
+            let condition = self.formula.compare(Relation::UnsignedLess, offset, extent);
+            is_in_any = self.formula.or(is_in_any, condition);
+            found.push(Target { object, condition, offset });
+        }
+        for target in &mut found {
+            let extent = self.extent(target.object);
+            target.condition = if self.layout == Layout::Fixed {
+                self.formula.at_most(target.offset, extent)
+            } else {
+                // The end of one object may be the start of the next.
+                let is_at_end = self.formula.equal(target.offset, extent);
+                self.formula.ite(is_in_any, target.condition, is_at_end)
+            };
+        }
+        found
     }
 
     /// Whether some pair of targets is the one meant, and `holds` for it.
@@ -155,6 +181,7 @@ impl Memory<'_> {
         if relation == Relation::Equal && a.object == b.object {
             return self.formula.equal(a.bits, b.bits);
         }
+        let is_same_object = a.object == b.object;
         let (left, right) = (self.provenance(a), self.provenance(b));
         self.any_pair(&left, &right, |this, x, y| {
             let mut is_address =
@@ -163,12 +190,13 @@ impl Memory<'_> {
                 // Signed, so that the pointer just before an array is below it.
                 let is_signed = relation != Relation::Equal && x.object != ObjectId::NONE;
                 this.formula.compare(if is_signed { Relation::SignedLess } else { relation }, x.offset, y.offset)
-            } else if relation == Relation::Equal && !is_address(x) && !is_address(y) {
+            } else if is_same_object || relation == Relation::Equal && !is_address(x) && !is_address(y) {
                 TermId::FALSE
             } else {
                 if x.object.min(y.object) == ObjectId::NONE {
                     this.guessed.insert(x.object.max(y.object));
                 }
+                this.needs_open_layout |= x.object.min(y.object) != ObjectId::NONE;
                 let (x, y) = (this.target_address(x), this.target_address(y));
                 this.formula.compare(relation, x, y)
             }

@@ -26,7 +26,10 @@ impl Executor<'_> {
 
     /// Whether `length` bytes from `offset` lie within `object`.
     pub(super) fn fits(&mut self, object: ObjectId, offset: TermId, length: TermId) -> TermId {
-        let size = self.memory.object(object).size;
+        self.fits_in(self.memory.object(object).size, offset, length)
+    }
+
+    pub(super) fn fits_in(&mut self, size: TermId, offset: TermId, length: TermId) -> TermId {
         let last = self.formula().binary(Op::BvSub, size, length);
         let (is_long, is_late) =
             (self.compare(Relation::UnsignedLess, size, length), self.compare(Relation::UnsignedLess, last, offset));
@@ -106,6 +109,9 @@ impl Executor<'_> {
     fn reach_targets(&mut self, targets: Vec<Target>, via: Via, length: TermId, is_write: bool) -> Vec<Reach> {
         let reach = |target: Target| {
             self.check_target(target, length, via, is_write);
+            if is_write {
+                self.confine_write(target, length);
+            }
             let Target { object, condition, offset } = target;
             let stored = self.state.object(object);
             let formula = &*self.memory.formula;
@@ -143,6 +149,7 @@ impl Executor<'_> {
                 value = self.memory.integer(bits);
             } else {
                 value = self.string_in_slot(reach.object, reach.position, value);
+                value = self.memory.as_pointer(value);
             }
             result = Some(result.map_or(value, |rest| self.memory.ite(reach.condition, value, rest)));
         }
@@ -223,17 +230,21 @@ impl Executor<'_> {
             }
             // A null pointer's object has no bytes, so as in CBMC nothing happens to it.
             let length = length.unwrap_or(self.memory.object(target.object).size);
-            let start = self.memory.pointer_into(target);
-            self.observe(Entry::Store(start, length));
-            let reached = self.reach_targets(vec![target], via, length, true);
-            self.update(reached, |this, content, object, to| {
-                if this.is_whole(object, to, length) {
-                    *content = this.memory.arbitrary(object);
-                } else {
-                    this.memory.havoc(content, object, to, length);
-                }
-            });
+            self.havoc_target(target, via, length);
         }
+    }
+
+    pub(super) fn havoc_target(&mut self, target: Target, via: Via, length: TermId) {
+        let start = self.memory.pointer_into(target);
+        self.observe(Entry::Store(start, length));
+        let reached = self.reach_targets(vec![target], via, length, true);
+        self.update(reached, |this, content, object, to| {
+            if this.is_whole(object, to, length) {
+                *content = this.memory.arbitrary(object);
+            } else {
+                this.memory.havoc(content, object, to, length);
+            }
+        });
     }
 
     pub(super) fn copy(&mut self, to: (Scalar, Via), from: (Scalar, Via), length: TermId) {

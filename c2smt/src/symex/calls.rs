@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use acdlp_smtlib::TermId;
 
 use super::Executor;
+use super::footprints::Footprint;
 use super::guard::Guard;
 use super::journal::Entry;
+use super::long_jumps::JumpPoint;
 use super::record::{Event, Kind};
 use super::state::State;
 use crate::ir::{ARGUMENT_SLOT, Allocation, Argument, Expr, Function, FunctionId, Lifetime, Pc, Register, Shape, Via};
@@ -32,6 +34,12 @@ pub struct Frame<'a> {
     pub called_at: Location,
     /// The objects that live until it returns.
     pub objects: Vec<ObjectId>,
+    /// The calls of `setjmp` that it has made.
+    pub jump_points: Vec<JumpPoint>,
+    /// The targets that its contract, or that of its latest loop, has listed.
+    pub listed: Footprint,
+    /// The objects that `__CPROVER_is_fresh` has been asserted of in its contract, each under a condition.
+    pub claimed: Vec<(ObjectId, TermId)>,
     call: Call<'a>,
 }
 
@@ -46,8 +54,22 @@ struct Call<'a> {
 
 impl<'a> Frame<'a> {
     pub fn new(function: &'a Function, id: Option<FunctionId>, base: u64, called_at: Location) -> Self {
-        let (waiting, rounds, decided, objects, call) = Default::default();
-        Self { function, id, base, pc: Pc(0), waiting, rounds, decided, called_at, objects, call }
+        let (waiting, rounds, decided, objects, jump_points, listed, claimed, call) = Default::default();
+        Self {
+            function,
+            id,
+            base,
+            pc: Pc(0),
+            waiting,
+            rounds,
+            decided,
+            called_at,
+            objects,
+            jump_points,
+            listed,
+            claimed,
+            call,
+        }
     }
 }
 
@@ -151,13 +173,12 @@ impl<'a> Executor<'a> {
         }
         let result = self.frame().function.result.filter(|_| self.is_reachable);
         let result = result.map(|(register, shape)| (self.get(register, shape.width), shape));
-        let Some(Frame { id: Some(id), base, objects, .. }) = self.frames.pop() else { return false };
+        let callee = self.frames.pop_if(|frame| frame.id.is_some());
+        let Some(Frame { id: Some(id), base, objects, .. }) = callee else { return false };
         self.active[id.0 as usize].pop();
         if self.is_reachable {
             self.state.registers.remove(base..u64::MAX);
-            for object in objects {
-                self.state.objects.slot(object.0.into()).iter_mut().for_each(|stored| stored.is_live = TermId::FALSE);
-            }
+            objects.into_iter().for_each(|object| self.end_life(object, TermId::TRUE));
             if let Some((register, wanted)) = self.frame().call.result {
                 let value = match result {
                     Some((value, shape)) => self.convert(value, shape, wanted),

@@ -4,7 +4,7 @@ use acdlp_smtlib::{Int, TermId};
 
 use super::Executor;
 use crate::formula::Relation;
-use crate::ir::{Arithmetic, Comparison, Expr, Shape, Test};
+use crate::ir::{Arithmetic, Expr, Shape, Test};
 use crate::memory::Scalar;
 use crate::options::Checks;
 
@@ -24,6 +24,10 @@ impl Executor<'_> {
                 return self.convert(value, *from, *to);
             }
             Expr::Advance(pointer, bytes) => {
+                if let Expr::Arithmetic { op: Arithmetic::Mul, left: count, right: size, .. } = &**bytes {
+                    let (pointer, count, size) = (self.value(pointer), self.word(count), self.word(size));
+                    return self.advance(pointer, count, size);
+                }
                 let (pointer, bytes) = (self.value(pointer), self.word(bytes));
                 return self.memory.advance(pointer, bytes);
             }
@@ -43,8 +47,7 @@ impl Executor<'_> {
             }
             Expr::Distance(a, b) => {
                 let (a, b) = (self.value(a), self.value(b));
-                self.check_same_object(a, b, "subtraction of");
-                self.memory.distance(a, b)
+                self.distance(a, b)
             }
             Expr::Index { index, length } => {
                 let index = self.word(index);
@@ -108,12 +111,17 @@ impl Executor<'_> {
         }
     }
 
+    fn advance(&mut self, pointer: Scalar, count: TermId, size: TermId) -> Scalar {
+        self.note_index(count);
+        let bytes = self.arithmetic(Arithmetic::Mul, true, count, size);
+        self.memory.advance(pointer, bytes)
+    }
+
     /// Moves a pointer by `count` elements, and checks that it ends in its object or just past it.
     fn checked_advance(&mut self, pointer: Scalar, count: TermId, size: TermId) -> Scalar {
         let overflows = self.overflows(Arithmetic::Mul, true, count, size);
         self.forbid(overflows, "pointer arithmetic whose offset overflows");
-        let bytes = self.arithmetic(Arithmetic::Mul, true, count, size);
-        let (moved, nothing) = (self.memory.advance(pointer, bytes), self.memory.offset(0));
+        let (moved, nothing) = (self.advance(pointer, count, size), self.memory.offset(0));
         for target in self.possible_targets(moved) {
             self.require_valid(target, nothing, "pointer arithmetic gives");
         }
@@ -133,7 +141,10 @@ impl Executor<'_> {
     /// Evaluates something that runs only where `condition` holds, so that its checks apply only there.
     fn provided<T>(&mut self, condition: TermId, evaluate: impl FnOnce(&mut Self) -> T) -> T {
         self.conditions.push(condition);
+        let known = self.state.knowledge.clone();
+        self.state.knowledge.learn(self.memory.formula, condition, true);
         let result = evaluate(self);
+        self.state.knowledge = known;
         self.conditions.pop();
         result
     }
@@ -170,34 +181,10 @@ impl Executor<'_> {
                     self.formula().or(a, b)
                 }
             },
-            Test::Compare(op, shape, a, b) => {
-                let (a, b) = (self.value(a), self.value(b));
-                self.comparison(*op, *shape, a, b)
-            }
+            Test::ForAll(quantifier) => self.for_all(quantifier),
+            Test::Compare(op, shape, a, b) => self.comparison(*op, *shape, a, b),
         };
         self.state.knowledge.truth(self.memory.formula, condition).map_or(condition, TermId::from)
-    }
-
-    fn comparison(&mut self, op: Comparison, shape: Shape, a: Scalar, b: Scalar) -> TermId {
-        let less = Relation::less(shape.signed);
-        let (relation, a, b, is_negated) = match op {
-            Comparison::Eq => (Relation::Equal, a, b, false),
-            Comparison::Ne => (Relation::Equal, a, b, true),
-            Comparison::Lt => (less, a, b, false),
-            Comparison::Ge => (less, a, b, true),
-            Comparison::Gt => (less, b, a, false),
-            Comparison::Le => (less, b, a, true),
-        };
-        if shape.is_pointer && relation != Relation::Equal {
-            self.check_same_object(a, b, "comparison of");
-        }
-        let holds = if shape.is_pointer {
-            self.memory.compare_pointers(relation, a, b)
-        } else {
-            self.memory.note_comparison(a.bits, b.bits);
-            self.compare(relation, a.bits, b.bits)
-        };
-        if is_negated { self.formula().not(holds) } else { holds }
     }
 
     /// A comparison, decided by what the path knows if possible.
@@ -206,17 +193,6 @@ impl Executor<'_> {
         x.zip(y)
             .and_then(|(x, y)| relation.decide(x, y))
             .map_or_else(|| self.formula().compare(relation, a, b), TermId::from)
-    }
-
-    fn check_same_object(&mut self, a: Scalar, b: Scalar, what: &str) {
-        if self.checks.pointer {
-            let is_same = self.memory.same_object(a, b);
-            self.require(is_same, &format!("{what} pointers into different objects"));
-            let nothing = self.memory.offset(0);
-            for target in [a, b].map(|pointer| self.possible_targets(pointer)).concat() {
-                self.require_valid(target, nothing, what);
-            }
-        }
     }
 
     pub(super) fn equals(&mut self, word: TermId, value: impl Into<Int>) -> TermId {

@@ -4,7 +4,7 @@ use acdlp_smtlib::TermId;
 
 use crate::formula::Formula;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
 pub struct Guard(u32);
 
 impl Guard {

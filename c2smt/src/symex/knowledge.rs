@@ -5,8 +5,11 @@ use acdlp_smtlib::{Op, TermId};
 use crate::formula::{Formula, Relation, Span};
 use crate::memory::trie::Trie;
 
-/// How far into a term or a condition we look. Each level can double the cost.
+/// How far into a term we look. Each level can double the cost.
 const DEPTH: u32 = 4;
+
+/// How far into a conjunction we look. A predicate on a struct has a conjunct for each member.
+const CONJUNCT_DEPTH: u32 = 32;
 
 /// Signed bounds on words, and on conditions as 0 or 1.
 #[derive(Clone, Default)]
@@ -53,21 +56,26 @@ impl Knowledge {
 
     /// Records that `condition` is `truth`.
     pub fn learn(&mut self, formula: &Formula, condition: TermId, truth: bool) {
-        self.learn_within(formula, condition, truth, DEPTH);
+        self.learn_within(formula, condition, truth, CONJUNCT_DEPTH);
     }
 
     fn learn_within(&mut self, formula: &Formula, condition: TermId, truth: bool, depth: u32) {
         if let Some((relation, a, b)) = formula.meaning(condition) {
             self.learn_comparison(formula, relation, a, b, truth);
+        } else if let (op @ (Op::BvUlt | Op::BvSlt), &[a, b]) =
+            (formula.terms.op(condition), formula.terms.args(condition))
+        {
+            let (low, high) = if truth { (a, b) } else { (b, a) };
+            self.learn_order(formula, op == Op::BvSlt, low, high, truth.into());
         }
         match (formula.terms.op(condition), truth) {
             (Op::Not, _) => return self.learn_within(formula, formula.terms.args(condition)[0], !truth, depth),
             (Op::And, true) | (Op::Or, false) if depth > 0 => {
-                formula
-                    .terms
-                    .args(condition)
-                    .iter()
-                    .for_each(|&part| self.learn_within(formula, part, truth, depth - 1));
+                for &part in formula.terms.args(condition) {
+                    if self.truth(formula, part) != Some(truth) {
+                        self.learn_within(formula, part, truth, depth - 1);
+                    }
+                }
             }
             _ => {}
         }
@@ -100,8 +108,25 @@ impl Knowledge {
         }
     }
 
+    /// Records that `a + gap <= b`, of two words that are not constants.
+    fn learn_order(&mut self, formula: &Formula, signed: bool, a: TermId, b: TermId, gap: i64) {
+        let (Some(x), Some(y)) = (self.span(formula, a), self.span(formula, b)) else { return };
+        if signed || y.low >= 0 {
+            let least = if signed { x.low } else { x.low.max(0) };
+            self.bound(formula, a, least, x.high.min(y.high.saturating_sub(gap)));
+            self.bound(formula, b, y.low.max(least.saturating_add(gap)), y.high);
+        }
+    }
+
     fn bound(&mut self, formula: &Formula, word: TermId, low: i64, high: i64) {
         self.0.insert(key(word), (low, high));
+        if let Some((inner, signed)) = formula.extended(word)
+            && let Some(span) = self.span(formula, inner)
+            && (signed || high <= Span::full(formula.width(inner)).high)
+            && let Some(span) = span.within(if signed { low } else { low.max(0) }, high)
+        {
+            self.bound(formula, inner, span.low, span.high);
+        }
         if let Some([inner, constant]) = formula.operands(word, Op::BvAdd)
             && let Some(constant) = formula.span(constant).filter(|span| span.value().is_some())
             && low <= high
@@ -147,7 +172,9 @@ mod tests {
             let (mut known, mut conditions) = (Knowledge::default(), vec![TermId::TRUE]);
             for _ in 0..4 {
                 let word = random.choice(words).unwrap();
-                let mut operands = [word, formula.number(formula.width(word), random.i64(-9..9))];
+                let other = random.choice(words).filter(|&other| formula.width(other) == formula.width(word));
+                let constant = formula.number(formula.width(word), random.i64(-9..9));
+                let mut operands = [word, other.unwrap_or(constant)];
                 random.shuffle(&mut operands);
                 let relation = random.choice([Relation::Equal, Relation::SignedLess, Relation::UnsignedLess]).unwrap();
                 let (test, earlier) =

@@ -11,7 +11,7 @@ use crate::formula::Relation;
 use crate::front::DEALLOCATED;
 use crate::front::ast::Symbol;
 use crate::ir::{Allocation, Expr, Lifetime, Register, Via};
-use crate::memory::{Content, ObjectId, Scalar, Target};
+use crate::memory::{Content, Layout, ObjectId, Scalar, Target};
 use crate::options::MallocFailure;
 
 impl Executor<'_> {
@@ -35,6 +35,10 @@ impl Executor<'_> {
 
     /// An allocation by `malloc`, which may fail and must be freed.
     pub(super) fn allocate_heap(&mut self, allocation: Rc<Allocation>, size: TermId) -> Scalar {
+        if self.is_assuming() {
+            // It stands for an object of the surroundings.
+            return self.allocate(allocation, size);
+        }
         let succeeds = self.malloc_succeeds(size);
         let (pointer, null) = (self.allocate(allocation, size), self.memory.offset(0));
         if self.checks.memory_leak {
@@ -100,8 +104,18 @@ impl Executor<'_> {
     }
 
     pub(super) fn release(&mut self, register: Register) {
-        for (target, stored) in self.owned_objects(register) {
-            self.state.set_object(target.object, stored.content, TermId::FALSE);
+        for (target, _) in self.owned_objects(register) {
+            self.end_life(target.object, TermId::TRUE);
+        }
+    }
+
+    /// Ends the life of `object` on those of the current paths where `condition` holds.
+    pub(super) fn end_life(&mut self, object: ObjectId, condition: TermId) {
+        let Some(stored) = self.state.objects.slot(object.0.into()) else { return };
+        stored.is_live = self.memory.formula.ite(condition, TermId::FALSE, stored.is_live);
+        if self.memory.layout == Layout::Open {
+            let dies = self.memory.formula.and(self.guards.term(self.state.guard), condition);
+            self.memory.note_death(object, dies);
         }
     }
 
@@ -114,10 +128,10 @@ impl Executor<'_> {
             let is_heap = self.memory.object(object).allocation.lifetime == Lifetime::Heap;
             let is_valid = if is_heap || object == ObjectId::NONE { is_start } else { TermId::FALSE };
             self.require_if(condition, is_valid, "free of a pointer that no allocation returned");
-            if let Some(Stored { content, is_live }) = self.state.object(object).filter(|_| is_heap).cloned() {
-                self.require_if(condition, is_live, "double free");
-                let is_live = self.formula().ite(condition, TermId::FALSE, is_live);
-                self.state.set_object(object, content, is_live);
+            if is_heap {
+                self.require_if(condition, self.is_live(object), "double free");
+                self.confine_free(Target { object, condition, offset });
+                self.end_life(object, condition);
             }
         }
     }

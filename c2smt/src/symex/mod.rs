@@ -6,15 +6,21 @@ mod access;
 mod arguments;
 mod arithmetic;
 mod calls;
+mod comparisons;
+mod conclusion;
 mod eval;
+mod footprints;
 mod guard;
 mod journal;
 mod jumps;
 mod knowledge;
 mod lifetimes;
+mod long_jumps;
 mod observe;
+mod quantifiers;
 mod queries;
 mod record;
+mod roles;
 mod state;
 
 use std::rc::Rc;
@@ -29,12 +35,15 @@ pub use record::{Event, Kind, Moment, Origin, Site, Step, Unrolling};
 use crate::formula::Formula;
 use crate::front::ast::Program;
 use crate::ir::{Action, Code, FunctionId, Instruction, Lifetime, Pc};
-use crate::memory::{Memory, ObjectId, Scalar};
+use crate::memory::{Layout, Memory, ObjectId, Scalar};
 use crate::options::Checks;
 use crate::source::{Diagnostic, Files, Location};
 use calls::Frame;
+use footprints::Inference;
 use guard::{Guard, Guards};
+use quantifiers::Quantifiers;
 use queries::Application;
+use roles::Stretch;
 use state::State;
 
 /// The most instructions of one unrolling: about half a minute's work.
@@ -110,6 +119,10 @@ struct Executor<'a> {
     /// Whether the built-in checks are off, because what is evaluated is not part of the program's run.
     is_quiet: bool,
     string_vectors: Vec<arguments::StringVector>,
+    /// The parts of contracts that are under way, outermost first.
+    stretches: Vec<Stretch>,
+    inference: Inference,
+    quantifiers: Quantifiers,
     /// The operands of `&&`, `||` and `?:` that the current subexpression depends on.
     conditions: Vec<TermId>,
     at: Location,
@@ -119,7 +132,24 @@ struct Executor<'a> {
     record: Unrolling,
 }
 
+/// What an attempt at unrolling found that it should have known from its start.
+#[derive(Default)]
+struct Lessons {
+    layout: Layout,
+    inference: Inference,
+}
+
 pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrolling, Stop> {
+    let mut lessons = Lessons::default();
+    loop {
+        if let Some(unrolling) = attempt(job, bound, formula, &mut lessons)? {
+            return Ok(unrolling);
+        }
+    }
+}
+
+/// Unrolls the program, or else adds to `lessons`.
+fn attempt(job: &Job, bound: Bound, formula: &mut Formula, lessons: &mut Lessons) -> Result<Option<Unrolling>, Stop> {
     let &Job { program, code, checks, keeps_steps, continues_after_failure, watched, deadline } = job;
     let at = code.start.code.last().expect("it calls the entry function").at;
     formula.restart();
@@ -144,6 +174,9 @@ pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrollin
         applications: HashMap::new(),
         is_quiet: false,
         string_vectors: Vec::new(),
+        stretches: Vec::new(),
+        inference: std::mem::take(&mut lessons.inference),
+        quantifiers: Quantifiers::default(),
         conditions: Vec::new(),
         at,
         executed: 0,
@@ -152,12 +185,24 @@ pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrollin
     };
     let invalid = executor.memory.arbitrary(ObjectId::NONE);
     executor.state.set_object(ObjectId::NONE, invalid, TermId::TRUE);
+    executor.memory.layout = lessons.layout;
     executor.run(deadline)?;
     executor.observe_end();
     executor.record.is_spent = !executor.is_free();
+    if !executor.needs_open_layout() && !executor.inference.has_missed() {
+        executor.conclude()?;
+    }
+    if executor.needs_open_layout() {
+        lessons.layout = Layout::Open;
+        return Ok(None);
+    } else if executor.inference.has_missed() {
+        lessons.inference = executor.inference;
+        lessons.inference.restart();
+        return Ok(None);
+    }
     let Executor { mut record, memory, .. } = executor;
     (record.objects, record.unknowns) = (memory.objects, memory.unknowns);
-    Ok(record)
+    Ok(Some(record))
 }
 
 impl<'a> Executor<'a> {
@@ -178,9 +223,16 @@ impl<'a> Executor<'a> {
         if self.frame().function.is_hidden && self.frames.len() > 1 { self.frame().called_at } else { self.at }
     }
 
+    fn needs_open_layout(&self) -> bool {
+        self.memory.needs_open_layout && self.memory.layout == Layout::Fixed
+    }
+
     fn run(&mut self, deadline: Option<Instant>) -> Result<(), Stop> {
         loop {
             self.gather();
+            if self.needs_open_layout() {
+                return Ok(());
+            }
             if self.memory.is_too_large() || self.executed > MAX_INSTRUCTIONS || self.waiting > MAX_WAITING {
                 return Err(Stop::TooLarge(self.site()));
             } else if self.memory.is_exhausted {
@@ -225,12 +277,14 @@ impl<'a> Executor<'a> {
     fn execute(&mut self, instruction: &'a Instruction) {
         (self.at, self.checks) = (instruction.at, instruction.checks);
         self.executed += 1;
+        self.leave_roles();
         self.observe_instruction();
         match &instruction.action {
             Action::Assign(register, value, label) => {
                 let value = self.value(value);
                 self.show(label.as_ref(), Some(value));
                 self.set(*register, value);
+                self.confine_register(*register);
             }
             Action::Store(access, value, label) => {
                 let (value, pointer) = (self.value(value), self.value(&access.address));
@@ -281,6 +335,11 @@ impl<'a> Executor<'a> {
                 self.state.registers.remove(base + u64::from(registers.start)..base + u64::from(registers.end));
             }
             Action::Jump(test, target) => self.jump(test, *target),
+            Action::SetJump { buffer, result, pad } => self.set_jump(buffer, *result, *pad),
+            Action::LongJump { buffer, value } => self.long_jump(buffer, value),
+            Action::Contract(role, end) => self.enter_role(*role, *end),
+            Action::List(pointer, extent) => self.list(pointer, extent),
+            Action::HavocListed { is_loop } => self.havoc_listed(*is_loop),
             Action::Call { callee, arguments, result } => self.call(callee, arguments, *result),
             Action::Assume(test) => {
                 let condition = self.condition(test);
@@ -306,11 +365,16 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// Records that the current paths fail here where `condition` holds.
-    fn fail(&mut self, kind: Kind, condition: TermId, message: Rc<str>) {
+    /// Whether a path is at the current subexpression, with `condition` true.
+    fn on_this_path(&mut self, condition: TermId) -> TermId {
         let formula = &mut *self.memory.formula;
         let condition = self.conditions.iter().fold(condition, |all, &next| formula.and(all, next));
-        let condition = formula.and(self.guards.term(self.state.guard), condition);
+        formula.and(self.guards.term(self.state.guard), condition)
+    }
+
+    /// Records that the current paths fail here where `condition` holds.
+    fn fail(&mut self, kind: Kind, condition: TermId, message: Rc<str>) {
+        let condition = self.on_this_path(condition);
         self.record.add_failure(kind, self.site(), self.origin(), message, condition);
     }
 

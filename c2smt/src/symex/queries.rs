@@ -25,6 +25,9 @@ impl Executor<'_> {
         let answer = match query {
             Query::Apply(id) => return self.apply(id, operands),
             Query::Overflows(op, signed) => self.overflows(op, signed, operands[0].bits, operands[1].bits),
+            Query::IsAssumed => self.is_assuming().into(),
+            Query::IsRecursive => self.is_recursive().into(),
+            Query::IsFresh => self.is_fresh(operands[0], operands[1].bits),
             Query::SameObject => self.same_object(operands[0], operands[1]),
             Query::IsAccessible => self.is_accessible(operands[0], operands[1].bits),
             _ => self.by_target(operands[0], |this, target| this.describe(query, target)),

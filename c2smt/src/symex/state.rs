@@ -13,7 +13,7 @@ use crate::formula::Span;
 use crate::front::types::{Kind, VarId};
 use crate::ir::{Input, Register, Source};
 use crate::memory::trie::Trie;
-use crate::memory::{Content, ObjectId, Scalar};
+use crate::memory::{Content, ObjectId, Scalar, Target};
 
 #[derive(Clone, PartialEq)]
 pub struct Stored {
@@ -58,7 +58,7 @@ impl Executor<'_> {
     }
 
     /// The variable that a register of the running function, or a global one, holds. Temporaries have none.
-    fn variable_at(&self, key: u64) -> Option<VarId> {
+    pub(super) fn variable_at(&self, key: u64) -> Option<VarId> {
         if key < self.program.variables.len() as u64 {
             return Some(VarId(key as u32));
         }
@@ -84,6 +84,7 @@ impl Executor<'_> {
 
     /// `value`, in the simplest form that is right on the current paths.
     pub(super) fn refined(&mut self, value: Scalar) -> Scalar {
+        let value = self.narrowed_pointer(value);
         let Some((low, high)) = self.state.knowledge.bounds(value.bits) else { return value };
         let formula = self.formula();
         let (width, needed) = (formula.width(value.bits), Span { low, high, step: 1 }.bits());
@@ -99,6 +100,21 @@ impl Executor<'_> {
         let known = self.state.knowledge.bounds(bits).map_or((low, high), |(a, b)| (a.max(low), b.min(high)));
         self.state.knowledge.set_bounds(bits, known);
         self.refined(Scalar { bits, ..value })
+    }
+
+    /// A pointer without its choices, if the current paths leave it only one target.
+    fn narrowed_pointer(&mut self, value: Scalar) -> Scalar {
+        if self.memory.formula.is_constant(value.object) {
+            return value;
+        }
+        let targets = self.memory.provenance(value);
+        let truth = |target: &Target| self.state.knowledge.truth(self.memory.formula, target.condition);
+        let mut possible = targets.iter().filter(|target| truth(target) != Some(false));
+        let only = possible.next().filter(|_| possible.next().is_none());
+        match only.or_else(|| targets.iter().find(|target| truth(target) == Some(true))) {
+            Some(&only) => self.memory.pointer_into(only),
+            None => value,
+        }
     }
 
     /// The value of a variable whose declaration was jumped over, or of a missing argument.

@@ -150,10 +150,8 @@ fn bad_c_gets_a_place_and_a_cause() {
         ("int main(void) { goto out; }", "p.c:1: the label `out` is not defined"),
         ("int main(void) { assert\u{a0}(0); }", "p.c:1: stray U+00A0"),
         ("int main(void) {", "the file ends"),
-        ("struct s { int x : 3 __attribute__((aligned(2))); };", "a bit-field with an alignment"),
         ("struct { long long x : 40; } s; typeof(s.x + 1) y;", "inferred from a bit-field's width"),
         ("struct s { struct s x; };", "incomplete type"),
-        ("void f(int *); int main(void) { int x __attribute__((cleanup(f))); }", "`cleanup` is not supported"),
     ] {
         assert_eq!(Folder::with(program).c2smt("p.c").expect(REFUSED, message).stdout, "");
     }

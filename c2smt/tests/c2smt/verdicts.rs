@@ -166,9 +166,9 @@ fn unsupported_code_is_refused_only_where_it_is_reached() {
     for (statement, message) in [
         ("double d = x; assert(d > 1);", "floating point"),
         ("pthread_create(0, 0, 0, 0);", "threads"),
-        ("long b[99]; _setjmp(b);", "non-local jumps"),
-        ("asm(\"nop\");", "assembly"),
         ("char s[9]; strftime(s, 9, \"a\", 0);", "no model"),
+        ("long b[99]; getcontext(b);", "switching contexts"),
+        ("asm(\"cli\");", "assembly"),
     ] {
         let program = |test| format!("int main(void) {{ int x;\nif ({test}) {{ {statement} }} }}");
         verify(&program("x == 2"), "").expect(REFUSED, message).expect(REFUSED, "p.c:2: ").expect(REFUSED, statement);

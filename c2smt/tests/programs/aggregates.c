@@ -38,7 +38,7 @@ int main(void) {
   assert(a.x == 1 && b.x == 2 && c.y == 1 && flipped(flipped(a)).y == 2 && (a.x ? b : a).x == 2);
 
   int overridden[4] = {[0 ... 2] = 7, [1] = 1, 2};
-  union { int whole; char part; } last = {.whole = -1, .part = 1};
+  static union { int whole; char part; } last = {.whole = -1, .part = 1};
   struct shape nested = {.corners = {a, {5}}, .corners[0] = {.y = 3}};
   assert(overridden[0] == 7 && overridden[2] == 2 && overridden[3] == 0 && last.whole == 1);
   assert(nested.corners[0].x == 0 && nested.corners[1].x == 5);

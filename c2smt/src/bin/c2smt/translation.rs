@@ -98,6 +98,16 @@ pub struct TranslationFlags {
     #[arg(long, hide = true)]
     unwinding_assertions: bool,
 
+    /// Check a function against its contract; f/g takes the contract of g
+    #[arg(long, alias = "enforce-contract-rec", value_name = "NAME", help_heading = "Contracts")]
+    enforce_contract: Vec<String>,
+    /// Use a function's contract in place of its body
+    #[arg(long, value_name = "NAME", help_heading = "Contracts")]
+    replace_call_with_contract: Vec<String>,
+    /// Prove each loop that has a contract by induction, without unwinding it
+    #[arg(long, help_heading = "Contracts")]
+    apply_loop_contracts: bool,
+
     #[command(flatten, next_help_heading = "Checks")]
     checks: CheckFlags,
     #[command(flatten, next_help_heading = None)]
@@ -210,6 +220,9 @@ impl TranslationFlags {
         options.function.clone_from(&self.function);
         options.unwind = self.unwind;
         options.unwinding_assertions = !self.no_unwinding_assertions;
+        options.enforced_contracts.clone_from(&self.enforce_contract);
+        options.replaced_contracts.clone_from(&self.replace_call_with_contract);
+        options.apply_loop_contracts = self.apply_loop_contracts;
         options.checks = self.checks.checks();
         options
     }

@@ -16,6 +16,10 @@ const MAX_VECTOR_BYTES: u64 = 4096;
 /// The priority of a constructor or destructor that names none.
 const DEFAULT_PRIORITY: u64 = 65_535;
 
+/// How the names begin of the sections whose contents run or are not initialised, and ESBMC's annotations.
+const MEANINGFUL_TEXTS: [&str; 7] =
+    ["\".init_array", "\".preinit_array", "\".fini_array", "\".ctors", "\".dtors", "\".noinit", "\"__ESBMC"];
+
 #[derive(Clone, Copy, Default)]
 pub struct Attributes<'a> {
     pub packed: bool,
@@ -29,6 +33,10 @@ pub struct Attributes<'a> {
     pub vector_size: Option<u64>,
     /// The symbol that this is another name for.
     pub alias: Option<&'a str>,
+    /// The function to call at the end of a variable's scope.
+    pub cleanup: Option<&'a str>,
+    /// `ifunc`: the loader chooses the function's body.
+    pub is_indirect: bool,
     /// An attribute with a meaning that we do not model.
     pub unsupported: Option<&'a str>,
 }
@@ -88,7 +96,12 @@ impl<'a> Parser<'a> {
                     other => return fault(self.at(), format!("the mode `{other}` is not supported")),
                 }
             }
-            name @ ("cleanup" | "ifunc" | "scalar_storage_order" | "ms_struct") => {
+            "cleanup" => found.cleanup = Some(self.parenthesized(Self::name)?),
+            "ifunc" => found.is_indirect = true,
+            "section" | "annotate" if MEANINGFUL_TEXTS.iter().any(|text| self.peek_at(1).text.starts_with(text)) => {
+                found.unsupported = Some(self.peek_at(1).text);
+            }
+            name @ ("scalar_storage_order" | "ms_struct" | "noinit" | "persistent" | "hardbool" | "copy") => {
                 found.unsupported = Some(name);
             }
             _ => {}

@@ -52,6 +52,24 @@ impl Parser<'_> {
                 let value = self.convert(value, &self.model.integer(Rank::Long, true))?;
                 if hint.has_effects { self.comma(hint, value) } else { value }
             }
+            "expect_with_probability" => {
+                let [value, _, _] = self.operands()?;
+                self.convert(value, &self.model.integer(Rank::Long, true))?
+            }
+            "unpredictable" | "speculation_safe_value" => {
+                let [value] = self.operands()?;
+                value
+            }
+            "object_size" | "dynamic_object_size" => {
+                // GCC may always answer that it does not know: with the largest size, or for kinds 2 and 3 the least.
+                let [_, kind] = self.operands()?;
+                let is_upper_bound = integer_value(&kind, self.model).is_some_and(|kind| kind < 2);
+                self.size_constant(if is_upper_bound { u64::MAX } else { 0 }, at)
+            }
+            "LINE" => self.operands::<0>().map(|_| self.integer(at.line.into(), self.model.int(), at))?,
+            "add_overflow_p" => self.overflow_predicate(Arithmetic::Add, at.wrapping())?,
+            "sub_overflow_p" => self.overflow_predicate(Arithmetic::Sub, at.wrapping())?,
+            "mul_overflow_p" => self.overflow_predicate(Arithmetic::Mul, at.wrapping())?,
             "va_start" => {
                 let [list, _] = self.operands()?;
                 let list = self.cursor(list)?;
@@ -129,21 +147,38 @@ impl Parser<'_> {
         self.dereference(address, at)
     }
 
-    /// Computes in a type so wide that nothing overflows, stores, and compares what was stored.
+    /// `a op b`, in a type so wide that nothing overflows and that holds every `result`.
+    fn exactly(&mut self, op: Arithmetic, a: Expr, b: Expr, result: &Type, at: Location) -> Result<Expr> {
+        if ![&a.ty, &b.ty, result].iter().all(|ty| ty.is_integer()) {
+            return fault(at, "the built-in needs integers");
+        }
+        let [m, n, stored] = [&a.ty, &b.ty, result].map(|ty| self.model.bits(ty));
+        let bits = if op == Arithmetic::Mul { m + n } else { m.max(n) }.max(stored).max(32) + 8;
+        let wide = Type::from(Kind::Integer { rank: Rank::Int128, signed: true, bits });
+        let (a, b) = (self.cast(a, &wide)?, self.cast(b, &wide)?);
+        self.arithmetic(op, a, b, at)
+    }
+
+    /// `__builtin_add_overflow_p` and its kin, whose third operand only gives a type.
+    fn overflow_predicate(&mut self, op: Arithmetic, at: Location) -> Result<Expr> {
+        let [a, b, sample] = self.operands()?;
+        let ty = self.value_type(&sample);
+        let exact = self.exactly(op, a, b, &ty, at)?;
+        self.with_saved([exact], |parser, [exact]| {
+            let stored = parser.cast(exact.clone(), &ty)?;
+            parser.compare(Comparison::Ne, stored, exact, at)
+        })
+    }
+
+    /// Computes exactly, stores, and compares what was stored.
     fn overflow(&mut self, op: Arithmetic, fixed: Option<(Rank, bool)>, at: Location) -> Result<Expr> {
         let [mut a, mut b, pointer] = self.operands()?;
         if let Some(ty) = fixed.map(|(rank, signed)| self.model.integer(rank, signed)) {
             (a, b) = (self.convert(a, &ty)?, self.convert(b, &ty)?);
         }
         let target = self.dereference(pointer, at)?;
-        if ![&a, &b, &target].iter().all(|operand| operand.ty.is_integer()) {
-            return fault(at, "the built-in needs integers");
-        }
-        let [m, n, stored] = [&a, &b, &target].map(|operand| self.model.bits(&operand.ty));
-        let bits = if op == Arithmetic::Mul { m + n } else { m.max(n) }.max(stored).max(32) + 8;
-        let wide = Type::from(Kind::Integer { rank: Rank::Int128, signed: true, bits });
-        let (a, b) = (self.cast(a, &wide)?, self.cast(b, &wide)?);
-        let exact = self.arithmetic(op, a, b, at)?;
+        let exact = self.exactly(op, a, b, &target.ty, at)?;
+        let wide = exact.ty.clone();
         let (save, exact) = self.saved(exact)?;
         let stored = self.assign(target, exact.clone(), at)?;
         let stored = self.cast(stored, &wide)?;

@@ -1,18 +1,12 @@
 //! C's implicit conversions, each made an explicit cast.
 
+use std::rc::Rc;
+
+use super::items::Items;
 use super::{Parser, Result};
 use crate::front::ast::{Expr, ExprKind, Initial, Symbol};
-use crate::front::types::{Family, Kind, Rank, Type};
+use crate::front::types::{Family, Field, Kind, Rank, Type};
 use crate::source::fault;
-
-pub fn is_lvalue(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Symbol(_) | ExprKind::Deref(_) | ExprKind::Element(..) | ExprKind::Literal(..) => true,
-        ExprKind::Unsupported(_) => true,
-        ExprKind::Member(record, _) => is_lvalue(record),
-        _ => false,
-    }
-}
 
 /// The width of the bit-field whose value `expr` has.
 fn bit_width(expr: &Expr) -> Option<u32> {
@@ -65,7 +59,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn address_of(&mut self, place: Expr) -> Result<Expr> {
-        if !is_lvalue(&place) || bit_width(&place).is_some() {
+        if !place.is_lvalue() || bit_width(&place).is_some() {
             return fault(place.at, "the operand of `&` has no address");
         }
         let ty = place.ty.clone().pointer();
@@ -160,12 +154,14 @@ impl Parser<'_> {
     /// GNU C's cast to a union, which is also how a transparent union takes an argument.
     fn union_of(&mut self, value: Expr, ty: &Type) -> Result<Expr> {
         let (at, own) = (value.at, value.ty.unqualified());
-        let mut fields = ty.layout().into_iter().flat_map(|layout| &layout.fields);
-        if !fields.any(|field| field.ty.unqualified().is_compatible(&own) || field.ty.is_pointer() && own.is_pointer())
-        {
-            return fault(at, "the union has no member of this type");
-        }
-        Ok(self.literal_object(ty.clone(), vec![Initial { offset: 0, bits: None, value }], at))
+        let holds_value =
+            |field: &Rc<Field>| field.ty.unqualified().is_compatible(&own) || field.ty.is_pointer() && own.is_pointer();
+        let member = ty.layout().into_iter().flat_map(|layout| &layout.fields).position(holds_value);
+        let Some(index) = member else { return fault(at, "the union has no member of this type") };
+        let mut items = Items::default();
+        items.choose(0, ty, index as u64);
+        items.put(Initial { offset: 0, bits: None, value });
+        Ok(self.literal_object(ty.clone(), items.settle(self.model, at)?, at))
     }
 
     pub(super) fn cast(&mut self, expr: Expr, ty: &Type) -> Result<Expr> {

@@ -4,7 +4,7 @@ use super::declarators::{Declarator, adjusted};
 use super::specifiers::{Class, Specifiers};
 use super::statements::FunctionState;
 use super::{Binding, Parser, Result};
-use crate::front::ast::{Definition, FunctionId, Initial, Stmt, Storage, Symbol};
+use crate::front::ast::{Definition, Expr, ExprKind, FunctionId, Initial, Stmt, Storage, Symbol};
 use crate::front::lexer::TokenKind;
 use crate::front::types::{Kind, Type, VarId};
 use crate::source::fault;
@@ -69,6 +69,7 @@ impl<'a> Parser<'a> {
                 self.declare_alias(name, original, declarator, specifiers.class)?;
             } else if declarator.ty.signature().is_some() {
                 let id = self.declare_function(name, &declarator, specifiers.class)?;
+                self.function_contract(id, &declarator)?;
                 if declarator.parameters.is_some() && (self.is("{") || self.starts_type(self.peek())) {
                     self.define_function(id, declarator, first_variable, &specifiers)?;
                     return Ok(Stmt::Sequence(statements));
@@ -117,7 +118,17 @@ impl<'a> Parser<'a> {
             return fault(self.program[id].at, "the parameter has an incomplete type");
         }
         let mut statements = self.take_sizes(first_size);
-        statements.extend(self.block_items()?);
+        let brace = self.position;
+        match self.unless_unsupported(Self::block_items)? {
+            Ok(items) => statements.extend(items),
+            Err(refusal) => {
+                self.position = brace;
+                self.skip_brackets("{", "}")?;
+                let result = signature.result.clone();
+                self.function = Some(FunctionState::new(id, result, &parameters.variables, first));
+                statements = vec![Stmt::Refuse(refusal)];
+            }
+        }
         self.scopes.pop();
         let end = self.program.variables.len() as u32;
         let state = self.function.take().expect("set above");
@@ -187,6 +198,14 @@ impl<'a> Parser<'a> {
         }
         self.program[id].ty = ty.clone();
         self.bind(name, Binding::Symbol(Symbol::Variable(id), ty));
+        if let Some(function) = attributes.cleanup {
+            let Some(Binding::Symbol(symbol @ Symbol::Function(callee), ty)) = self.lookup(function).cloned() else {
+                return fault(at, format!("the cleanup `{function}` is not a function"));
+            };
+            self.program[callee].used = true;
+            let address = self.address_of(self.variable(id, at))?;
+            self.program[id].cleanup = Some(self.call(Expr::new(ExprKind::Symbol(symbol), ty, at), vec![address])?);
+        }
         Ok(Stmt::Declare(id, initializer))
     }
 }

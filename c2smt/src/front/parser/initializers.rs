@@ -41,7 +41,7 @@ impl Parser<'_> {
         if let Kind::Array(element, Length::Unknown) = &ty.kind {
             *ty = self.array_of(Type::clone(element), Length::Fixed(length), at)?;
         }
-        items.settle(self.model)
+        items.settle(self.model, at)
     }
 
     /// Reads `{ ... }` for `whole`. Returns how many elements it reaches.

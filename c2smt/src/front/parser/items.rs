@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use crate::front::ast::Initial;
-use crate::front::types::{Kind, Record, Type};
+use crate::front::ast::{Expr, ExprKind, Initial};
+use crate::front::types::{Kind, Length, Record, Type};
 use crate::options::DataModel;
 use crate::source::{Fault, Location, fault};
 
@@ -33,6 +33,22 @@ struct Settled(BTreeMap<u128, (u128, Initial)>);
 
 fn bits_of(offset: u64, size: u64) -> Range<u128> {
     u128::from(offset) * 8..(u128::from(offset) + u128::from(size)) * 8
+}
+
+/// The bytes of the union at `offset` that lie beyond its member `index`, if there are any.
+fn rest_of_union(
+    offset: u64,
+    union: &Record,
+    index: u64,
+    model: DataModel,
+    at: Location,
+) -> Option<(Range<u128>, Initial)> {
+    let layout = union.layout.get()?;
+    let member = layout.fields.get(index as usize)?;
+    let used = member.bits.map_or(model.size(&member.ty)?, |bits| bits.bytes().into());
+    let length = layout.size.checked_sub(used).filter(|&length| length > 0)?;
+    let value = Expr::new(ExprKind::Unspecified, Type::char().array(Length::Fixed(length)), at);
+    Some((bits_of(offset + used, length), Initial { offset: offset + used, bits: None, value }))
 }
 
 impl Settled {
@@ -100,7 +116,7 @@ impl Items {
     }
 
     /// The items that nothing overrides. As in GCC, only they are evaluated, in the order of their offsets.
-    pub fn settle(self, model: DataModel) -> Result<Vec<Initial>, Fault> {
+    pub fn settle(self, model: DataModel, at: Location) -> Result<Vec<Initial>, Fault> {
         let (mut settled, mut empty, mut chosen) = (Settled::default(), Vec::new(), HashMap::new());
         for edit in self.0 {
             match edit {
@@ -108,6 +124,10 @@ impl Items {
                 Edit::Choose(offset, union, index) => {
                     if chosen.insert((offset, Rc::as_ptr(&union)), index).is_some_and(|earlier| earlier != index) {
                         settled.erase(bits_of(offset, union.layout.get().map_or(0, |layout| layout.size)))?;
+                    }
+                    if let Some((bits, item)) = rest_of_union(offset, &union, index, model, at) {
+                        settled.erase(bits.clone())?;
+                        settled.0.insert(bits.start, (bits.end, item));
                     }
                 }
                 Edit::Put(item) => {

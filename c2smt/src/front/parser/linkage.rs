@@ -34,6 +34,7 @@ impl<'a> Parser<'a> {
         let id = self.link_function(name, &declarator.ty, class, declarator.at)?;
         let (function, attributes) = (&mut self.program[id], &declarator.attributes);
         function.no_return |= attributes.no_return;
+        function.is_renamed |= attributes.is_indirect;
         function.weak |= attributes.weak && function.body.is_none() && !function.library;
         self.weak.extend(attributes.weak.then_some(id));
         function.constructor = function.constructor.or(attributes.constructor);
@@ -79,6 +80,7 @@ impl<'a> Parser<'a> {
             definitions: Vec::new(),
             is_removed: false,
             alias_of: None,
+            contract: None,
         });
         self.link(name, class, Symbol::Function(id));
         Ok(id)

@@ -1,8 +1,11 @@
 //! Parses and type-checks one translation unit in one pass: the token cursor and the scopes.
 
 mod aliases;
+mod assembly;
+mod atomics;
 mod attributes;
 mod builtins;
+mod clauses;
 mod conversions;
 mod declarations;
 mod declarators;
@@ -12,6 +15,7 @@ mod initializers;
 mod items;
 mod linkage;
 mod operators;
+mod predicates;
 mod primaries;
 mod primitives;
 mod record_equality;
@@ -72,6 +76,10 @@ struct Parser<'a> {
     pending_sizes: Vec<Expr>,
     function: Option<FunctionState<'a>>,
     in_static_initializer: bool,
+    /// Inside a contract, the statements that save the operands of `old` and `loop_entry`.
+    history: Option<Vec<Stmt>>,
+    /// The variables of the quantifiers that are open.
+    quantified: Vec<VarId>,
 }
 
 /// Adds the declarations in `tokens` to `program`.
@@ -93,6 +101,8 @@ pub fn parse<'a>(program: &'a mut Program, tokens: Vec<Token<'a>>) -> Result<()>
         pending_sizes: Vec::new(),
         function: None,
         in_static_initializer: false,
+        history: None,
+        quantified: Vec::new(),
     };
     while parser.peek().kind != TokenKind::End {
         parser.external_declaration()?;
@@ -174,17 +184,37 @@ impl<'a> Parser<'a> {
 
     /// Skips from an opening parenthesis past its partner.
     fn skip_parentheses(&mut self) -> Result<()> {
-        self.expect("(")?;
+        self.skip_brackets("(", ")")
+    }
+
+    fn skip_brackets(&mut self, opening: &str, closing: &str) -> Result<()> {
+        self.expect(opening)?;
         let mut open = 1;
         while open > 0 {
             match self.advance() {
-                Token { kind: TokenKind::End, .. } => return self.expected("`)`"),
-                Token { text: "(", .. } => open += 1,
-                Token { text: ")", .. } => open -= 1,
+                Token { kind: TokenKind::End, .. } => return self.expected(&format!("`{closing}`")),
+                Token { text, .. } if text == opening => open += 1,
+                Token { text, .. } if text == closing => open -= 1,
                 _ => {}
             }
         }
         Ok(())
+    }
+
+    /// Runs `parse`. If it meets valid code that we cannot handle, that is the inner error: the scopes are then as
+    /// before, and the caller can skip the code and refuse only the paths that reach it.
+    fn unless_unsupported<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<Result<T>> {
+        let (scopes, sizes, was_static) = (self.scopes.len(), self.pending_sizes.len(), self.in_static_initializer);
+        match parse(self) {
+            Err(error) if error.is_about_support() => {
+                self.scopes.truncate(scopes);
+                self.pending_sizes.truncate(sizes);
+                self.in_static_initializer = was_static;
+                (self.history, self.quantified) = (None, Vec::new());
+                Ok(Err(error))
+            }
+            parsed => parsed.map(Ok),
+        }
     }
 
     fn parenthesized<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -232,6 +262,7 @@ impl<'a> Parser<'a> {
             weak: false,
             is_private: false,
             cleanup: None,
+            is_output: false,
         });
         if let (Storage::Automatic, Some(function)) = (storage, &mut self.function) {
             function.blocks[function.block.0 as usize].variables.push(id);

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::conversions::{cast_node, coerce, is_lvalue, wrap_to};
+use super::conversions::{cast_node, coerce, wrap_to};
 use super::{Parser, Result};
 use crate::front::ast::{Arithmetic, Comparison, Expr, ExprKind, Storage, Symbol};
 use crate::front::integer_value;
@@ -177,7 +177,7 @@ impl Parser<'_> {
     }
 
     fn store(&mut self, target: Expr, value: Expr, postfix: bool, at: Location) -> Result<Expr> {
-        if !is_lvalue(&target) || !target.ty.is_scalar() && target.ty.layout().is_none() {
+        if !target.is_lvalue() || !target.ty.is_scalar() && target.ty.layout().is_none() {
             return fault(at, "the left side cannot be assigned to");
         }
         let (value, ty) = (self.convert(value, &target.ty)?, target.ty.unqualified());
@@ -235,6 +235,9 @@ impl Parser<'_> {
             && self.program[id].name.starts_with("__CPROVER_uninterpreted_")
         {
             return Ok(Self::uninterpreted(id, converted, signature.result.clone(), at));
+        }
+        if self.program.options.uses_contracts() {
+            self.note_passed(&callee, &converted);
         }
         Ok(Expr::new(ExprKind::Call(Rc::new(callee), converted), signature.result.clone(), at))
     }

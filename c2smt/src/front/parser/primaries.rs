@@ -40,6 +40,9 @@ impl<'a> Parser<'a> {
         if let Some(expr) = self.builtin(name, at)? {
             return Ok(expr);
         }
+        if let Some(expr) = self.atomic_builtin(name, at)? {
+            return Ok(expr);
+        }
         if let Some(expr) = self.primitive(name, at)? {
             return Ok(expr);
         }

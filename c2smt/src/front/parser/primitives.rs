@@ -16,6 +16,9 @@ impl<'a> Parser<'a> {
     /// The expression that starts with `name`, if that is such a primitive.
     pub(super) fn primitive(&mut self, name: &str, at: Location) -> Result<Option<Expr>> {
         let name = name.strip_prefix("__CPROVER_").or_else(|| name.strip_prefix("__ESBMC_"));
+        if let Some(word @ ("forall" | "exists")) = name.filter(|_| self.is("{")) {
+            return self.quantifier(word == "forall", at).map(Some);
+        }
         let Some(name) = name.filter(|_| self.is("(")) else { return Ok(None) };
         let (size, truth) = (self.model.size_type(), Type::from(Kind::Bool));
         Ok(Some(match name {
@@ -41,6 +44,11 @@ impl<'a> Parser<'a> {
                 self.compare(Comparison::Eq, a, b, at)?
             }
             "enum_is_in_range" => self.enum_is_in_range(at)?,
+            "old" | "loop_entry" => self.earlier_value(at)?,
+            "is_fresh" => self.fresh_predicate(at)?,
+            "pointer_in_range_dfcc" => self.range_predicate(at)?,
+            "pointer_equals" => self.equality_predicate(at)?,
+            "typed_target" => self.operands().and_then(|[target]| self.assignable(target))?,
             "array_set" => self.array_set(at)?,
             "is_little_endian" => self.operands::<0>().map(|_| self.integer(1, truth, at))?,
             _ => return Ok(None),

@@ -84,8 +84,8 @@ impl<'a> Parser<'a> {
             if width.is_some_and(|width| !fits(width) || width == 0 && declarator.name.is_some()) {
                 return fault(at, "the bit-field's width does not suit its type");
             }
-            if width.is_some() && (declarator.attributes.aligned.is_some() || ty.align.is_some()) {
-                return fault(at, "a bit-field with an alignment of its own is not supported");
+            if width.is_some() && ty.align.is_some() {
+                return fault(at, "a bit-field of a `typedef` with `aligned` is not supported; align the field itself");
             }
             let is_flexible = matches!(ty.kind, Kind::Array(_, Length::Unknown));
             if self.model.size(&ty).is_none() && !ty.is_variable() && !is_flexible {

@@ -129,8 +129,14 @@ impl<'a> Parser<'a> {
 
     fn labeled_statement(&mut self, statements: &mut Vec<Stmt>) -> Result<()> {
         let first = statements.len();
-        while let Some(label) = self.label()? {
+        loop {
+            let token = self.peek();
+            let Some(label) = self.label()? else { break };
             statements.push(Stmt::Label(label));
+            if token.text.starts_with("__CPROVER_ASYNC_") {
+                statements.push(Stmt::Thread(self.nested(Self::statement)?.into(), token.at));
+                return Ok(());
+            }
         }
         if statements.len() == first || !self.is("}") {
             statements.push(self.nested(Self::unlabeled_statement)?);
@@ -218,19 +224,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn assembly(&mut self, at: Location) -> Result<Stmt> {
-        while self.eat("volatile") || self.eat("inline") || self.eat("goto") {}
-        let start = self.position;
-        self.skip_parentheses()?;
-        // An empty template without operands is only a barrier to the optimiser.
-        let is_barrier = |text| matches!(text, "(" | ")" | ":" | "::" | "\"\"" | "\"memory\"");
-        if self.tokens[start..self.position].iter().all(|token| is_barrier(token.text)) {
-            return Ok(Stmt::Sequence(Vec::new()));
-        }
-        Ok(Stmt::Expr(Self::unsupported("inline assembly", Type::void(), at)))
-    }
-
-    fn test(&mut self) -> Result<Expr> {
+    pub(super) fn test(&mut self) -> Result<Expr> {
         let value = self.expression()?;
         self.scalar(value)
     }
@@ -272,22 +266,28 @@ impl<'a> Parser<'a> {
     }
 
     fn loop_body(&mut self, at: Location) -> Result<Box<Loop>> {
+        let first_variable = VarId(self.program.variables.len() as u32);
+        let contract = self.loop_contract(first_variable)?;
         let function = self.function_state()?;
         let (next, exit) = (function.label_here(at), function.label_here(at));
         let outer = (function.continue_label.replace(next), function.break_label.replace(exit));
         let body = self.statement()?;
         let function = self.function_state()?;
         (function.continue_label, function.break_label) = outer;
-        Ok(Box::new(Loop { at, test_before: None, body, next, step: None, test_after: None, exit }))
+        Ok(Box::new(Loop { at, test_before: None, body, next, step: None, test_after: None, exit, contract }))
     }
 
     fn while_statement(&mut self) -> Result<Vec<Stmt>> {
         let token = self.advance();
         let test_before = if token.text == "while" { Some(self.parenthesized(Self::test)?) } else { None };
+        let first_variable = VarId(self.program.variables.len() as u32);
         let mut parsed = self.loop_body(token.at)?;
         if test_before.is_none() {
             self.expect("while")?;
             parsed.test_after = Some(self.parenthesized(Self::test)?);
+            if parsed.contract.is_none() {
+                parsed.contract = self.loop_contract(first_variable)?;
+            }
             self.expect(";")?;
         }
         parsed.test_before = test_before;
