@@ -1,6 +1,6 @@
 //! Visits all that an action evaluates.
 
-use crate::ir::{Access, Action, Expr, Test};
+use crate::ir::{Access, Action, Expr, Extent, Test};
 
 #[derive(Clone, Copy)]
 pub enum Node<'a> {
@@ -27,7 +27,13 @@ impl Action {
             Self::Call { callee, arguments, .. } => {
                 [callee].into_iter().chain(arguments.iter().map(|argument| &argument.value)).map(Node::Expr).collect()
             }
+            Self::SetJump { buffer, .. } => vec![Node::Access(buffer)],
+            Self::LongJump { buffer, value } => vec![Node::Access(buffer), Node::Expr(value)],
+            Self::List(pointer, Extent::Bytes(length)) => vec![Node::Expr(pointer), Node::Expr(length)],
+            Self::List(pointer, _) => vec![Node::Expr(pointer)],
             Self::Input(..)
+            | Self::Contract(..)
+            | Self::HavocListed { .. }
             | Self::Show(_)
             | Self::Reset { .. }
             | Self::Release(_)
@@ -50,6 +56,7 @@ impl Node<'_> {
                 Test::Compare(_, _, a, b) => inner(&[Node::Expr(a), Node::Expr(b)]),
                 Test::Not(a) => inner(&[Node::Test(a)]),
                 Test::And(a, b) | Test::Or(a, b) => inner(&[Node::Test(a), Node::Test(b)]),
+                Test::ForAll(quantifier) => inner(&[Node::Test(&quantifier.test)]),
                 Test::Constant(_) => {}
             },
             Self::Expr(expr) => match expr {

@@ -126,11 +126,12 @@ impl Lowering<'_> {
     }
 
     fn measure(&mut self, parts: &[ast::Expr]) -> Vec<Expr> {
-        let pinned = |part: &ast::Expr| {
-            let value = self.value(part);
-            self.pinned(value, self.shape(&part.ty).width)
-        };
-        parts.iter().map(pinned).collect()
+        let mut values = Vec::new();
+        for part in parts {
+            let (value, width) = (self.value(part), self.shape(&part.ty).width);
+            values.push(self.pinned(value, width));
+        }
+        values
     }
 
     /// The first part that differs must be smaller. Words are finite, so that cannot go on for ever.
@@ -151,7 +152,7 @@ impl Lowering<'_> {
     /// global registers with their numbers, which nothing else uses.
     pub(super) fn give_outputs(&mut self) {
         let program = self.program;
-        for &id in self.body.iter().flat_map(|body| &body.parameters).filter(|&&id| program[id].is_output) {
+        for &id in self.body.into_iter().flat_map(|body| &body.parameters).filter(|&&id| program[id].is_output) {
             self.provided(Query::IsAssumed, |this| {
                 this.emit(Action::Assign(Register::Global(id), this.read(&this.variable_place(id)), None));
             });

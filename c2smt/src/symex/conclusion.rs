@@ -12,7 +12,8 @@ impl Executor<'_> {
         self.keeps_steps = false;
         let instances = self.instantiate();
         let failures = self.record.sites.iter().flat_map(|site| &site.failures).map(|&(condition, _)| condition);
-        let roots: Vec<TermId> = failures.chain([instances.facts]).collect();
+        let guards = self.record.ends.iter().chain(self.record.visits.values().flatten()).copied();
+        let roots: Vec<TermId> = failures.chain(guards).chain([instances.facts]).collect();
         let layout = self.memory.layout_constraint(&roots);
         if self.memory.is_too_large() {
             return Err(Stop::TooLarge(self.at));
@@ -29,6 +30,13 @@ impl Executor<'_> {
                 }
                 *condition = formula.and(if is_violation { exact_facts } else { facts }, *condition);
             }
+        }
+        self.record.ends.iter_mut().for_each(|guard| *guard = formula.and(facts, *guard));
+        // The order in which terms are made must not depend on that of a hash table.
+        let mut visits: Vec<_> = self.record.visits.iter_mut().collect();
+        visits.sort_by_key(|&(&place, _)| place);
+        for guard in visits.into_iter().flat_map(|(_, guards)| guards) {
+            *guard = formula.and(facts, *guard);
         }
         if let Some(at) = instances.inexact {
             let message = format!(

@@ -176,7 +176,7 @@ fn attempt(job: &Job, bound: Bound, formula: &mut Formula, lessons: &mut Lessons
         string_vectors: Vec::new(),
         stretches: Vec::new(),
         inference: std::mem::take(&mut lessons.inference),
-        quantifiers: Quantifiers::default(),
+        quantifiers: Quantifiers::of(code),
         conditions: Vec::new(),
         at,
         executed: 0,

@@ -18,8 +18,9 @@ use super::Executor;
 use super::knowledge::Knowledge;
 use super::state::State;
 use crate::formula::{Relation, Span};
-use crate::ir::Quantifier;
+use crate::ir::{Code, Quantifier, Test};
 use crate::source::Location;
+use crate::walk::Node;
 
 /// A range of up to this many values is expanded in place.
 const MAX_EXPANDED_IN_PLACE: u64 = 32;
@@ -58,6 +59,18 @@ pub struct Quantifiers {
     indices: Vec<TermId>,
     /// Set while the test of a quantifier is evaluated at anything but its witness.
     is_instantiating: bool,
+    /// Whether the code has any.
+    are_used: bool,
+}
+
+impl Quantifiers {
+    pub fn of(code: &Code) -> Self {
+        let mut are_used = false;
+        for instruction in code.functions.iter().flatten().flat_map(|function| &function.code) {
+            instruction.action.walk(&mut |node| are_used |= matches!(node, Node::Test(Test::ForAll(_))));
+        }
+        Self { are_used, ..Self::default() }
+    }
 }
 
 /// What the pending quantifiers come to.
@@ -72,7 +85,7 @@ pub struct Instances {
 
 impl Executor<'_> {
     pub(super) fn note_index(&mut self, index: TermId) {
-        if self.program.has_quantifiers && !self.quantifiers.is_instantiating {
+        if self.quantifiers.are_used && !self.quantifiers.is_instantiating {
             self.quantifiers.indices.push(index);
         }
     }

@@ -40,5 +40,7 @@ programs!(
     library,
     extensions,
     old_style,
-    headers
+    headers,
+    scopes,
+    builtins
 );

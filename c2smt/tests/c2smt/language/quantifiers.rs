@@ -1,0 +1,43 @@
+//! `__CPROVER_forall` and `__CPROVER_exists`, over short, long and unbounded ranges.
+
+use super::under;
+
+const MACROS: &str = "#define ALL(i, n, test) __CPROVER_forall { unsigned i; i < (n) ==> (test) }\n\
+    #define ANY(i, n, test) __CPROVER_exists { unsigned i; i < (n) && (test) }\n\
+    #define assume __CPROVER_assume";
+
+#[test]
+fn a_constant_range_is_exact() {
+    for n in [5, 100] {
+        let array = format!("enum {{ N = {n} }}; unsigned char a[N];");
+        under("--all-checks")
+            .with(MACROS)
+            .safe(&format!("{array} assume(ALL(i, N, a[i] < 9)); assert(a[N - 1] < 9 && !ANY(j, N, a[j] == 9));"))
+            .fails(&format!("{array} assume(ALL(i, N - 1, a[i] < 9)); assert(ALL(j, N, a[j] < 9));"), "assertion")
+            .safe(&format!("{array} a[3] = 7; assert(ANY(i, N, a[i] == 7));"))
+            .fails(&format!("{array} assume(ANY(i, N, a[i] == 7)); assert(a[0] == 7);"), "assertion")
+            .fails(&format!("{array} assume(ALL(i, N + 1, a[i]));"), "out of bounds");
+    }
+}
+
+#[test]
+fn an_unbounded_range_proves_and_finds_short_failures() {
+    let array = "unsigned n, k; int *a = malloc(n * sizeof *a); assume(ALL(i, n, a[i] > 0));";
+    under("--all-checks")
+        .with(MACROS)
+        .safe(&format!("{array} if (k < n) assert(a[k] > 0); assert(ALL(j, n, a[j]));"))
+        .fails(&format!("{array} assert(ALL(j, n, a[j] > 1));"), "assertion")
+        // This holds, but no index names the instance that shows it, so it must not be called unsafe.
+        .refused("unsigned n; assume(ALL(i, n, i != 5000)); assert(n <= 5000);", "ranges over more than");
+}
+
+#[test]
+fn quantifiers_nest() {
+    under("")
+        .with(MACROS)
+        .safe("char a[3][40]; assume(ALL(i, 3, ALL(j, 40, a[i][j] == i))); assert(a[2][39] == 2);")
+        .safe("assert(ALL(i, 40, ANY(j, 41, j == i + 1)));")
+        .fails("assert(ALL(i, 40, ANY(j, 40, j == i + 1)));", "assertion")
+        .safe("assert(__CPROVER_forall { int i; -50 < i && i < 50 ==> i * i < 2500 });")
+        .refused("assert(ALL(i, 2, rand()));", "inside a quantifier");
+}
