@@ -137,8 +137,9 @@ pub struct Options {
     pub properties: Vec<String>,
     /// When allocation fails.
     pub malloc_failure: MallocFailure,
-    /// How many bits of a pointer number its object, as the verifier's primitives see it. The rest are its offset.
-    pub object_bits: u32,
+    /// How many bits of a pointer number its object, as in CBMC. The rest are its offset, so each object starts at
+    /// a multiple of a large power of two. `None` leaves addresses open, and limits allocations as 8 does.
+    pub object_bits: Option<u32>,
     /// Whether static variables that are not `const` start with arbitrary values.
     pub nondet_static: bool,
     /// Whether each read of a `volatile` object gives an arbitrary value.
@@ -172,7 +173,7 @@ impl Options {
             export_file_local_symbols: false,
             unwindset: Vec::new(),
             malloc_failure: MallocFailure::default(),
-            object_bits: DEFAULT_OBJECT_BITS,
+            object_bits: None,
             nondet_static: false,
             nondet_volatile: false,
             enforced_contracts: Vec::new(),
@@ -183,7 +184,7 @@ impl Options {
 
     /// How many bits of a pointer are its offset, which is signed.
     pub(crate) fn offset_bits(&self) -> u32 {
-        self.data_model.pointer_bits() - self.object_bits
+        self.data_model.pointer_bits() - self.object_bits.unwrap_or(DEFAULT_OBJECT_BITS)
     }
 
     /// The size beyond which an allocation fails, if any does.

@@ -2,6 +2,7 @@
 
 mod compare;
 mod logic;
+mod polarity;
 mod span;
 mod words;
 
@@ -11,6 +12,7 @@ use acdlp_smtlib::{Int, Op, Sort, TermId, TermMap, Terms};
 use hashbrown::HashMap;
 
 pub use compare::Relation;
+pub use polarity::Polarities;
 pub use span::Span;
 
 /// A table with more distinct constants than this is compared as a word: a counter would make one test a value.

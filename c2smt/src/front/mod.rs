@@ -31,7 +31,7 @@ const BUILTINS: &str = include_str!("builtins.c");
 /// Preprocesses, parses and links the files of `options`.
 pub fn read(options: &Options) -> Result<Program, Diagnostic> {
     let most_bits = options.data_model.pointer_bits() - 2;
-    if !(1..=most_bits).contains(&options.object_bits) {
+    if options.object_bits.is_some_and(|bits| !(1..=most_bits).contains(&bits)) {
         return Err(Diagnostic::new(format!("--object-bits must be between 1 and {most_bits}")));
     }
     let mut program = Program::new(options);

@@ -135,8 +135,8 @@ impl Memory<'_> {
         let address = match self.layout {
             _ if target.object == ObjectId::NONE || self.object(target.object).align >= align => target.offset,
             // The program may have tested the address.
-            Layout::Open => self.target_address(target),
-            Layout::Fixed => return TermId::FALSE,
+            Layout::Open if self.block_bits.is_none() => self.target_address(target),
+            _ => return TermId::FALSE,
         };
         let low_bits = self.formula.extract(address, 0, align.trailing_zeros());
         let zero = self.formula.number(align.trailing_zeros(), 0);

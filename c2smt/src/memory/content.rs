@@ -10,6 +10,9 @@ use crate::memory::trie::Trie;
 /// A read at an unknown offset with up to this many candidates chooses among them all.
 const MAX_READ_CASES: u64 = 256;
 
+/// The same where the indices are few. Comparing them with each other is then cheaper than trying their values.
+const MAX_CASES_OF_FEW_INDICES: u64 = 16;
+
 /// A write at an unknown offset with up to this many candidates updates each. Beyond that it becomes a layer.
 const MAX_WRITE_CASES: u64 = 64;
 
@@ -58,7 +61,7 @@ impl Memory<'_> {
         if let Some(offset) = self.formula.unsigned(offset) {
             return self.read_at(content, offset, size);
         }
-        if let Some(mut positions) = candidates(span, MAX_READ_CASES) {
+        if let Some(mut positions) = candidates(span, self.most_cases(MAX_READ_CASES)) {
             let first = self.read_at(content, positions.next().expect("a span is never empty"), size);
             return positions.fold(first, |rest, position| {
                 let (value, is_here) = (self.read_at(content, position, size), self.is_at(offset, position));
@@ -67,6 +70,10 @@ impl Memory<'_> {
         }
         let below = self.read_layer(content.below, offset, size);
         self.overlay_bytes(below, offset, content)
+    }
+
+    fn most_cases(&self, usual: u64) -> u64 {
+        if self.has_few_indices { MAX_CASES_OF_FEW_INDICES } else { usual }
     }
 
     /// Like `read`, with only what is known of `offset` on every path.
@@ -156,7 +163,7 @@ impl Memory<'_> {
         if let Some(offset) = self.formula.unsigned(offset) {
             return self.write_at(content, offset, value);
         }
-        let Some(positions) = candidates(span, MAX_WRITE_CASES) else {
+        let Some(positions) = candidates(span, self.most_cases(MAX_WRITE_CASES)) else {
             *content = self.layered(Layer::Write { under: content.clone(), start: offset, value });
             return;
         };

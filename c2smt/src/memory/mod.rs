@@ -18,7 +18,7 @@ use hashbrown::HashMap;
 
 pub use bulk::Position;
 pub use content::Content;
-pub use placement::Layout;
+pub use placement::{FIRST_ADDRESS, Layout};
 pub use pointers::Target;
 
 use crate::formula::Formula;
@@ -27,7 +27,7 @@ use crate::options::DataModel;
 use crate::source::Location;
 use addresses::Origin;
 use layers::{Layer, LayerId};
-use placement::{Address, Death, FIRST_ADDRESS};
+use placement::{Address, Death};
 
 /// The most terms, objects and layers of one unrolling, which then takes about a gigabyte.
 const MAX_FOOTPRINT: usize = 6_000_000;
@@ -77,6 +77,10 @@ pub struct Memory<'f> {
     pub layout: Layout,
     /// Set when the program turns an address into a number, which a fixed layout would make too tidy.
     pub needs_open_layout: bool,
+    /// With `--object-bits`, each object starts a block of addresses of its own, and this many bits are its offset.
+    pub block_bits: Option<u32>,
+    /// Whether a few unknown indices stand for all, as in a proof with quantifiers.
+    pub has_few_indices: bool,
     model: DataModel,
     no_object: TermId,
     /// The objects that have an address.
@@ -115,6 +119,8 @@ impl<'f> Memory<'f> {
             is_exhausted: false,
             layout: Layout::Fixed,
             needs_open_layout: false,
+            block_bits: None,
+            has_few_indices: false,
             model,
             no_object,
             exposed: Vec::new(),

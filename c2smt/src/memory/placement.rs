@@ -6,6 +6,8 @@
 //! promises: it is aligned, it is not null, and two objects that are alive together do not overlap.
 //!
 //! So `(uintptr_t)malloc(8)` becomes `address << 4`, and it may equal the address of a block that was freed before.
+//!
+//! `--object-bits` describes CBMC's machine, whose pointers are a number and an offset. The number is then the variable.
 
 use acdlp_smtlib::{Op, TermId, TermMap};
 
@@ -55,12 +57,18 @@ impl Memory<'_> {
         let (align, room, width) = (self.object(object).align, self.room(object), self.model.pointer_bits());
         let fixed = self.next_address.next_multiple_of(align);
         let end = fixed.checked_add(room).filter(|&end| end >> (width - 1) == 0);
-        self.is_exhausted |= end.is_none();
+        self.is_exhausted |= end.is_none() || self.is_out_of_blocks();
         self.next_address = end.unwrap_or(fixed) + GAP;
         let start = if self.layout == Layout::Open { self.arbitrary_address(object) } else { self.offset(fixed) };
         self.objects[object.0 as usize].address = Some(Address { start, room });
         self.exposed.push(object);
         Address { start, room }
+    }
+
+    /// Half the blocks are kept spare, so that each object has a place whatever its size.
+    fn is_out_of_blocks(&self) -> bool {
+        let half = |offset_bits: u32| 1_u64 << (self.model.pointer_bits() - offset_bits - 1);
+        self.layout == Layout::Open && self.block_bits.is_some_and(|bits| self.exposed.len() as u64 >= half(bits))
     }
 
     fn room(&self, object: ObjectId) -> u64 {
@@ -69,14 +77,15 @@ impl Memory<'_> {
         let share = 1 << if has_plenty { width - LARGE_SHARE_BITS } else { width * 3 / 4 };
         let span = self.span(size);
         let most = if span.low >= 0 { share.min(span.high as u64) } else { share };
-        self.formula.unsigned(size).unwrap_or(most).max(1)
+        let block = self.block_bits.filter(|_| self.layout == Layout::Open).map_or(u64::MAX, |bits| 1 << bits);
+        self.formula.unsigned(size).unwrap_or(most).clamp(1, block)
     }
 
     fn arbitrary_address(&mut self, object: ObjectId) -> TermId {
         let name = format!("&{}", self.object(object).allocation.name).into();
         let variable = self.fresh(&name, self.model.pointer_bits()).bits;
         self.formula.name(variable, &name);
-        let zeros = self.offset(self.object(object).align.trailing_zeros().into());
+        let zeros = self.offset(self.block_bits.unwrap_or(self.object(object).align.trailing_zeros()).into());
         let start = self.formula.binary(Op::BvShl, variable, zeros);
         self.formula.mark_address(start);
         self.origins.insert(start, Origin::Computed);

@@ -84,6 +84,8 @@ pub struct Scope {
     pub bodiless: Vec<String>,
     /// What was assumed about allocation, if the program allocates.
     pub allocation: Option<Allocations>,
+    /// How many low bits of each object's address `--object-bits` made zero, if the program looks at addresses.
+    pub offset_bits: Option<u32>,
 }
 
 /// What `malloc` and its kin were taken to do.
@@ -230,6 +232,7 @@ impl Scope {
             selected: options.properties.clone(),
             bodiless: unrolling.bodiless.iter().map(|&id| job.program[id].name.to_string()).collect(),
             allocation: allocates.then_some(if may_fail { Allocations::MayFail } else { Allocations::Succeed }),
+            offset_bits: (unrolling.has_open_layout && options.object_bits.is_some()).then(|| options.offset_bits()),
         }
     }
 }

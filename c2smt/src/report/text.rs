@@ -91,6 +91,9 @@ impl Report {
         if scope.allocation == Some(Allocations::Succeed) {
             write!(out, "\nAssumed: allocation succeeds (see --malloc-may-fail)")?;
         }
+        if let Some(bits) = scope.offset_bits {
+            write!(out, "\nAssumed: each object starts at a multiple of 2^{bits} (leave out --object-bits for any address)")?;
+        }
         match (self.vacuous, self.count(Status::Unreached)) {
             (Some(true), _) => write!(out, "\nVacuous: the assumptions exclude every run")?,
             (_, 0) => {}

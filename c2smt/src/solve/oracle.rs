@@ -9,6 +9,7 @@ use super::model::{Model, Values};
 use super::solver::{Answer, Solver};
 use crate::formula::Formula;
 use crate::source::Diagnostic;
+use crate::symex::Shortcut;
 
 pub enum Finding {
     /// Under these values, one of the conditions holds. That has been checked.
@@ -26,6 +27,14 @@ pub struct Oracle {
 impl Oracle {
     pub fn new(solver: Solver) -> Self {
         Self { solver, refuted: [TermId::FALSE].into() }
+    }
+
+    /// Refutes the failures of `shortcut`, if its condition cannot hold.
+    pub fn try_shortcut(&mut self, formula: &Formula, shortcut: &Shortcut, deadline: Option<Instant>) -> Result<(), Diagnostic> {
+        if matches!(self.find(formula, [shortcut.condition], deadline)?, Finding::Nothing) {
+            self.refuted.extend(&shortcut.failures);
+        }
+        Ok(())
     }
 
     /// Every call must be given the same formula, which may have grown.

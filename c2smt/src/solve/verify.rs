@@ -154,6 +154,9 @@ impl Verifier<'_> {
         unrolling: &'u Unrolling,
         unwind: u32,
     ) -> Result<Result<Conclusion<'u>, Diagnostic>, Diagnostic> {
+        if let Some(shortcut) = &unrolling.shortcut {
+            self.oracle.try_shortcut(&self.formula, shortcut, self.job.deadline)?;
+        }
         for kind in [Kind::Violation, Kind::Refusal, Kind::Cut] {
             let sites: Vec<&Site> = unrolling.open_sites(kind).filter(|site| self.table.is_selected(site)).collect();
             if kind == Kind::Cut {

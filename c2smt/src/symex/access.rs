@@ -142,7 +142,11 @@ impl Executor<'_> {
     pub(super) fn load(&mut self, access: &Access, shape: Shape) -> Scalar {
         let (pointer, length) = (self.value(&access.address), self.memory.offset((shape.width / 8).into()));
         let mut result = None;
-        for reach in self.reach(pointer, access.via, length, false) {
+        for mut reach in self.reach(pointer, access.via, length, false) {
+            if reach.object == ObjectId::NONE && self.checks.pointer && !self.is_quiet {
+                // The read has failed its check. Making it agree with other such reads would cost their product.
+                reach.position = None;
+            }
             let mut value = self.read(&reach, length, shape.width);
             if !shape.is_pointer {
                 let bits = self.memory.flatten(value);

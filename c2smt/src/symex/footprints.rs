@@ -13,13 +13,15 @@ use super::guard::Guard;
 use super::record::Kind;
 use crate::front::types::VarId;
 use crate::ir::{Expr, Extent, Input, Lifetime, Register, Role, Source, Via};
-use crate::memory::{ObjectId, Target};
+use crate::memory::{FIRST_ADDRESS, ObjectId, Target};
 
 #[derive(Clone, Default)]
 pub struct Footprint {
     /// Each with its length.
     ranges: Vec<(Target, TermId)>,
     freeable: Vec<Target>,
+    /// Where one of these holds, a range is neither null nor in a live object.
+    invalid: Vec<TermId>,
     /// The objects from this one on were made by the body itself.
     pub first_own: ObjectId,
     /// The guard at which the listing began.
@@ -89,26 +91,45 @@ impl Executor<'_> {
         let bytes = if let Extent::Bytes(length) = extent { Some(self.word(length)) } else { None };
         let is_here =
             if self.state.guard == self.frames[frame].listed.guard { TermId::TRUE } else { self.current_guard() };
-        for mut target in self.possible_targets(pointer).into_iter().filter(|target| target.object != ObjectId::NONE) {
-            if matches!(extent, Extent::WholeObject | Extent::Allocation) {
+        for mut target in self.possible_targets(pointer) {
+            target.condition = self.formula().and(target.condition, is_here);
+            if target.object == ObjectId::NONE {
+                let is_wild = self.is_wild(target, bytes);
+                self.frames[frame].listed.invalid.push(is_wild);
+                continue;
+            } else if matches!(extent, Extent::WholeObject | Extent::Allocation) {
                 target.offset = self.memory.offset(0);
             }
             let size = self.memory.object(target.object).size;
             let length = bytes.unwrap_or_else(|| self.formula().binary(Op::BvSub, size, target.offset));
-            for holds in [is_here, self.is_live(target.object), self.fits(target.object, target.offset, length)] {
-                target.condition = self.formula().and(target.condition, holds);
-            }
+            let (is_live, fits) = (self.is_live(target.object), self.fits(target.object, target.offset, length));
+            let is_valid = self.formula().and(is_live, fits);
+            let is_invalid = self.formula().ite(is_valid, TermId::FALSE, target.condition);
+            target.condition = self.formula().and(target.condition, is_valid);
             let listed = &mut self.frames[frame].listed;
             if matches!(extent, Extent::Allocation) {
-                listed.freeable.push(target)
+                listed.freeable.push(target);
             } else {
-                listed.ranges.push((target, length))
+                listed.ranges.push((target, length));
+                listed.invalid.push(is_invalid);
             }
         }
     }
 
+    /// Whether some bytes are meant at `target`, which is in no object, and it is not a part of what null points to.
+    fn is_wild(&mut self, target: Target, length: Option<TermId>) -> TermId {
+        let is_empty = length.map_or(TermId::FALSE, |length| self.equals(length, 0));
+        let is_near_null = self.is_below(target.offset, FIRST_ADDRESS);
+        let is_harmless = self.formula().or(is_empty, is_near_null);
+        self.formula().ite(is_harmless, TermId::FALSE, target.condition)
+    }
+
     pub(super) fn havoc_listed(&mut self, is_loop: bool) {
         let listed = self.frame().listed.clone();
+        // The body of a loop answers for its own writes. That of a replaced call is not there to do so.
+        for is_invalid in listed.invalid.into_iter().filter(|_| !is_loop) {
+            self.forbid(is_invalid, "assigns clause lists memory that is neither null nor in a live object");
+        }
         for (target, length) in listed.ranges {
             self.havoc_target(target, Via::Name, length);
         }
@@ -186,6 +207,11 @@ impl Executor<'_> {
 
     /// Checks a write of `length` bytes.
     pub(super) fn confine_write(&mut self, target: Target, length: TermId) {
+        if target.object == ObjectId::NONE && self.program.options.uses_contracts() && !self.checks.pointer {
+            // A contract makes pointers arbitrary. The real one may lead to any object, so the write must not be lost.
+            let is_wild = self.is_wild(target, Some(length));
+            self.forbid(is_wild, "dereference of a pointer that no contract keeps in an object");
+        }
         for position in self.bodies() {
             let (stretch, allocation) =
                 (&self.stretches[position], self.memory.object(target.object).allocation.clone());

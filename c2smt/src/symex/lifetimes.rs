@@ -6,11 +6,12 @@ use acdlp_smtlib::TermId;
 
 use super::Executor;
 use super::journal::Entry;
+use super::record::Kind;
 use super::state::Stored;
 use crate::formula::Relation;
 use crate::front::DEALLOCATED;
 use crate::front::ast::Symbol;
-use crate::ir::{Allocation, Expr, Lifetime, Register, Via};
+use crate::ir::{Allocation, Expr, Lifetime, Register, Role, Via};
 use crate::memory::{Content, Layout, ObjectId, Scalar, Target};
 use crate::options::MallocFailure;
 
@@ -42,6 +43,11 @@ impl Executor<'_> {
         let succeeds = self.malloc_succeeds(size);
         let (pointer, null) = (self.allocate(allocation, size), self.memory.offset(0));
         if self.checks.memory_leak {
+            if self.stretches.iter().any(|stretch| matches!(stretch.role, Role::LoopBody { .. })) {
+                // No path goes on from the round that is checked, so what that leaks would not be seen.
+                let message = "a check for leaks in a loop that has a contract is not supported";
+                self.fail(Kind::Refusal, TermId::TRUE, message.into());
+            }
             let is_made = self.memory.formula.and(self.guards.term(self.state.guard), succeeds);
             self.allocations.push((self.memory.provenance(pointer)[0].object, is_made));
         }

@@ -11,6 +11,7 @@ mod conclusion;
 mod eval;
 mod footprints;
 mod guard;
+mod instances;
 mod journal;
 mod jumps;
 mod knowledge;
@@ -30,7 +31,7 @@ use acdlp_smtlib::TermId;
 use hashbrown::HashMap;
 
 pub use journal::Entry;
-pub use record::{Event, Kind, Moment, Origin, Site, Step, Unrolling};
+pub use record::{Event, Kind, Moment, Origin, Shortcut, Site, Step, Unrolling};
 
 use crate::formula::Formula;
 use crate::front::ast::Program;
@@ -75,7 +76,7 @@ impl Stop {
         match *self {
             Self::OutOfTime => Diagnostic::out_of_time(),
             Self::TooLarge(at) => files.diagnostic(at, "the unrolled program grows too large here; lower --unwind"),
-            Self::OutOfAddresses(at) => files.diagnostic(at, "the objects do not fit in the address space"),
+            Self::OutOfAddresses(at) => files.diagnostic(at, "the objects do not fit in the address space; if --object-bits is given, raise it"),
         }
     }
 }
@@ -186,6 +187,8 @@ fn attempt(job: &Job, bound: Bound, formula: &mut Formula, lessons: &mut Lessons
     let invalid = executor.memory.arbitrary(ObjectId::NONE);
     executor.state.set_object(ObjectId::NONE, invalid, TermId::TRUE);
     executor.memory.layout = lessons.layout;
+    executor.memory.block_bits = program.options.object_bits.map(|_| program.options.offset_bits());
+    executor.memory.has_few_indices = executor.quantifiers.are_used;
     executor.run(deadline)?;
     executor.observe_end();
     executor.record.is_spent = !executor.is_free();
@@ -201,6 +204,7 @@ fn attempt(job: &Job, bound: Bound, formula: &mut Formula, lessons: &mut Lessons
         return Ok(None);
     }
     let Executor { mut record, memory, .. } = executor;
+    record.has_open_layout = memory.layout == Layout::Open;
     (record.objects, record.unknowns) = (memory.objects, memory.unknowns);
     Ok(Some(record))
 }

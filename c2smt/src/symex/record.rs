@@ -83,8 +83,17 @@ pub struct Step {
     pub event: Event,
 }
 
+/// A condition that each of some failures implies, and that is far smaller. Refuting it refutes them all.
+pub struct Shortcut {
+    pub condition: TermId,
+    pub failures: Vec<TermId>,
+}
+
 #[derive(Default)]
 pub struct Unrolling {
+    pub shortcut: Option<Shortcut>,
+    /// Whether the program turned an address into a number.
+    pub has_open_layout: bool,
     pub sites: Vec<Site>,
     pub inputs: Vec<Step>,
     pub steps: VecDeque<Step>,

@@ -75,7 +75,7 @@ pub struct TranslationFlags {
     /// Return null for an allocation that is too large for --object-bits
     #[arg(long, help_heading = "Environment")]
     malloc_fail_null: bool,
-    /// The bits of a pointer that number its object; the rest limit an allocation's size [default: 8]
+    /// Lay pointers out as CBMC does: N bits number the object, and the rest are the offset
     #[arg(long, value_name = "N", overrides_with = "object_bits", help_heading = "Environment")]
     object_bits: Option<u32>,
     /// Start static variables with arbitrary values, unless they are const
@@ -213,7 +213,7 @@ impl TranslationFlags {
             (_, true) => MallocFailure::IfTooLarge,
             _ => MallocFailure::Never,
         };
-        options.object_bits = self.object_bits.unwrap_or(options.object_bits);
+        options.object_bits = self.object_bits;
         options.nondet_static = self.nondet_static;
         options.nondet_volatile = self.nondet_volatile;
         options.unwindset.clone_from(&self.unwindset);
