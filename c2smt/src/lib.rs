@@ -173,6 +173,7 @@ fn with_job<T>(
         checks: options.checks,
         keeps_steps,
         continues_after_failure: false,
+        is_hopeful: false,
         watched: &[],
         deadline,
     })

@@ -129,6 +129,8 @@ pub struct Function {
     pub alias_of: Option<FunctionId>,
     /// Its contract, as a body that can take the place of its own.
     pub contract: Option<Rc<Body>>,
+    /// The tokens of that contract, to tell a repeated declaration from one that says something else.
+    pub contract_text: String,
 }
 
 #[derive(Clone)]

@@ -27,6 +27,7 @@ void __CPROVER_object_whole(const volatile void *);
 void __CPROVER_assignable(const volatile void *, size_t, _Bool);
 void __CPROVER_freeable(const volatile void *);
 void *__c2smt_fresh(size_t);
+void __CPROVER_deallocate(void *);
 long nondet_long();
 unsigned long nondet_ulong();
 
@@ -61,6 +62,13 @@ void *__builtin___memmove_chk(void *to, const void *from, size_t n, size_t room)
 void *__builtin___memset_chk(void *to, int byte, size_t n, size_t room) {
   if (n > room) abort();
   return memset(to, byte, n);
+}
+
+/* What a stub of `malloc` is built on. It never fails. */
+void *__CPROVER_allocate(size_t size, _Bool is_zeroed) {
+  void *new = is_zeroed ? __c2smt_zeroed(size) : __c2smt_fresh(size);
+  __CPROVER_assume(new != 0);
+  return new;
 }
 
 /* CBMC's primitives on arrays. Each works from where its pointers point to the ends of their objects. */

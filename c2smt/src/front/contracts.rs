@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use super::ast::{Body, Expr, Function, FunctionId, Program, Stmt};
 use super::types::VarId;
+use crate::source::Fault;
 
 /// The clauses of a function or of a loop.
 #[derive(Clone, Default)]
@@ -68,6 +69,10 @@ pub fn apply(program: &mut Program) -> Result<(), String> {
         let is_enforced = index < enforced.len();
         if functions.is_empty() || is_enforced && functions.iter().all(|&id| program[id].body.is_none()) {
             return Err(format!("the program defines no function `{name}` for the contract to describe"));
+        }
+        if is_enforced && name != program.options.function && functions.iter().all(|&id| !program[id].used) {
+            let message = format!("nothing calls `{name}` by this name, so its contract may not be checked");
+            program.warnings.push(Fault { at: program[functions[0]].at, message });
         }
         for id in functions {
             let contract = program[id].contract.clone().filter(|_| name == owner).unwrap_or_else(|| shared.clone());

@@ -15,11 +15,11 @@ impl Lowering<'_> {
         if !result.is_void() {
             self.result = Some((self.temporary(), self.shape(result)));
         }
+        if function.signature.variadic {
+            self.extra_arguments = Some(self.temporary());
+        }
         match self.body.filter(|_| self.is_ordinary(id)) {
             Some(body) => {
-                if function.signature.variadic {
-                    self.extra_arguments = Some(self.temporary());
-                }
                 self.enter(self.block);
                 body.parameters.iter().for_each(|&id| self.parameter(id));
                 self.statement(&body.statement);

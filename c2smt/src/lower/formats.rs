@@ -41,11 +41,32 @@ impl Lowering<'_> {
         match format.as_deref().map(|format| (format, conversions(format))) {
             _ if printer.has_list => self.check_with("check_format", from_format),
             // `%2$s` takes its arguments out of order.
-            Some((format, _)) if format.contains('$') => {}
+            Some((format, _)) if format.contains('$') => self.check_numbered(format, values),
             Some((_, conversions)) if conversions.len() <= values.len() => self.check_strings(&conversions, values),
-            // A call through a pointer has no operands, and passes on only the named arguments.
-            _ if operands.is_empty() => {}
+            // A call through a pointer has no operands, and its unnamed arguments come in one block.
+            _ if operands.is_empty() => {
+                let block = self.extra_arguments.map_or_else(|| self.size(0), |register| self.address_in(register));
+                let block = self.argument(block, &Type::char().pointer());
+                self.check_with("check_printed_block", &[from_format[0].clone(), block]);
+            }
             _ => self.check_with("check_printed", from_format),
+        }
+    }
+
+    fn check_numbered(&mut self, format: &str, values: &[Argument]) {
+        for conversion in conversions(format).into_iter().filter(|conversion| conversion.ends_with('s')) {
+            let numbered = conversion.split_once('$').filter(|(_, flags)| !flags.contains(".*"));
+            let found = numbered.and_then(|(number, flags)| {
+                let position = number.parse::<usize>().ok()?.checked_sub(1)?;
+                Some((flags, values.get(position..=position)?))
+            });
+            match found {
+                Some((flags, value)) => self.check_strings(&[flags], value),
+                None if self.program.options.checks.pointer => {
+                    _ = self.refuse("checking this numbered `%s`", &Type::void())
+                }
+                None => {}
+            }
         }
     }
 

@@ -70,7 +70,7 @@ pub fn primitive(name: &str) -> Option<Primitive> {
         "__c2smt_zeroed" => Primitive::AllocateZeroed,
         "__c2smt_object_size" => Primitive::ObjectSize,
         "__c2smt_align" => Primitive::Align,
-        "free" => Primitive::Free,
+        "free" | "__CPROVER_deallocate" => Primitive::Free,
         "memcpy" => Primitive::Copy { disjoint: true },
         "memmove" => Primitive::Copy { disjoint: false },
         "memset" => Primitive::Fill,

@@ -8,6 +8,7 @@ use crate::front::types::Type;
 use crate::ir::{
     Access, Action, Allocation, Argument, Expr, Extent, FunctionId, Lifetime, Pc, Query, Shape, Test, Via,
 };
+use crate::options::MallocFailure;
 
 impl Lowering<'_> {
     /// Whether a call of `id` runs its body.
@@ -116,6 +117,10 @@ impl Lowering<'_> {
                 self.emit(Action::Allocate(object, self.as_size(size), allocation.into()));
                 if kind == Primitive::AllocateZeroed {
                     self.emit(Action::Reset { object, zeroed: true });
+                }
+                if lifetime == Lifetime::Heap && self.program.options.malloc_failure != MallocFailure::Never {
+                    let new = self.argument(self.address_in(object), &Type::void().pointer());
+                    self.call_helper("note_allocation", vec![new], &Type::void());
                 }
                 self.address_in(object)
             }

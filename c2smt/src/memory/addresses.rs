@@ -8,6 +8,9 @@ use super::{Layout, Memory, ObjectId, Scalar, Target};
 /// The alignment that stands for any that is asked for at run time and not known: that of a huge page.
 const ANY_ALIGN: u64 = 1 << 21;
 
+/// How far into the operands of a comparison we look for addresses. Each level can double the cost.
+const MAX_COMPARED_DEPTH: u32 = 4;
+
 /// Where a word that is used as a pointer came from, which limits the objects that it can reach. Without a limit,
 /// each impossible null dereference would yield a pointer to every byte of every object.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,16 +107,27 @@ impl Memory<'_> {
         if self.layout == Layout::Open && value.object == self.no_object { self.unflatten(value.bits) } else { value }
     }
 
-    /// Notes that two integers are compared. If one is arbitrary and one an address, the first may become a pointer.
+    /// Notes that two integers are compared. If they are made of addresses and of an arbitrary word, as in
+    /// `word - address == 0`, that word may become a pointer.
     pub fn note_comparison(&mut self, a: TermId, b: TermId) {
-        for (word, address) in [(a, b), (b, a)] {
-            let base = self.displaced(address).map_or(address, |(base, _)| base);
-            if let Some(&pointer) = [address, base].iter().find_map(|&word| self.pointers.get(&(word, 0)))
-                && self.origin(word) == Origin::Guess
+        if self.exposed.is_empty() {
+            return;
+        }
+        let (mut parts, mut objects, mut has_guess) = (vec![(a, 0), (b, 0)], Vec::new(), false);
+        while let Some((word, depth)) = parts.pop() {
+            if let Some(pointer) = self.pointers.get(&(word, 0)).copied().filter(|known| known.object != self.no_object)
             {
-                let targets = self.provenance(pointer);
-                self.guessed.extend(targets.iter().map(|target| target.object).filter(|&id| id != ObjectId::NONE));
+                objects.extend(self.provenance(pointer).iter().map(|target| target.object));
+            } else if self.origin(word) == Origin::Guess && !self.formula.is_constant(word) {
+                has_guess = true;
+            } else if depth < MAX_COMPARED_DEPTH {
+                let terms = &self.formula.terms;
+                let words = terms.args(word).iter().filter(|&&operand| terms.sort(operand).width().is_some());
+                parts.extend(words.map(|&operand| (operand, depth + 1)));
             }
+        }
+        if has_guess || [a, b].iter().any(|&word| self.origin(word) == Origin::Guess) {
+            self.guessed.extend(objects.into_iter().filter(|&id| id != ObjectId::NONE));
         }
     }
 
@@ -141,6 +155,11 @@ impl Memory<'_> {
         let low_bits = self.formula.extract(address, 0, align.trailing_zeros());
         let zero = self.formula.number(align.trailing_zeros(), 0);
         self.formula.equal(low_bits, zero)
+    }
+
+    /// Whether `target` is an arbitrary address that may lie in some object.
+    pub fn is_guess(&mut self, target: Target) -> bool {
+        target.object == ObjectId::NONE && !self.guessed.is_empty() && self.origin(target.offset) == Origin::Guess
     }
 
     /// Marks a word that came from an invalid read.

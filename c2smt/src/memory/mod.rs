@@ -18,7 +18,7 @@ use hashbrown::HashMap;
 
 pub use bulk::Position;
 pub use content::Content;
-pub use placement::{FIRST_ADDRESS, Layout};
+pub use placement::{FIRST_ADDRESS, Layout, PAGE};
 pub use pointers::Target;
 
 use crate::formula::Formula;

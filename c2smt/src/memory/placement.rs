@@ -22,7 +22,7 @@ pub const FIRST_ADDRESS: u64 = 0x1000_0000;
 pub const GAP: u64 = 64;
 
 /// No object lies in the first or last page, where programs keep error codes.
-const PAGE: i64 = 4096;
+pub const PAGE: i64 = 4096;
 
 /// The first objects of unknown size each get 1/2^8 of the address space: more than `malloc` gives by default.
 const LARGE_SHARE_BITS: u32 = 8;

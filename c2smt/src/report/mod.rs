@@ -82,6 +82,8 @@ pub struct Scope {
     pub selected: Vec<String>,
     /// The functions without a body that the program may call, other than `nondet` ones.
     pub bodiless: Vec<String>,
+    /// The functions whose calls were replaced by their contracts.
+    pub replaced: Vec<String>,
     /// What was assumed about allocation, if the program allocates.
     pub allocation: Option<Allocations>,
     /// How many low bits of each object's address `--object-bits` made zero, if the program looks at addresses.
@@ -231,6 +233,7 @@ impl Scope {
             unchecked: checks(false),
             selected: options.properties.clone(),
             bodiless: unrolling.bodiless.iter().map(|&id| job.program[id].name.to_string()).collect(),
+            replaced: options.replaced_contracts.clone(),
             allocation: allocates.then_some(if may_fail { Allocations::MayFail } else { Allocations::Succeed }),
             offset_bits: (unrolling.has_open_layout && options.object_bits.is_some()).then(|| options.offset_bits()),
         }

@@ -88,11 +88,17 @@ impl Report {
             let names = one_line(&scope.bodiless.join(", "));
             write!(out, "\nAssumed: these have no body, so they change nothing and return anything: {names}")?;
         }
+        if !scope.replaced.is_empty() {
+            write!(out, "\nAssumed: these keep their contracts: {}", one_line(&scope.replaced.join(", ")))?;
+        }
         if scope.allocation == Some(Allocations::Succeed) {
             write!(out, "\nAssumed: allocation succeeds (see --malloc-may-fail)")?;
         }
         if let Some(bits) = scope.offset_bits {
-            write!(out, "\nAssumed: each object starts at a multiple of 2^{bits} (leave out --object-bits for any address)")?;
+            write!(
+                out,
+                "\nAssumed: each object starts at a multiple of 2^{bits} (leave out --object-bits for any address)"
+            )?;
         }
         match (self.vacuous, self.count(Status::Unreached)) {
             (Some(true), _) => write!(out, "\nVacuous: the assumptions exclude every run")?,

@@ -30,7 +30,12 @@ impl Oracle {
     }
 
     /// Refutes the failures of `shortcut`, if its condition cannot hold.
-    pub fn try_shortcut(&mut self, formula: &Formula, shortcut: &Shortcut, deadline: Option<Instant>) -> Result<(), Diagnostic> {
+    pub fn try_shortcut(
+        &mut self,
+        formula: &Formula,
+        shortcut: &Shortcut,
+        deadline: Option<Instant>,
+    ) -> Result<(), Diagnostic> {
         if matches!(self.find(formula, [shortcut.condition], deadline)?, Finding::Nothing) {
             self.refuted.extend(&shortcut.failures);
         }

@@ -80,6 +80,8 @@ pub(crate) fn verify(
         coverage::watch(job, &mut watched);
     }
     let job = &Job { continues_after_failure: true, watched: &watched, ..*job };
+    // A contract makes pointers arbitrary on purpose.
+    let mut is_hopeful = !options.uses_contracts();
     let oracle = Oracle::new(Solver::new(solving.command.as_deref())?);
     let report = Report {
         properties: table.properties(Some(Status::Unknown)),
@@ -94,7 +96,7 @@ pub(crate) fn verify(
     loop {
         tell(News::SoFar(verifier.undecided(Diagnostic::out_of_time()).into()));
         tell(News::Phase(Phase::Unrolling, bound.unwind));
-        let unrolling = match symex::unroll(job, bound, &mut verifier.formula) {
+        let unrolling = match symex::unroll(&Job { is_hopeful, ..*job }, bound, &mut verifier.formula) {
             Ok(unrolling) => unrolling,
             Err(Stop::OutOfTime) => return Ok(verifier.undecided(Diagnostic::out_of_time())),
             Err(Stop::TooLarge(_)) if verifier.last_cut.is_some() => {
@@ -105,6 +107,10 @@ pub(crate) fn verify(
         verifier.report.warnings = unrolling.warnings(&job.program.files);
         verifier.report.scope = Scope::of(job, options, &unrolling);
         tell(News::Phase(Phase::Solving, bound.unwind));
+        if verifier.may_guess(&unrolling)? {
+            is_hopeful = false;
+            continue;
+        }
         match verifier.decide(&unrolling, bound.unwind)? {
             Err(limit) => return Ok(verifier.undecided(limit)),
             // A loop that `--unwindset` names keeps its bound, so deepening cannot help it.
@@ -148,6 +154,13 @@ fn conditions<'a>(sites: &'a [&Site]) -> impl Iterator<Item = TermId> {
 }
 
 impl Verifier<'_> {
+    /// Whether some run may do what a hopeful unrolling has left out.
+    fn may_guess(&mut self, unrolling: &Unrolling) -> Result<bool, Diagnostic> {
+        let sites: Vec<&Site> = unrolling.open_sites(Kind::Guess).collect();
+        let finding = self.oracle.find(&self.formula, conditions(&sites), self.job.deadline)?;
+        Ok(!matches!(finding, Finding::Nothing))
+    }
+
     /// Looks for a violation, then for unsupported code, then for a cut. The inner error is a limit that was met.
     fn decide<'u>(
         &mut self,
@@ -171,7 +184,7 @@ impl Verifier<'_> {
             return match kind {
                 Kind::Violation => Ok(Ok(Conclusion::Failure(values))),
                 Kind::Refusal => Err(self.earliest(&sites, &values).diagnostic(self.job.program)),
-                Kind::Cut => Ok(Ok(Conclusion::Cut(self.earliest(&sites, &values)))),
+                _ => Ok(Ok(Conclusion::Cut(self.earliest(&sites, &values)))),
             };
         }
         Ok(Ok(Conclusion::Safe))

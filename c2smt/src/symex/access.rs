@@ -4,10 +4,11 @@ use acdlp_smtlib::{Op, TermId};
 
 use super::Executor;
 use super::journal::Entry;
+use super::record::Kind;
 use super::state::Stored;
 use crate::formula::{Relation, Span};
 use crate::ir::{Access, Expr, Lifetime, Shape, Via};
-use crate::memory::{Content, ObjectId, Position, Scalar, Target};
+use crate::memory::{Content, ObjectId, PAGE, Position, Scalar, Target};
 
 /// A target that a range of bytes may lie in.
 struct Reach {
@@ -80,7 +81,7 @@ impl Executor<'_> {
 
     /// The targets of `pointer` that the current paths do not rule out. There is at least one.
     pub(super) fn possible_targets(&mut self, pointer: Scalar) -> Vec<Target> {
-        let mut targets = self.memory.resolve(pointer);
+        let mut targets = self.targets_or_hope(pointer);
         let is_possible =
             |target: &Target| self.state.knowledge.truth(self.memory.formula, target.condition) != Some(false);
         if targets.iter().any(is_possible) {
@@ -90,6 +91,19 @@ impl Executor<'_> {
             only.condition = TermId::TRUE;
         }
         targets
+    }
+
+    fn targets_or_hope(&mut self, pointer: Scalar) -> Vec<Target> {
+        let targets = self.memory.provenance(pointer);
+        if !self.is_hopeful || self.is_quiet || !self.memory.is_guess(targets[0]) {
+            return self.memory.resolve(pointer);
+        }
+        let is_near_null = self.is_below(targets[0].offset, PAGE);
+        let may_reach = self.formula().ite(is_near_null, TermId::FALSE, targets[0].condition);
+        if self.state.knowledge.truth(self.memory.formula, targets[0].condition) != Some(false) {
+            self.fail(Kind::Guess, may_reach, "use of an arbitrary pointer".into());
+        }
+        targets.to_vec()
     }
 
     pub(super) fn check_alignment(&mut self, pointer: Scalar, align: u64) {

@@ -74,7 +74,8 @@ impl Executor<'_> {
         loop {
             let due = [Stage::Witness, Stage::Indices, Stage::Range].into_iter().find_map(|stage| {
                 let is_due = |pending: &&Rc<Pending>| {
-                    found.polarities.occurs(pending.truth, stage != Stage::Witness) && done.insert((pending.truth, stage))
+                    found.polarities.occurs(pending.truth, stage != Stage::Witness)
+                        && done.insert((pending.truth, stage))
                 };
                 let due: Vec<_> = self.quantifiers.pending.iter().filter(is_due).cloned().collect();
                 (!due.is_empty()).then_some((stage, due))
@@ -133,7 +134,8 @@ impl Executor<'_> {
     fn relevant_indices(&self, polarities: &Polarities) -> Vec<TermId> {
         let (formula, mut seen) = (&*self.memory.formula, hashbrown::HashSet::new());
         let matters = |&term: &TermId| !matches!(formula.terms.op(term), Op::Var(_)) || polarities.contains(term);
-        let is_relevant = |&index: &TermId| polarities.contains(index) || formula.terms.cone(&[index]).iter().all(matters);
+        let is_relevant =
+            |&index: &TermId| polarities.contains(index) || formula.terms.cone(&[index]).iter().all(matters);
         let distinct = self.quantifiers.indices.iter().rev().copied().filter(|&index| seen.insert(index));
         let (constants, others): (Vec<_>, Vec<_>) = distinct.partition(|&index| formula.is_constant(index));
         // An index mostly comes twice: as it is, and widened to an offset.
@@ -144,8 +146,10 @@ impl Executor<'_> {
     fn as_values(&mut self, pending: &Pending, indices: &[TermId]) -> Vec<TermId> {
         let (formula, mut values) = (&mut *self.memory.formula, Vec::new());
         for &index in indices {
-            let value = formula.resize(index, formula.width(pending.witness), pending.quantifier.variable.ty.is_signed());
-            let may_break = formula.span(value).is_some_and(|span| span.within(pending.range.low, pending.range.high).is_some());
+            let value =
+                formula.resize(index, formula.width(pending.witness), pending.quantifier.variable.ty.is_signed());
+            let may_break =
+                formula.span(value).is_some_and(|span| span.within(pending.range.low, pending.range.high).is_some());
             if may_break && value != pending.witness && values.len() < MAX_INDICES && !values.contains(&value) {
                 values.push(value);
             }

@@ -76,7 +76,9 @@ impl Stop {
         match *self {
             Self::OutOfTime => Diagnostic::out_of_time(),
             Self::TooLarge(at) => files.diagnostic(at, "the unrolled program grows too large here; lower --unwind"),
-            Self::OutOfAddresses(at) => files.diagnostic(at, "the objects do not fit in the address space; if --object-bits is given, raise it"),
+            Self::OutOfAddresses(at) => {
+                files.diagnostic(at, "the objects do not fit in the address space; if --object-bits is given, raise it")
+            }
         }
     }
 }
@@ -88,6 +90,10 @@ pub struct Job<'a> {
     pub keeps_steps: bool,
     /// Whether the paths that fail an assertion go on, so that one failure does not hide another.
     pub continues_after_failure: bool,
+    /// Whether to hope that no run uses an arbitrary pointer. Most such pointers are uninitialised members on paths
+    /// that cannot happen, and following them into every byte of other objects is costly. The unrolling is then
+    /// right only if no site of [`Kind::Guess`] can fail.
+    pub is_hopeful: bool,
     /// For each function and instruction, whether to record the paths that get there. It may be empty.
     pub watched: &'a [Vec<bool>],
     pub deadline: Option<Instant>,
@@ -100,6 +106,7 @@ struct Executor<'a> {
     bound: Bound,
     keeps_steps: bool,
     continues_after_failure: bool,
+    is_hopeful: bool,
     watched: &'a [Vec<bool>],
     memory: Memory<'a>,
     guards: Guards,
@@ -151,7 +158,7 @@ pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrollin
 
 /// Unrolls the program, or else adds to `lessons`.
 fn attempt(job: &Job, bound: Bound, formula: &mut Formula, lessons: &mut Lessons) -> Result<Option<Unrolling>, Stop> {
-    let &Job { program, code, checks, keeps_steps, continues_after_failure, watched, deadline } = job;
+    let &Job { program, code, checks, keeps_steps, continues_after_failure, is_hopeful, watched, deadline } = job;
     let at = code.start.code.last().expect("it calls the entry function").at;
     formula.restart();
     let mut executor = Executor {
@@ -161,6 +168,7 @@ fn attempt(job: &Job, bound: Bound, formula: &mut Formula, lessons: &mut Lessons
         bound,
         keeps_steps,
         continues_after_failure,
+        is_hopeful,
         watched,
         memory: Memory::new(formula, program.model, at),
         guards: Guards::default(),

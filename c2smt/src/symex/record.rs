@@ -22,6 +22,8 @@ pub enum Kind {
     Cut,
     /// A path reached something unsupported.
     Refusal,
+    /// A path used an arbitrary pointer, which a hopeful unrolling does not follow.
+    Guess,
 }
 
 /// An instruction of the program's own code.

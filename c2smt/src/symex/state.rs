@@ -86,12 +86,13 @@ impl Executor<'_> {
     pub(super) fn refined(&mut self, value: Scalar) -> Scalar {
         let value = self.narrowed_pointer(value);
         let Some((low, high)) = self.state.knowledge.bounds(value.bits) else { return value };
+        let is_worth_narrowing = self.is_worth_narrowing(value);
         let formula = self.formula();
         let (width, needed) = (formula.width(value.bits), Span { low, high, step: 1 }.bits());
         if low == high {
             return Scalar { bits: formula.number(width, low), ..value };
         }
-        if needed > width / 2 || !matches!(formula.terms.op(value.bits), Op::Var(_)) {
+        if needed > width / 2 || !is_worth_narrowing {
             return value;
         }
         // An input that is assumed to be small becomes a short word, and so does all that is computed from it.
@@ -100,6 +101,18 @@ impl Executor<'_> {
         let known = self.state.knowledge.bounds(bits).map_or((low, high), |(a, b)| (a.max(low), b.min(high)));
         self.state.knowledge.set_bounds(bits, known);
         self.refined(Scalar { bits, ..value })
+    }
+
+    /// Whether `value` is an input, or a size or an index that only the path knows to be small.
+    fn is_worth_narrowing(&self, value: Scalar) -> bool {
+        let formula = &*self.memory.formula;
+        let width = formula.width(value.bits);
+        let is_size = width == u64::BITS && value == self.memory.integer(value.bits);
+        match formula.terms.op(value.bits) {
+            Op::Var(_) => true,
+            Op::Ite => is_size && formula.span(value.bits).is_some_and(|span| span.bits() > width / 2),
+            _ => false,
+        }
     }
 
     /// A pointer without its choices, if the current paths leave it only one target.

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod checks;
 mod reporting;
 mod translation;
 

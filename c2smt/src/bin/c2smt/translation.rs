@@ -3,8 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use c2smt::{Checks, DataModel, MallocFailure, Options};
+use c2smt::{DataModel, MallocFailure, Options};
 use clap::{Args, ValueHint};
+
+use crate::checks::{CheckFlags, FlagsWithoutEffect};
 
 /// The command line, with each long flag that a compiler spells with one dash given two.
 pub fn command_line() -> Vec<OsString> {
@@ -70,8 +72,10 @@ pub struct TranslationFlags {
     export_file_local_symbols: bool,
 
     /// Let any allocation return null
-    #[arg(long, help_heading = "Environment")]
+    #[arg(long, overrides_with = "no_malloc_may_fail", help_heading = "Environment")]
     malloc_may_fail: bool,
+    #[arg(long, hide = true)]
+    no_malloc_may_fail: bool,
     /// Return null for an allocation that is too large for --object-bits
     #[arg(long, help_heading = "Environment")]
     malloc_fail_null: bool,
@@ -114,84 +118,6 @@ pub struct TranslationFlags {
     _without_effect: FlagsWithoutEffect,
 }
 
-#[derive(Args)]
-struct CheckFlags {
-    /// Check for undefined behaviour: the next eight checks
-    #[arg(long)]
-    all_checks: bool,
-    /// Check array indices and lengths
-    #[arg(long)]
-    bounds_check: bool,
-    /// Check that dereferenced pointers point into live objects
-    #[arg(long)]
-    pointer_check: bool,
-    /// Check for division by zero
-    #[arg(long)]
-    div_by_zero_check: bool,
-    /// Check for overflow of signed arithmetic, which otherwise wraps
-    #[arg(long)]
-    signed_overflow_check: bool,
-    /// Check shift distances, and left shifts of negative values
-    #[arg(long)]
-    undefined_shift_check: bool,
-    /// Check that pointer arithmetic stays within an object
-    #[arg(long)]
-    pointer_overflow_check: bool,
-    /// Check that __CPROVER_r_ok and its kin are given null or valid pointers
-    #[arg(long)]
-    pointer_primitive_check: bool,
-    /// Check that dereferenced pointers are aligned for their type
-    #[arg(long)]
-    alignment_check: bool,
-    /// Check that unsigned arithmetic does not wrap
-    #[arg(long)]
-    unsigned_overflow_check: bool,
-    /// Check that conversions between integer types keep the value
-    #[arg(long)]
-    conversion_check: bool,
-    /// Check that every allocation is freed before the entry function returns
-    #[arg(long)]
-    memory_leak_check: bool,
-}
-
-// CBMC's flags that cannot change a verdict here. A path that computes with floating point is refused, so those
-// checks have nothing to check. The others tune CBMC itself, or name a default of ours.
-#[derive(Args)]
-struct FlagsWithoutEffect {
-    #[arg(long, hide = true)]
-    float_overflow_check: bool,
-    #[arg(long, hide = true)]
-    float_div_by_zero_check: bool,
-    #[arg(long, hide = true)]
-    nan_check: bool,
-    #[arg(long, hide = true)]
-    no_standard_checks: bool,
-    #[arg(long, hide = true)]
-    slice_formula: bool,
-    #[arg(long, hide = true)]
-    drop_unused_functions: bool,
-    #[arg(long, hide = true)]
-    flush: bool,
-}
-
-impl CheckFlags {
-    fn checks(&self) -> Checks {
-        let mut checks = if self.all_checks { Checks::all() } else { Checks::default() };
-        checks.bounds |= self.bounds_check;
-        checks.pointer |= self.pointer_check;
-        checks.div_by_zero |= self.div_by_zero_check;
-        checks.signed_overflow |= self.signed_overflow_check;
-        checks.undefined_shift |= self.undefined_shift_check;
-        checks.pointer_overflow |= self.pointer_overflow_check;
-        checks.pointer_primitive |= self.pointer_primitive_check;
-        checks.alignment |= self.alignment_check;
-        checks.unsigned_overflow |= self.unsigned_overflow_check;
-        checks.conversion |= self.conversion_check;
-        checks.memory_leak |= self.memory_leak_check;
-        checks
-    }
-}
-
 impl TranslationFlags {
     pub fn options(&self) -> Options {
         let mut options = Options::new(&self.files);
@@ -208,7 +134,8 @@ impl TranslationFlags {
         };
         options.removed_bodies.clone_from(&self.remove_function_body);
         options.export_file_local_symbols = self.export_file_local_symbols;
-        options.malloc_failure = match (self.malloc_may_fail, self.malloc_fail_null) {
+        let may_fail = self.malloc_may_fail || self.checks.standard_checks && !self.no_malloc_may_fail;
+        options.malloc_failure = match (may_fail, self.malloc_fail_null) {
             (true, _) => MallocFailure::AtAnyCall,
             (_, true) => MallocFailure::IfTooLarge,
             _ => MallocFailure::Never,

@@ -8,7 +8,7 @@ use super::{Binding, Parser, Result, Scope};
 use crate::front::ast::{Expr, ExprKind, FunctionId, Stmt, Storage, Symbol};
 use crate::front::contracts::{Clauses, FunctionContract, LoopContract};
 use crate::front::types::{Type, VarId};
-use crate::source::{Location, fault};
+use crate::source::{Fault, Location, fault};
 
 const OF_FUNCTIONS: [&str; 4] = ["__CPROVER_requires", "__CPROVER_ensures", "__CPROVER_assigns", "__CPROVER_frees"];
 const OF_LOOPS: [&str; 3] = ["__CPROVER_loop_invariant", "__CPROVER_decreases", "__CPROVER_assigns"];
@@ -35,12 +35,14 @@ impl<'a> Parser<'a> {
 
     /// Reads the clauses after the declarator of the function `id`, as a body with parameters of its own.
     pub(super) fn function_contract(&mut self, id: FunctionId, declarator: &Declarator<'a>) -> Result<()> {
-        let is_wanted = self.program.options.uses_contracts() && self.program[id].contract.is_none();
         let (Some(list), Some(signature)) = (&declarator.parameters, declarator.ty.signature()) else { return Ok(()) };
-        if !is_wanted || !self.is_clause(&OF_FUNCTIONS) {
-            return self.skip_clauses(&OF_FUNCTIONS);
+        let start = self.position;
+        self.skip_clauses(&OF_FUNCTIONS)?;
+        if !self.program.options.uses_contracts() || self.position == start || !self.is_first_contract(id, start) {
+            return Ok(());
         }
-        let (start, first, outer) = (self.position, self.program.variables.len() as u32, self.function.take());
+        self.position = start;
+        let (first, outer) = (self.program.variables.len() as u32, self.function.take());
         self.scopes.push(Scope { tags: list.scope.tags.clone(), ..Scope::default() });
         let parameters: Vec<VarId> = list.variables.iter().map(|&id| self.copy_parameter(id, &list.scope)).collect();
         let new_state = || Some(FunctionState::new(id, signature.result.clone(), &parameters, first));
@@ -59,6 +61,22 @@ impl<'a> Parser<'a> {
         let body = state.finish(parameters, statement, self.program.variables.len() as u32)?;
         self.program[id].contract = Some(Rc::new(body));
         Ok(())
+    }
+
+    /// Whether the clauses from the token at `start` are the first of `id`. If they contradict those, it is refused.
+    fn is_first_contract(&mut self, id: FunctionId, start: usize) -> bool {
+        let tokens = &self.tokens[start..self.position];
+        let text = tokens.iter().map(|token| token.text).collect::<Vec<_>>().join(" ");
+        let function = &mut self.program[id];
+        let Some(contract) = &mut function.contract else {
+            function.contract_text = text;
+            return true;
+        };
+        if function.contract_text != text {
+            let message = format!("`{}` has another contract in an earlier declaration", function.name);
+            Rc::make_mut(contract).statement = Stmt::Refuse(Fault { at: tokens[0].at, message });
+        }
+        false
     }
 
     fn copy_parameter(&mut self, id: VarId, scope: &Scope<'a>) -> VarId {

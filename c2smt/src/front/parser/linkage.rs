@@ -81,6 +81,7 @@ impl<'a> Parser<'a> {
             is_removed: false,
             alias_of: None,
             contract: None,
+            contract_text: String::new(),
         });
         self.link(name, class, Symbol::Function(id));
         Ok(id)

@@ -1,8 +1,13 @@
 /* The allocators that are built on `malloc`. */
 
+static void *too_large(void) {
+  if (ERRNO_IS_USED) set_error(ENOMEM);
+  return 0;
+}
+
 void *calloc(size_t count, size_t size) {
   size_t total;
-  return __builtin_mul_overflow(count, size, &total) ? 0 : __c2smt_zeroed(total);
+  return __builtin_mul_overflow(count, size, &total) ? too_large() : __c2smt_zeroed(total);
 }
 
 void *realloc(void *old, size_t size) {
@@ -18,7 +23,7 @@ void *realloc(void *old, size_t size) {
 
 void *reallocarray(void *old, size_t count, size_t size) {
   size_t total;
-  return __builtin_mul_overflow(count, size, &total) ? 0 : realloc(old, total);
+  return __builtin_mul_overflow(count, size, &total) ? too_large() : realloc(old, total);
 }
 
 void *aligned_alloc(size_t alignment, size_t size) {

@@ -20,6 +20,11 @@ extern void may_set_error(void) {
   if (ERRNO_IS_USED && sets_errno) set_any_error();
 }
 
+/* Follows an allocation that may fail. */
+extern void note_allocation(void *new) {
+  if (ERRNO_IS_USED && !new) errno = ENOMEM;
+}
+
 /* The text depends on the locale. */
 char *strerror(int code) {
   unsigned char length;

@@ -195,6 +195,13 @@ extern void check_printed(const char *format, ...) {
   check_format(format, list);
 }
 
+/* The same for a call through a pointer. `block` holds the unnamed arguments. */
+extern void check_printed_block(const char *format, char *block) {
+  va_list list;
+  *(char **)&list = block;
+  check_format(format, list);
+}
+
 int vsnprintf(char *to, size_t size, const char *format, va_list list) {
   size_t room = size ? size - 1 : 0, length = format_into(to, room, format, list, 1);
   if (size) memset(to + (length < room ? length : room), 0, 1);

@@ -1,7 +1,7 @@
 //! Once an address is a number, only what C promises is known of it.
 
 use super::under;
-use crate::support::Folder;
+use crate::support::{Folder, SAFE};
 
 #[test]
 fn what_c_leaves_open_is_arbitrary() {
@@ -39,4 +39,23 @@ fn a_program_that_only_compares_casts_has_no_addresses() {
     let program = "int main(void) { int a, b, c, *p = c ? &a : &b; assert((long)p != (long)&a || (long)p == 0); }";
     let script = Folder::with(program).c2smt("p.c").expect(0, "(check-sat)").stdout;
     assert!(!script.contains('&'), "{script}");
+}
+
+#[test]
+fn an_arbitrary_word_that_is_tested_against_an_address_is_followed() {
+    for test in ["word == (uintptr_t)&x", "word - (uintptr_t)&x == 0", "!(word ^ (uintptr_t)&x)", "(int *)word == &x"] {
+        let write = format!("int x = 0; uintptr_t word; __CPROVER_assume({test}); *(int *)word = 1;");
+        under("").safe(&format!("{write} assert(x == 1);"));
+    }
+}
+
+#[test]
+fn object_bits_describe_a_machine_and_a_proof_says_so() {
+    let starts_a_block = "char a[3]; assert((uint32_t)(uintptr_t)(a + 2) == 2);";
+    under("").fails(starts_a_block, "assertion");
+    under("--object-bits 8")
+        .gives(starts_a_block, SAFE, "Assumed: each object starts at a multiple of 2^56")
+        .fails("char a, b; assert(&a < &b);", "assertion");
+    under("--object-bits 8 --alignment-check").fails("char a[4]; if ((long)a) *(int *)a = 0;", "misaligned");
+    under("--object-bits 2").refused("char a, b, c, d, e; assert(&a < &b || &c < &d || (long)&e == 1);", "raise it");
 }

@@ -93,3 +93,29 @@ fn the_environment_changes_variables_on_request() {
         .safe("assert(plain == 1 && port.ready < 4);")
         .fails("assert(port.ready == port.ready);", "assertion");
 }
+
+#[test]
+fn the_defaults_of_cbmc_6_can_be_asked_for() {
+    under("--standard-checks -Wall --bitwuzla --sat-solver cadical")
+        .fails("*(char *)malloc(1) = 0;", "null pointer")
+        .fails("int x; return x + 1;", "overflow");
+    under("--standard-checks --no-malloc-may-fail --no-signed-overflow-check")
+        .safe("int x; *(int *)malloc(4) = x + 1;");
+}
+
+#[test]
+fn printed_strings_are_checked_however_they_are_passed() {
+    under("--pointer-check")
+        .with("#include <stdio.h>\nchar open[2] = \"ab\"; int (*print)(const char *, ...) = printf;")
+        .fails("printf(\"%2$s %1$d\", 1, open);", "no terminator")
+        .fails("print(\"%d %s\", 1, open);", "no terminator")
+        .safe("printf(\"%2$.2s %1$d\", 1, open); print(\"%d %s\", 1, \"ab\");");
+}
+
+#[test]
+fn a_failed_allocation_sets_errno() {
+    under("--malloc-may-fail")
+        .with("#include <errno.h>")
+        .safe("void *p = malloc(1); assert(errno == (p ? 0 : ENOMEM));");
+    under("").with("#include <errno.h>").safe("assert(!calloc(-1, 2) && errno == ENOMEM);");
+}

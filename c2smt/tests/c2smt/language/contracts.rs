@@ -1,7 +1,7 @@
 //! Function contracts and loop contracts.
 
 use super::under;
-use crate::support::UNDECIDED;
+use crate::support::{SAFE, UNDECIDED};
 
 const MACROS: &str = "#define requires __CPROVER_requires\n#define ensures __CPROVER_ensures\n\
     #define assigns __CPROVER_assigns\n#define frees __CPROVER_frees\n#define fresh __CPROVER_is_fresh\n\
@@ -120,4 +120,33 @@ fn the_targets_of_a_loop_are_inferred() {
              invariant(i <= n && __CPROVER_forall { unsigned k; k < i ==> p[k] == 1 }) p[i] = 1;\n\
              assert(n < 500 || p[499] == 1);",
         );
+}
+
+#[test]
+fn no_write_is_lost_to_a_pointer_that_a_contract_made_arbitrary() {
+    let walk =
+        |clause: &str| format!("int a[9] = {{0}}, *p = a; for (int i = 0; i < 9; i++) invariant({clause}) *p++ = 1;");
+    let declarations =
+        format!("{MACROS}int *f(int *p) ensures(result); void g(char *p) assigns(__CPROVER_object_upto(p, 8));");
+    under("--apply-loop-contracts --replace-call-with-contract f --replace-call-with-contract g")
+        .with(&declarations)
+        .fails(&format!("{} assert(!a[5]);", walk("1")), "no contract keeps in an object")
+        .safe(&walk("0 <= i && i <= 9 && p == a + i"))
+        .fails("int x = 0; *f(&x) = 1; assert(!x);", "no contract keeps in an object")
+        .fails("char a[4] = {0}; g(a); assert(!a[0]);", "neither null nor in a live object")
+        .gives("char a[8]; g(a); g(0);", SAFE, "Assumed: these keep their contracts: f, g");
+}
+
+#[test]
+fn no_clause_goes_unchecked_in_silence() {
+    let twice = |second: &str| format!("{MACROS}int f(int x) requires(x > 0); int f(int x) {second} {{ return x; }}");
+    under("--enforce-contract f")
+        .with(&twice("ensures(result > 5)"))
+        .refused("f(1);", "another contract")
+        .with(&twice("requires(x > 0)"))
+        .safe("f(1);")
+        .gives("", SAFE, "nothing calls `f`");
+    under("--apply-loop-contracts --memory-leak-check")
+        .with(MACROS)
+        .refused("for (int i = 0; i < 2; i++) invariant(1) malloc(1);", "leaks in a loop");
 }

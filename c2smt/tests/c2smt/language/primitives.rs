@@ -96,3 +96,12 @@ fn loops_have_bounds_of_their_own() {
     let down = "int down(int n) { return n ? down(n - 1) : 0; }";
     under("--unwind 1 --unwindset down:3").with(down).safe("down(3);").gives("down(4);", UNDECIDED, "`down`");
 }
+
+#[test]
+fn a_stub_of_malloc_can_allocate() {
+    under("--all-checks --malloc-may-fail")
+        .with("void *malloc(size_t n) { return __CPROVER_allocate(n, n == 4); } void free(void *p) { __CPROVER_deallocate(p); }")
+        .safe("char *p = malloc(4); assert(!p[3]); free(p);")
+        .fails("assert(!*(char *)malloc(3));", "assertion")
+        .fails("char *p = malloc(4); free(p); *p = 0;", "freed memory");
+}

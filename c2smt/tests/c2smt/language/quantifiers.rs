@@ -41,3 +41,27 @@ fn quantifiers_nest() {
         .safe("assert(__CPROVER_forall { int i; -50 < i && i < 50 ==> i * i < 2500 });")
         .refused("assert(ALL(i, 2, rand()));", "inside a quantifier");
 }
+
+#[test]
+fn a_quantifier_is_exact_whichever_way_it_is_used() {
+    under("")
+        .with(MACROS)
+        .safe("char a[40]; int all = ALL(i, 40, a[i] > 0), any = ANY(j, 40, a[j] <= 0); assert(all != any);")
+        .fails(
+            "char a[40]; if (ALL(i, 40, a[i] > 0)) a[3] = 0; else assume(0); assert(ALL(j, 40, a[j] > 0));",
+            "assertion",
+        )
+        // No index names the instance that this needs, so only the whole range proves it.
+        .safe("unsigned x; assume(ALL(i, 40, x != i)); assert(x >= 40);")
+        .fails(
+            "unsigned n; assume(n > 5000); char *a = calloc(n, 1); a[4000] = 1; assert(ALL(i, n, !a[i]));",
+            "assertion",
+        );
+}
+
+#[test]
+fn the_checks_in_a_quantifier_hold_beyond_the_value_that_breaks_it() {
+    under("--div-by-zero-check")
+        .with(MACROS)
+        .fails("assert(!ALL(i, 99, i && (1 / (i - 50) | 1)));", "division by zero");
+}
