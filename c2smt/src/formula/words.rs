@@ -113,7 +113,7 @@ impl Formula {
             Op::BvSub => match (self.split_constant(a), self.split_constant(b), self.operands(a, Op::BvAdd)) {
                 ((x, p), (y, q), _) if x == y => Some(self.make(op, &[p, q])),
                 (_, _, Some([x, y])) if x == b || y == b => Some(if x == b { y } else { x }),
-                _ => None,
+                _ => self.operands(b, Op::BvSub).filter(|&[x, _]| x == a).map(|[_, y]| y),
             },
             _ => None,
         }

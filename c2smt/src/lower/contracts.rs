@@ -116,10 +116,15 @@ impl Lowering<'_> {
         self.in_role(Role::Saves, |this| before = this.measure(&clauses.decreases));
         let role = Role::LoopBody { first_variable: contract.first_variable, is_inferred: !clauses.has_assigns };
         self.in_role(role, |this| {
+            let head = this.new_target();
+            this.land(head);
             this.one_round(parsed);
             this.clauses(&clauses.invariants, Some("loop invariant is kept by a round"));
             this.in_role(Role::Asserts, |this| this.assert_decrease(&clauses.decreases, before));
             this.emit(Action::Assume(Test::Constant(false)));
+            // No path takes this jump. It gives the loop its number, and so the later loops theirs.
+            this.at = parsed.at;
+            this.jump(head);
         });
         self.land(exit);
         self.next_register = first_register;

@@ -38,7 +38,9 @@ pub fn find(code: &[Instruction], function: &str, options: &Options) -> Vec<Loop
             && code[first..last].iter().all(|step| matches!(step.action, Action::Jump(..) | Action::Forget(_)))
             && last_source[first + 1..=last].iter().all(|&source| source <= edge);
         let name = format!("{function}.{number}");
-        Loop { limit: limit(options, &name), name: name.into(), edge, is_idle }
+        // CBMC leaves a proof with contracts to goto-instrument, which counts a loop's bodies and not its heads.
+        let limit = limit(options, &name).map(|limit| limit.saturating_add(options.uses_contracts().into()));
+        Loop { limit, name: name.into(), edge, is_idle }
     };
     jumps(code).filter(|(pc, _, target)| target <= pc).enumerate().map(to_loop).collect()
 }

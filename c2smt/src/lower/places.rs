@@ -43,7 +43,8 @@ impl Lowering<'_> {
     /// Where `expr` is. Its indices are checked only if it `is_accessed`, so that `&a[n]` is allowed.
     pub(super) fn place(&mut self, expr: &ast::Expr, is_accessed: bool) -> Place {
         let place = self.locate(expr, is_accessed);
-        self.shared_uses += u32::from(!matches!(place.home, Home::Register(Register::Local(_))));
+        let is_literal = matches!(expr.kind, ExprKind::Symbol(Symbol::Variable(id)) if self.program[id].storage == Storage::ReadOnly);
+        self.shared_uses += u32::from(!is_literal && !matches!(place.home, Home::Register(Register::Local(_))));
         place
     }
 

@@ -97,6 +97,7 @@ fn cast_pointer(word: &Expr) -> Option<&Expr> {
     match word {
         Expr::Convert(pointer, from, to) if from.is_pointer && from.width == to.width => Some(pointer),
         Expr::Constant { value: 0, .. } => Some(word),
+        Expr::Convert(narrow, ..) if matches!(**narrow, Expr::Constant { value: 0, .. }) => Some(word),
         _ => None,
     }
 }

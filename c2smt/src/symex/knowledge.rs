@@ -62,8 +62,10 @@ impl Knowledge {
     fn learn_within(&mut self, formula: &Formula, condition: TermId, truth: bool, depth: u32) {
         if let Some((relation, a, b)) = formula.meaning(condition) {
             self.learn_comparison(formula, relation, a, b, truth);
-        } else if let (op @ (Op::BvUlt | Op::BvSlt), &[a, b]) =
-            (formula.terms.op(condition), formula.terms.args(condition))
+        }
+        if let (op @ (Op::BvUlt | Op::BvSlt), &[a, b]) = (formula.terms.op(condition), formula.terms.args(condition))
+            && !formula.is_constant(a)
+            && !formula.is_constant(b)
         {
             let (low, high) = if truth { (a, b) } else { (b, a) };
             self.learn_order(formula, op == Op::BvSlt, low, high, truth.into());

@@ -71,7 +71,7 @@ impl Executor<'_> {
             self.test_at(quantifier, any_value);
         }
         let witness = self.draw(&quantifier.variable).bits;
-        self.note_index(witness);
+        self.quantifiers.indices.push(witness);
         let was_quiet = std::mem::replace(&mut self.is_quiet, true);
         let at_witness = self.test_at(quantifier, witness);
         self.is_quiet = was_quiet;

@@ -38,7 +38,7 @@ impl<'a> Parser<'a> {
         let (Some(list), Some(signature)) = (&declarator.parameters, declarator.ty.signature()) else { return Ok(()) };
         let start = self.position;
         self.skip_clauses(&OF_FUNCTIONS)?;
-        if !self.program.options.uses_contracts() || self.position == start || !self.is_first_contract(id, start) {
+        if !self.program.options.uses_contracts() || !self.is_first_contract(id, start) {
             return Ok(());
         }
         self.position = start;
@@ -67,12 +67,17 @@ impl<'a> Parser<'a> {
     fn is_first_contract(&mut self, id: FunctionId, start: usize) -> bool {
         let tokens = &self.tokens[start..self.position];
         let text = tokens.iter().map(|token| token.text).collect::<Vec<_>>().join(" ");
+        let is_enforced =
+            self.program.options.enforced_contracts.iter().any(|name| name.ends_with(&*self.program[id].name));
         let function = &mut self.program[id];
-        let Some(contract) = &mut function.contract else {
+        if function.contract_text.is_empty() {
+            // As in CBMC, a function without clauses can be enforced: it then must change nothing.
             function.contract_text = text;
-            return true;
-        };
-        if function.contract_text != text {
+            return !tokens.is_empty() || is_enforced && function.contract.is_none();
+        }
+        if let Some(contract) =
+            function.contract.as_mut().filter(|_| !text.is_empty() && function.contract_text != text)
+        {
             let message = format!("`{}` has another contract in an earlier declaration", function.name);
             Rc::make_mut(contract).statement = Stmt::Refuse(Fault { at: tokens[0].at, message });
         }

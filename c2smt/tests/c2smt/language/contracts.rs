@@ -150,3 +150,10 @@ fn no_clause_goes_unchecked_in_silence() {
         .with(MACROS)
         .refused("for (int i = 0; i < 2; i++) invariant(1) malloc(1);", "leaks in a loop");
 }
+
+#[test]
+fn loops_are_named_and_bounded_as_by_goto_instrument() {
+    let loops = "for (int i = 0; i < 9; i++) invariant(1) {} for (int i = 0; i < 4; i++) assert(i < 4);";
+    under("--apply-loop-contracts --unwind 1 --unwindset main.1:4").with(MACROS).safe(loops);
+    under("--apply-loop-contracts --unwind 9 --unwindset main.1:3").with(MACROS).gives(loops, UNDECIDED, "main.1");
+}

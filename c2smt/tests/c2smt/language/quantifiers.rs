@@ -28,7 +28,7 @@ fn an_unbounded_range_proves_and_finds_short_failures() {
         .safe(&format!("{array} if (k < n) assert(a[k] > 0); assert(ALL(j, n, a[j]));"))
         .fails(&format!("{array} assert(ALL(j, n, a[j] > 1));"), "assertion")
         // This holds, but no index names the instance that shows it, so it must not be called unsafe.
-        .refused("unsigned n; assume(ALL(i, n, i != 5000)); assert(n <= 5000);", "ranges over more than");
+        .refused("unsigned n; assume(ALL(i, n, i * 3 != 15000)); assert(n <= 5000);", "ranges over more than");
 }
 
 #[test]
