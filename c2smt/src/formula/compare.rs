@@ -59,6 +59,11 @@ impl Formula {
         self.meanings.get(condition).copied()
     }
 
+    /// The condition `a < b`, if it has been made before.
+    pub fn earlier_comparison(&self, less: Relation, a: TermId, b: TermId) -> Option<TermId> {
+        self.comparisons.get(&(less, a, b)).copied()
+    }
+
     pub fn compare(&mut self, relation: Relation, a: TermId, b: TermId) -> TermId {
         if a == b {
             return (relation == Relation::Equal).into();

@@ -182,6 +182,17 @@ impl Memory<'_> {
 
     /// The contents that are `a` where `condition` holds, and otherwise `b`.
     pub fn merge(&mut self, condition: TermId, a: &Content, b: &Content) -> Content {
+        self.merge_noting(condition, a, b, &mut Vec::new())
+    }
+
+    /// The same, and adds each new scalar to `choices`, before the two that it chooses between.
+    pub fn merge_noting(
+        &mut self,
+        condition: TermId,
+        a: &Content,
+        b: &Content,
+        choices: &mut Vec<[Scalar; 3]>,
+    ) -> Content {
         if condition == TermId::TRUE || a == b {
             return a.clone();
         }
@@ -200,6 +211,7 @@ impl Memory<'_> {
             let (_, length) = piece.expect("the sides differ here");
             let (x, y) = (self.read_at(a, position, length), self.read_at(b, position, length));
             let value = self.ite(condition, x, y);
+            choices.push([value, x, y]);
             self.write_at(&mut merged, position, value);
             next = position.saturating_add(length.into());
         }

@@ -31,6 +31,15 @@ impl Executor<'_> {
     }
 
     pub(super) fn fits_in(&mut self, size: TermId, offset: TermId, length: TermId) -> TermId {
+        // The two commonest cases are asked in the form in which programs test them: `i < n` and `i <= n`.
+        let formula = &*self.memory.formula;
+        let is_before_end = || self.state.knowledge.is_less(formula, Relation::UnsignedLess, offset, size);
+        if formula.unsigned(length) == Some(1) && is_before_end() == Some(true) {
+            return TermId::TRUE;
+        } else if formula.operands(length, Op::BvSub) == Some([size, offset]) {
+            let is_late = self.compare(Relation::UnsignedLess, size, offset);
+            return self.formula().not(is_late);
+        }
         let last = self.formula().binary(Op::BvSub, size, length);
         let (is_long, is_late) =
             (self.compare(Relation::UnsignedLess, size, length), self.compare(Relation::UnsignedLess, last, offset));

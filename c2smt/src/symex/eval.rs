@@ -189,10 +189,11 @@ impl Executor<'_> {
 
     /// A comparison, decided by what the path knows if possible.
     pub(super) fn compare(&mut self, relation: Relation, a: TermId, b: TermId) -> TermId {
-        let [x, y] = [a, b].map(|term| self.state.knowledge.span(self.memory.formula, term));
-        x.zip(y)
-            .and_then(|(x, y)| relation.decide(x, y))
-            .map_or_else(|| self.formula().compare(relation, a, b), TermId::from)
+        let (known, formula) = (&self.state.knowledge, &*self.memory.formula);
+        let [x, y] = [a, b].map(|term| known.span(formula, term));
+        let by_spans = x.zip(y).and_then(|(x, y)| relation.decide(x, y));
+        let by_tests = || (relation != Relation::Equal).then(|| known.is_less(formula, relation, a, b)).flatten();
+        by_spans.or_else(by_tests).map_or_else(|| self.formula().compare(relation, a, b), TermId::from)
     }
 
     pub(super) fn equals(&mut self, word: TermId, value: impl Into<Int>) -> TermId {

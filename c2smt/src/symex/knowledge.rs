@@ -54,6 +54,23 @@ impl Knowledge {
         }
     }
 
+    /// Whether `a < b`, if the path has tested that or found `b < a`.
+    pub fn is_less(&self, formula: &Formula, less: Relation, a: TermId, b: TermId) -> Option<bool> {
+        let tested = |x, y| self.truth(formula, formula.earlier_comparison(less, x, y)?);
+        let [left, right] = [a, b].map(|word| [Some(word), self.unnarrowed(formula, word)].into_iter().flatten());
+        let mut pairs = left.flat_map(|x| right.clone().map(move |y| (x, y)));
+        pairs.find_map(|(x, y)| tested(x, y).or_else(|| (tested(y, x) == Some(true)).then_some(false)))
+    }
+
+    /// The word whose low bits `word` extends with zeros, if on this path the two are equal.
+    fn unnarrowed(&self, formula: &Formula, word: TermId) -> Option<TermId> {
+        let (short, false) = formula.extended(word)? else { return None };
+        let bits = formula.width(short);
+        let [whole] = formula.operands(short, Op::Extract(bits - 1, 0))?;
+        let fits = |span: Span| span.low >= 0 && span.bits() <= bits + 1;
+        (formula.width(whole) == formula.width(word) && self.span(formula, whole).is_some_and(fits)).then_some(whole)
+    }
+
     /// Records that `condition` is `truth`.
     pub fn learn(&mut self, formula: &Formula, condition: TermId, truth: bool) {
         self.learn_within(formula, condition, truth, CONJUNCT_DEPTH);
@@ -199,6 +216,13 @@ mod tests {
                     let actual = value(&formula, word).as_bit_vec().unwrap().signed().to().unwrap();
                     assert!(known.span(&formula, word).unwrap().contains(actual), "seed {seed}");
                     assert!(known.bounds(word).is_none_or(|(low, high)| (low..=high).contains(&actual)), "seed {seed}");
+                }
+                let low_bits = formula.extract(wide, 0, 2);
+                let narrowed = formula.resize(low_bits, 6, false);
+                for (a, b) in [(narrowed, words[3]), (words[3], wide), (operands[1], operands[0])] {
+                    let less = random.choice([Relation::SignedLess, Relation::UnsignedLess]).unwrap();
+                    let (claim, exact) = (known.is_less(&formula, less, a, b), formula.compare(less, a, b));
+                    assert!(claim.is_none_or(|claim| value(&formula, exact) == claim.into()), "seed {seed}");
                 }
                 for &condition in &conditions {
                     assert!(

@@ -86,9 +86,9 @@ impl Executor<'_> {
     pub(super) fn refined(&mut self, value: Scalar) -> Scalar {
         let value = self.narrowed_pointer(value);
         let Some((low, high)) = self.state.knowledge.bounds(value.bits) else { return value };
-        let is_worth_narrowing = self.is_worth_narrowing(value);
+        let (width, needed) = (self.memory.formula.width(value.bits), Span { low, high, step: 1 }.bits());
+        let is_worth_narrowing = self.is_worth_narrowing(value, needed);
         let formula = self.formula();
-        let (width, needed) = (formula.width(value.bits), Span { low, high, step: 1 }.bits());
         if low == high {
             return Scalar { bits: formula.number(width, low), ..value };
         }
@@ -103,14 +103,12 @@ impl Executor<'_> {
         self.refined(Scalar { bits, ..value })
     }
 
-    /// Whether `value` is an input, or a size or an index that only the path knows to be small.
-    fn is_worth_narrowing(&self, value: Scalar) -> bool {
+    /// Whether `value` is an input, or a size or an index that only the path knows to fit in `needed` bits.
+    fn is_worth_narrowing(&self, value: Scalar, needed: u32) -> bool {
         let formula = &*self.memory.formula;
-        let width = formula.width(value.bits);
-        let is_size = width == u64::BITS && value == self.memory.integer(value.bits);
         match formula.terms.op(value.bits) {
             Op::Var(_) => true,
-            Op::Ite => is_size && formula.span(value.bits).is_some_and(|span| span.bits() > width / 2),
+            Op::Ite => self.is_size(value) && formula.span(value.bits).is_some_and(|span| span.bits() > needed + 1),
             _ => false,
         }
     }
@@ -206,23 +204,48 @@ impl Executor<'_> {
     fn merge(&mut self, mut a: State, b: State) -> State {
         let (guard, is_a) = self.guards.join(self.memory.formula, a.guard, b.guard);
         (a.guard, self.state.guard) = (guard, guard);
+        let mut choices = Vec::new();
         for key in a.registers.differences(&b.registers) {
-            let merged = self.merge_register(key, is_a, a.registers.get(key).copied(), b.registers.get(key).copied());
+            let (x, y) = (a.registers.get(key).copied(), b.registers.get(key).copied());
+            let merged = self.merge_register(key, is_a, x, y);
+            choices.extend(merged.zip(x.zip(y)).map(|(merged, (x, y))| [merged, x, y]));
             *a.registers.slot(key) = merged;
         }
         for key in a.objects.differences(&b.objects) {
             let merged = match (a.objects.get(key), b.objects.get(key)) {
                 (Some(x), Some(y)) => {
                     let is_live = self.formula().ite(is_a, x.is_live, y.is_live);
-                    Some(Stored { content: self.memory.merge(is_a, &x.content, &y.content), is_live })
+                    Some(Stored {
+                        content: self.memory.merge_noting(is_a, &x.content, &y.content, &mut choices),
+                        is_live,
+                    })
                 }
                 // No pointer on the other paths can reach an object that they never made.
                 (x, y) => x.or(y).cloned(),
             };
             *a.objects.slot(key) = merged;
         }
+        let bounds: Vec<_> = choices.into_iter().filter_map(|choice| self.merged_bounds(choice, &a, &b)).collect();
         a.knowledge.join(&b.knowledge);
+        bounds.into_iter().for_each(|(word, bounds)| a.knowledge.set_bounds(word, bounds));
         a
+    }
+
+    /// Whether `value` has the form of a size or an index.
+    fn is_size(&self, value: Scalar) -> bool {
+        self.memory.formula.width(value.bits) == u64::BITS && value == self.memory.integer(value.bits)
+    }
+
+    /// The bounds of a size that is `x` on the paths of `a` and `y` on those of `b`, if they say something new.
+    /// They keep a parser's position within its buffer, and rising, from one round of its loop to the next.
+    fn merged_bounds(&self, [merged, x, y]: [Scalar; 3], a: &State, b: &State) -> Option<(TermId, (i64, i64))> {
+        let formula = &*self.memory.formula;
+        if ![merged, x, y].into_iter().all(|value| self.is_size(value)) {
+            return None;
+        }
+        let span = a.knowledge.span(formula, x.bits)?.join(b.knowledge.span(formula, y.bits)?);
+        let usual = formula.span(merged.bits)?;
+        (span.low > usual.low || span.high < usual.high).then_some((merged.bits, (span.low, span.high)))
     }
 
     fn merge_register(&mut self, key: u64, is_a: TermId, a: Option<Scalar>, b: Option<Scalar>) -> Option<Scalar> {

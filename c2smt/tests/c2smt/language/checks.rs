@@ -119,3 +119,15 @@ fn a_failed_allocation_sets_errno() {
         .safe("void *p = malloc(1); assert(errno == (p ? 0 : ENOMEM));");
     under("").with("#include <errno.h>").safe("assert(!calloc(-1, 2) && errno == ENOMEM);");
 }
+
+#[test]
+fn a_test_of_an_index_decides_only_the_checks_that_it_implies() {
+    for limit in ["9", "-1"] {
+        let buffer = format!("size_t n, a, b, c, i = c ? a : b; __CPROVER_assume(n < {limit}); char *p = malloc(n);");
+        under("--all-checks --unsigned-overflow-check")
+            .safe(&format!("{buffer} if (i < n) {{ p[i] = 0; assert(__CPROVER_r_ok(p + i, n - i)); }}"))
+            .fails(&format!("{buffer} if (i <= n) p[i] = 0;"), "outside its object's bounds")
+            .fails(&format!("{buffer} if (i < n) *(short *)(p + i / 2 * 2) = 0;"), "outside its object's bounds")
+            .fails(&format!("{buffer} if (i < n) return i - n;"), "subtraction");
+    }
+}
