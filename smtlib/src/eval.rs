@@ -1,4 +1,4 @@
-//! The meaning of each operator. Everything else is tested against this file.
+//! The meaning of each operator. Everything else is tested against this file, and against [`crate::float`].
 
 use hashbrown::HashSet;
 
@@ -221,6 +221,7 @@ pub fn apply_op(terms: &Terms, op: Op, args: &[&Value]) -> Value {
         Op::IntLe => chain(Int::le).into(),
         Op::IntGt => chain(Int::gt).into(),
         Op::IntGe => chain(Int::ge).into(),
+        Op::Float(op) => op.apply(args),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{FunId, Sort};
+use crate::{FloatOp, FunId, Sort};
 
 macro_rules! operators {
     ($($op:ident = $name:literal,)* ; $($(#[$doc:meta])* $extended:ident = $spelling:literal,)*) => {
@@ -39,6 +39,8 @@ macro_rules! operators {
             Field(Sort, u32),
             /// `(_ int_to_bv width)`.
             IntToBv(u32),
+            /// An operator of the FloatingPoint theory.
+            Float(FloatOp),
             $(#[doc = concat!("`", $name, "`.")] $op,)*
             $($(#[$doc])* $extended,)*
         }
@@ -64,14 +66,16 @@ macro_rules! operators {
                     Op::Construct(_) => "constructor",
                     Op::Field(..) => "selector",
                     Op::IntToBv(_) => "int_to_bv",
+                    Op::Float(op) => op.name(),
                     $(Op::$op => $name,)*
                     $(Op::$extended => $spelling,)*
                 }
             }
 
-            /// Whether it is beyond QF_AUFBV: it belongs to records, integers or binders.
+            /// Whether it is beyond QF_AUFBV: it belongs to records, integers, floats or binders.
             pub fn is_extended(self) -> bool {
-                matches!(self, Op::Bound(_) | Op::Construct(_) | Op::Field(..) | Op::IntToBv(_) $(| Op::$extended)*)
+                use Op::*;
+                matches!(self, Bound(_) | Construct(_) | Field(..) | IntToBv(_) | Float(_) $(| $extended)*)
             }
         }
     };
@@ -176,6 +180,7 @@ impl fmt::Display for Op {
                 write!(f, "(_ {} {n})", self.name())
             }
             Op::IntToBv(width) => write!(f, "(_ int_to_bv {width})"),
+            Op::Float(op) => op.fmt(f),
             _ => f.write_str(self.name()),
         }
     }

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::{BitVec, Int, Op, Sort, SortKind, Symbol, TermId, Terms, Value};
+use crate::{BitVec, Float, Int, Op, Sort, SortKind, Symbol, TermId, Terms, Value};
 
 /// A wider literal is shorter in decimal when its value is small.
 const WIDEST_SPELT_OUT: u32 = 64;
@@ -105,8 +105,9 @@ impl Printer<'_> {
                 !self.numbers.contains_key(&term) && *uses.entry(term).and_modify(|n| *n += 1).or_insert(1) == 1;
             is_new && !terms.op(term).is_binder()
         });
-        let is_shared =
-            |&term: &TermId| uses[&term] > 1 && !terms.args(term).is_empty() && self.numeral(term).is_none();
+        let is_atom =
+            |term| terms.args(term).is_empty() || self.numeral(term).is_some() || terms.as_float(term).is_some();
+        let is_shared = |&term: &TermId| uses[&term] > 1 && !is_atom(term);
         let mut shared: Vec<TermId> = uses.keys().copied().filter(is_shared).collect();
         shared.sort_unstable();
         self.tasks.extend(shared.iter().map(|&term| Task::End(term, None)));
@@ -120,6 +121,9 @@ impl Printer<'_> {
         }
         if let Some(numeral) = self.numeral(term) {
             return numeral.fmt(f);
+        }
+        if let Some(literal) = self.terms.as_float(term) {
+            return write_float(f, &literal);
         }
         match (self.terms.op(term), self.terms.args(term)) {
             (_, []) => self.write_head(f, term),
@@ -178,6 +182,16 @@ fn write_literal(f: &mut Formatter<'_>, literal: &BitVec) -> fmt::Result {
     }
 }
 
+fn write_float(f: &mut Formatter<'_>, value: &Float) -> fmt::Result {
+    let (exponent_bits, significand_bits) = (value.format().exponent_bits(), value.format().significand_bits());
+    if value.is_nan() {
+        return write!(f, "(_ NaN {exponent_bits} {significand_bits})");
+    }
+    let (bits, sign_index) = (value.bits(), value.format().width() - 1);
+    let (sign, exponent) = (bits.extract(sign_index, sign_index), bits.extract(sign_index - 1, significand_bits - 1));
+    write!(f, "(fp {sign} {exponent} {})", bits.extract(significand_bits - 2, 0))
+}
+
 struct ShownValue<'a> {
     terms: &'a Terms,
     value: &'a Value,
@@ -190,6 +204,8 @@ impl Display for ShownValue<'_> {
         match (self.value, terms.sort_kind(self.sort)) {
             (Value::Bool(value), _) => write!(f, "{value}"),
             (Value::BitVec(value), _) => value.fmt(f),
+            (Value::Float(value), _) => write_float(f, value),
+            (Value::RoundingMode(mode), _) => f.write_str(mode.name()),
             (Value::Abstract(number), SortKind::Declared(name)) => {
                 write!(f, "(as {} {})", Symbol(&format!("@{name}_{number}")), Symbol(&name))
             }

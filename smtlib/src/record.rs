@@ -54,7 +54,7 @@ impl Terms {
             }
     }
 
-    /// Whether a sort is built from Booleans and bit-vectors alone, with no integer or declared sort in it.
+    /// Whether a sort is built from Booleans, bit-vectors, floats and rounding modes alone, with no integer or declared sort in it.
     pub fn is_finite(&self, sort: Sort) -> bool {
         !self.any_part(sort, &|part| matches!(self.listed_sort(part), Some(SortKind::Int | SortKind::Declared(_))))
     }

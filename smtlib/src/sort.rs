@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::Record;
+use crate::{Format, Record};
 
 /// The widest bit-vector. It bounds one value to 2 MiB.
 pub const MAX_WIDTH: u32 = 1 << 24;
+
+/// A float sort has this bit set, with the width of its exponent and then that of its significand below.
+const FLOAT_TAG: u32 = 1 << 31;
+const SIGNIFICAND_FIELD_BITS: u32 = 16;
 
 /// A sort. Array, record and declared sorts belong to the [`Terms`](crate::Terms) that made them.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
@@ -27,6 +31,10 @@ pub enum SortKind {
     Int,
     /// A datatype with one constructor.
     Record(Arc<Record>),
+    /// `(_ FloatingPoint exponent significand)`.
+    Float(Format),
+    /// `RoundingMode`.
+    RoundingMode,
 }
 
 impl Sort {
@@ -35,6 +43,30 @@ impl Sort {
 
     /// `Int`, the sort of numbers that are computed from words. It is the first in every table of sorts.
     pub const INT: Sort = Sort(MAX_WIDTH + 1);
+
+    /// `RoundingMode`. It is the second in every table of sorts.
+    pub const ROUNDING_MODE: Sort = Sort(MAX_WIDTH + 2);
+
+    /// The sort of real constants, which never leave the parser. It is the third in every table of sorts.
+    pub(crate) const REAL: Sort = Sort(MAX_WIDTH + 3);
+
+    /// `(_ FloatingPoint exponent significand)`.
+    pub fn float(format: Format) -> Sort {
+        Sort(FLOAT_TAG | format.exponent_bits() << SIGNIFICAND_FIELD_BITS | format.significand_bits())
+    }
+
+    /// The format, if this is a float sort.
+    #[inline]
+    pub fn format(self) -> Option<Format> {
+        let fields = self.0.checked_sub(FLOAT_TAG)?;
+        Format::new(fields >> SIGNIFICAND_FIELD_BITS, fields % (1 << SIGNIFICAND_FIELD_BITS))
+    }
+
+    /// Whether this is a float sort or `RoundingMode`.
+    #[inline]
+    pub fn is_floating(self) -> bool {
+        self.0 >= FLOAT_TAG || self == Sort::ROUNDING_MODE
+    }
 
     /// `(_ BitVec width)`. Panics unless the width is from 1 to [`MAX_WIDTH`].
     #[inline]
@@ -60,6 +92,6 @@ impl Sort {
     }
 
     pub(crate) fn table_index(self) -> Option<usize> {
-        self.0.checked_sub(MAX_WIDTH + 1).map(|index| index as usize)
+        (MAX_WIDTH + 1..FLOAT_TAG).contains(&self.0).then(|| (self.0 - MAX_WIDTH - 1) as usize)
     }
 }

@@ -65,6 +65,7 @@ pub struct Terms {
     sorts: Vec<SortKind>,
     has_declared_sorts: bool,
     is_extended: bool,
+    has_floats: bool,
     array_sorts: HashMap<(Sort, Sort), Sort>,
     /// Each term beside its hash, so that growing the table touches no node.
     interned: HashTable<(u32, TermId)>,
@@ -85,9 +86,10 @@ impl Terms {
             arguments: Vec::new(),
             literals: Vec::new(),
             functions: Vec::new(),
-            sorts: vec![SortKind::Int],
+            sorts: vec![SortKind::Int, SortKind::RoundingMode, SortKind::Declared("Real".to_owned())],
             has_declared_sorts: false,
             is_extended: false,
+            has_floats: false,
             array_sorts: HashMap::new(),
             interned: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
@@ -121,6 +123,7 @@ impl Terms {
     pub fn array_sort(&mut self, index: Sort, element: Sort) -> Sort {
         self.array_sorts.get(&(index, element)).copied().unwrap_or_else(|| {
             self.is_extended |= index == Sort::INT || element == Sort::INT;
+            self.has_floats |= index.is_floating() || element.is_floating();
             let sort = self.add_sort(SortKind::Array(index, element));
             self.array_sorts.insert((index, element), sort);
             sort
@@ -138,16 +141,22 @@ impl Terms {
         self.has_declared_sorts
     }
 
-    /// Whether anything beyond QF_AUFBV has been made: a record sort, an integer term or a bound variable.
+    /// Whether anything beyond QF_AUFBV has been made: a record sort, an integer term, a float or a bound variable.
     pub fn is_extended(&self) -> bool {
-        self.is_extended
+        self.is_extended || self.has_floats
+    }
+
+    /// Whether any term, function or array sort has been made with a float or a rounding mode.
+    pub fn has_floats(&self) -> bool {
+        self.has_floats
     }
 
     /// What a sort stands for.
     pub fn sort_kind(&self, sort: Sort) -> SortKind {
         match sort.table_index() {
             Some(index) => self.sorts[index].clone(),
-            None => sort.width().map_or(SortKind::Bool, SortKind::BitVec),
+            None if sort == Sort::BOOL => SortKind::Bool,
+            None => sort.format().map_or_else(|| SortKind::BitVec(sort.width().expect("a word")), SortKind::Float),
         }
     }
 
@@ -167,6 +176,10 @@ impl Terms {
             SortKind::Array(index, element) => format!("(Array {} {})", self.sort_name(index), self.sort_name(element)),
             SortKind::Declared(name) => Symbol(&name).to_string(),
             SortKind::Int => "Int".to_owned(),
+            SortKind::Float(format) => {
+                format!("(_ FloatingPoint {} {})", format.exponent_bits(), format.significand_bits())
+            }
+            SortKind::RoundingMode => "RoundingMode".to_owned(),
             SortKind::Record(record) if record.arguments.is_empty() => Symbol(&record.name).to_string(),
             SortKind::Record(record) => {
                 let arguments: Vec<String> = record.arguments.iter().map(|&sort| self.sort_name(sort)).collect();
@@ -191,6 +204,7 @@ impl Terms {
     /// A new function, for use in [`Op::Apply`].
     pub fn declare_fun(&mut self, name: &str, domain: &[Sort], range: Sort) -> FunId {
         self.is_extended |= range == Sort::INT || domain.contains(&Sort::INT);
+        self.has_floats |= range.is_floating() || domain.iter().any(|sort| sort.is_floating());
         self.functions.push(Function { name: name.into(), domain: domain.into(), range });
         FunId(self.functions.len() as u32 - 1)
     }
@@ -235,11 +249,13 @@ impl Terms {
         if value.is_negative() { self.app(Op::IntSub, &[numeral]) } else { numeral }
     }
 
-    /// The literal for a Boolean or bit-vector value.
+    /// The literal for a Boolean, a bit-vector, a float or a rounding mode.
     pub fn literal(&mut self, value: Value) -> Option<TermId> {
         match value {
             Value::Bool(value) => Some(value.into()),
             Value::BitVec(value) => Some(self.bit_vec(value)),
+            Value::Float(value) => Some(self.float(&value)),
+            Value::RoundingMode(mode) => Some(self.rounding_mode(mode)),
             _ => None,
         }
     }
@@ -252,6 +268,7 @@ impl Terms {
         }
         let sort = self.result_sort(op, args)?;
         self.is_extended |= op.is_extended();
+        self.has_floats |= matches!(op, Op::Float(_));
         let node = Node { op, sort, start: self.arguments.len() as u32, arity: args.len() as u32 };
         self.arguments.extend_from_slice(args);
         Ok(self.intern(hash, node))
@@ -344,7 +361,7 @@ impl Terms {
         })
     }
 
-    /// What a sort stands for, unless it is Boolean or a bit-vector.
+    /// What a sort stands for, unless it is Boolean, a bit-vector or a float.
     pub(crate) fn listed_sort(&self, sort: Sort) -> Option<&SortKind> {
         sort.table_index().map(|index| &self.sorts[index])
     }

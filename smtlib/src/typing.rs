@@ -1,6 +1,7 @@
 //! The sort rules of the operators.
 
-use crate::{MAX_WIDTH, Op, Sort, TermId, Terms};
+use crate::parser::ONLY_CONSTANT_REALS;
+use crate::{FloatOp, Format, MAX_WIDTH, Op, Sort, TermId, Terms};
 
 /// Why an application is not well sorted.
 #[derive(Clone, PartialEq, Eq, Debug, thiserror::Error)]
@@ -25,6 +26,9 @@ impl Application<'_> {
     fn sort(&self) -> Result<Sort, SortError> {
         use Op::*;
         const MANY: usize = usize::MAX;
+        if matches!(self.op, Eq | Distinct | Ite | Lambda) && self.has_real() {
+            return Err(self.error(format!("over reals {ONLY_CONSTANT_REALS}")));
+        }
         match self.op {
             Const | Var(_) | Bound(_) => Err(self.error("takes no arguments".to_owned())),
             Not => self.arity(1, 1).and_then(|()| self.all_from(0, Sort::BOOL)),
@@ -95,7 +99,65 @@ impl Application<'_> {
             IntMod => self.integers(2, 2),
             IntAbs => self.integers(1, 1),
             IntLt | IntLe | IntGt | IntGe => self.integers(2, MANY).and(Ok(Sort::BOOL)),
+            Float(op) => self.float_sort(op),
         }
+    }
+
+    fn float_sort(&self, op: FloatOp) -> Result<Sort, SortError> {
+        use FloatOp::*;
+        match op {
+            Mode(_) => self.arity(0, 0).and(Ok(Sort::ROUNDING_MODE)),
+            FromBits(format) => {
+                self.arity(1, 1)?;
+                self.expect(0, Sort::bit_vec(format.width())).and(Ok(Sort::float(format)))
+            }
+            FromFields => {
+                self.arity(3, 3)?;
+                self.expect(0, Sort::bit_vec(1))?;
+                let (exponent, significand) = (self.width(1)? as u32, self.width(2)? as u32 + 1);
+                let problem = || self.error(format!("is ill formed: {}", bad_format(exponent, significand)));
+                Format::new(exponent, significand).map(Sort::float).ok_or_else(problem)
+            }
+            FromSigned(format) | FromUnsigned(format) => {
+                self.arity(2, 2)?;
+                self.expect(0, Sort::ROUNDING_MODE)?;
+                self.width(1).and(Ok(Sort::float(format)))
+            }
+            Convert(format) => self.rounded_floats(1).and(Ok(Sort::float(format))),
+            ToUbv(width) | ToSbv(width) => self.rounded_floats(1).and_then(|_| self.sized(width.into())),
+            ToIeeeBv => self.floats(1, 1).map(|format| Sort::bit_vec(format.width())),
+            Abs | Neg => self.floats(1, 1).map(Sort::float),
+            Rem | Min | Max => self.floats(2, 2).map(Sort::float),
+            Sqrt | RoundToIntegral => self.rounded_floats(1).map(Sort::float),
+            Add | Sub | Mul | Div => self.rounded_floats(2).map(Sort::float),
+            Fma => self.rounded_floats(3).map(Sort::float),
+            Leq | Lt | Geq | Gt | Eq => self.floats(2, usize::MAX).and(Ok(Sort::BOOL)),
+            IsNormal | IsSubnormal | IsZero | IsInfinite | IsNan | IsNegative | IsPositive => {
+                self.floats(1, 1).and(Ok(Sort::BOOL))
+            }
+        }
+    }
+
+    fn floats(&self, least: usize, most: usize) -> Result<Format, SortError> {
+        self.arity(least, most)?;
+        self.format_from(0)
+    }
+
+    /// The format of `count` floats that follow a rounding mode.
+    fn rounded_floats(&self, count: usize) -> Result<Format, SortError> {
+        self.arity(count + 1, count + 1)?;
+        self.expect(0, Sort::ROUNDING_MODE)?;
+        self.format_from(1)
+    }
+
+    fn format_from(&self, first: usize) -> Result<Format, SortError> {
+        let format = self.arg(first).format().ok_or_else(|| self.mismatch(first, "a float"))?;
+        self.all_from(first, self.arg(first)).and(Ok(format))
+    }
+
+    /// Whether the last argument is a real, as it is in any comparison or choice of reals.
+    fn has_real(&self) -> bool {
+        self.args.last().is_some_and(|&arg| self.terms.sort(arg) == Sort::REAL)
     }
 
     fn binder(&self) -> Result<(), SortError> {
@@ -105,7 +167,7 @@ impl Application<'_> {
         }
         if !self.terms.is_finite(self.arg(0)) {
             let sort = self.terms.sort_name(self.arg(0));
-            return Err(self.error(format!("over {sort} is not supported; only Booleans and bit-vectors, and arrays and records of them, can be bound")));
+            return Err(self.error(format!("over {sort} is not supported; only Booleans, bit-vectors and floats, and arrays and records of them, can be bound")));
         }
         Ok(())
     }
@@ -164,6 +226,9 @@ impl Application<'_> {
 
     #[cold]
     fn mismatch(&self, position: usize, expected: &str) -> SortError {
+        if self.arg(position) == Sort::REAL || self.has_real() {
+            return self.error(format!("over reals {ONLY_CONSTANT_REALS}"));
+        }
         let found = self.terms.sort_name(self.arg(position));
         self.error(format!("needs {expected} as argument {}, not {found}{}", position + 1, self.advice(position)))
     }
@@ -193,4 +258,14 @@ impl Application<'_> {
             None => SortError(format!("{} {problem}", self.op)),
         }
     }
+}
+
+/// Why [`Format::new`] refuses these widths.
+pub(crate) fn bad_format(exponent: u32, significand: u32) -> String {
+    format!(
+        "there is no float with {exponent} exponent bits and {significand} significand bits; \
+         exponents have from 2 to {} bits, and significands from 2 to {}",
+        Format::MAX_EXPONENT_BITS,
+        u16::MAX
+    )
 }

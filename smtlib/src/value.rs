@@ -1,6 +1,6 @@
 //! Values of every sort.
 
-use crate::{ArrayValue, BitVec, Int, Sort, SortKind, TermId, Terms};
+use crate::{ArrayValue, BitVec, Float, Int, RoundingMode, Sort, SortKind, TermId, Terms};
 
 /// The value of a term. Two values of one sort are `==` exactly when SMT-LIB's `=` holds, unless
 /// they contain a [`Value::Defined`].
@@ -22,6 +22,10 @@ pub enum Value {
     /// An array with too many different cells to list, as a term that mentions no declared function. It is never an
     /// index or an element of a [`Value::Array`].
     Defined(TermId),
+    /// A float.
+    Float(Float),
+    /// A rounding mode.
+    RoundingMode(RoundingMode),
 }
 
 impl Value {
@@ -41,6 +45,8 @@ impl Value {
             SortKind::Record(record) => {
                 record.field_sorts().try_fold(1u32, |count, field| count.checked_mul(Value::count_of(terms, field)?))
             }
+            SortKind::Float(format) => format.count().to(),
+            SortKind::RoundingMode => Some(RoundingMode::ALL.len() as u32),
             SortKind::Declared(_) | SortKind::Int => None,
         }
     }
@@ -52,6 +58,8 @@ impl Value {
             SortKind::BitVec(width) => Value::BitVec(BitVec::new(width, n)),
             SortKind::Declared(_) => Value::Abstract(n),
             SortKind::Int => Value::Int(n.into()),
+            SortKind::Float(format) => Float::nth(format, n).into(),
+            SortKind::RoundingMode => RoundingMode::ALL[n as usize % RoundingMode::ALL.len()].into(),
             SortKind::Record(record) => {
                 let next_digit = |field| {
                     let radix = Value::count_of(terms, field).unwrap_or(u32::MAX);
@@ -89,6 +97,16 @@ impl Value {
         if let Value::Int(value) = self { Some(value) } else { None }
     }
 
+    /// The float, if it is one.
+    pub fn as_float(&self) -> Option<&Float> {
+        if let Value::Float(value) = self { Some(value) } else { None }
+    }
+
+    /// The rounding mode, if it is one.
+    pub fn as_rounding_mode(&self) -> Option<RoundingMode> {
+        if let Value::RoundingMode(mode) = self { Some(*mode) } else { None }
+    }
+
     /// The fields, if it is a record.
     pub fn as_record(&self) -> Option<&[Value]> {
         if let Value::Record(fields) = self { Some(fields) } else { None }
@@ -109,6 +127,18 @@ impl From<bool> for Value {
 impl From<BitVec> for Value {
     fn from(value: BitVec) -> Value {
         Value::BitVec(value)
+    }
+}
+
+impl From<Float> for Value {
+    fn from(value: Float) -> Value {
+        Value::Float(value)
+    }
+}
+
+impl From<RoundingMode> for Value {
+    fn from(mode: RoundingMode) -> Value {
+        Value::RoundingMode(mode)
     }
 }
 

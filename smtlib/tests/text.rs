@@ -176,3 +176,9 @@ fn a_wrong_sort_on_a_function_is_a_warning() {
     assert_eq!(term(script, "((as f (_ BitVec 1)) true)"), term(script, "(f true)"));
     assert!(script.0.take_warnings()[0].cause().ends_with("must have sort (_ BitVec 1), not Bool"));
 }
+
+#[test]
+fn a_keyword_may_follow_a_command_with_no_space() {
+    let read = |text: &str| Parser::new().next_command(&mut Source::new(text.as_bytes()), &mut Terms::new()).unwrap();
+    assert_eq!(read("(set-option:print-success true)"), read("(set-option :print-success true)"));
+}

@@ -1,6 +1,7 @@
 //! Reads commands, and carries out those that change what names mean.
 
-use super::error::Parsed;
+use super::error::{ParseError, Parsed};
+use super::float::ONLY_CONSTANT_REALS;
 use super::lexer::{Token, decode};
 use super::reader::Reader;
 use super::symbols::{Meaning, Name, Piece, SortDefinition};
@@ -118,6 +119,16 @@ impl Reader<'_, '_> {
         Ok(Command::SetLogic(logic))
     }
 
+    /// Ends the current token, which names a command, where a keyword follows with no space: `get-info:name`.
+    pub(super) fn cut_before_keyword(&mut self) {
+        if let Some((length, _)) = self.source.standard_end(Token::Symbol)
+            && let (word, [b':', ..]) = self.source.text().split_at(length)
+            && COMMANDS.iter().any(|command| command.as_bytes() == word)
+        {
+            self.source.cut_token(length);
+        }
+    }
+
     fn assertion(&mut self, stacks: &mut Stacks, keep_text: bool) -> Parsed<Command> {
         let first = self.next()?;
         if keep_text {
@@ -132,6 +143,9 @@ impl Reader<'_, '_> {
     fn term_of_sort(&mut self, first: Token, stacks: &mut Stacks, wanted: Option<(Sort, &str)>) -> Parsed<TermId> {
         let at = self.source.position();
         let term = self.term(first, stacks)?;
+        if self.terms.sort(term) == Sort::REAL && wanted.is_none_or(|(sort, _)| sort != Sort::REAL) {
+            return Err(ParseError::new(at, format!("this term {ONLY_CONSTANT_REALS}")));
+        }
         wanted.map_or(Ok(()), |(sort, what)| self.check_sort(term, sort, at, what)).and(Ok(term))
     }
 
@@ -186,7 +200,7 @@ impl Reader<'_, '_> {
             self.expect(Token::Open, "a list of parameters")?;
             parameters = self.list(Self::parameter)?;
         }
-        let (range, first) = (self.sort()?, self.next()?);
+        let (range, first) = (self.defined_sort(parameters.is_empty())?, self.next()?);
         let body = self.term_of_sort(first, stacks, Some((range, "the body of this definition")))?;
         self.symbols.unbind(0);
         // A label in the body may have taken the name.
@@ -197,6 +211,18 @@ impl Reader<'_, '_> {
         };
         self.symbols.declare(name, meaning);
         Ok(Command::Declare)
+    }
+
+    /// Reads the sort of a definition. That of a constant may be `Real`.
+    fn defined_sort(&mut self, is_constant: bool) -> Parsed<Sort> {
+        let first = self.next()?;
+        if is_constant && self.source.text() == b"Real" {
+            let name = self.as_name(first)?;
+            if self.symbols.sort(name).is_none() {
+                return Ok(Sort::REAL);
+            }
+        }
+        self.sort_from(first)
     }
 
     fn parameter(&mut self, first: Token) -> Parsed<TermId> {

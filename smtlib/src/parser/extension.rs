@@ -1,6 +1,6 @@
 //! Operators of other solvers' dialects, written with the standard ones.
 
-use crate::{BitVec, Op, SortError, TermId, Terms};
+use crate::{BitVec, FloatOp, Op, SortError, TermId, Terms};
 
 /// An operator that the standard lacks.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -17,6 +17,10 @@ pub(super) enum Extension {
     BitIte,
     /// What a division or remainder gives for a divisor of zero.
     ByZero(Op),
+    /// Whether the bit at this index is set.
+    BitToBool(u32),
+    /// The word with these Booleans as its bits, lowest first.
+    FromBools,
 }
 
 pub(super) const ALIASES: &[(&str, Op)] = &[
@@ -31,6 +35,7 @@ pub(super) const ALIASES: &[(&str, Op)] = &[
     ("bvsmod_i", Op::BvSmod),
     ("bv2nat", Op::UbvToInt),
     ("bv2int", Op::UbvToInt),
+    ("to_ieee_bv", Op::Float(FloatOp::ToIeeeBv)),
 ];
 
 pub(super) const INTEGER_OPS: &[Op] = {
@@ -49,6 +54,7 @@ pub(super) const EXTENSIONS: &[(&str, Extension)] = &[
     ("bvrol", Extension::Rotate { left: true }),
     ("bvror", Extension::Rotate { left: false }),
     ("bvite", Extension::BitIte),
+    ("mkbv", Extension::FromBools),
     ("bvudiv0", Extension::ByZero(Op::BvUdiv)),
     ("bvurem0", Extension::ByZero(Op::BvUrem)),
     ("bvsdiv0", Extension::ByZero(Op::BvSdiv)),
@@ -91,6 +97,16 @@ impl Extension {
                 }
                 terms.try_app(Op::Ite, &args)
             }
+            Extension::BitToBool(index) => {
+                let sides = [terms.try_app(Op::Extract(index, index), args)?, terms.number(1, 1)];
+                terms.try_app(Op::Eq, &sides)
+            }
+            Extension::FromBools => {
+                let [one, zero] = [1, 0].map(|bit| terms.number(1, bit));
+                let bits = args.iter().rev().map(|&arg| terms.try_app(Op::Ite, &[arg, one, zero]));
+                let bits = bits.collect::<Result<Vec<TermId>, SortError>>()?;
+                terms.try_app(Op::Concat, &bits)
+            }
             Extension::ByZero(op) => {
                 let zero = terms.number(args.first().map_or(1, |&dividend| terms.width(dividend).max(1)), 0);
                 terms.try_app(op, &[args, &[zero]].concat())
@@ -103,12 +119,7 @@ impl Extension {
 pub(super) fn foreign_theory(name: &str) -> Option<&'static str> {
     let prefixed = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     match name {
-        "Real" | "/" | "to_real" | "to_int" | "is_int" => Some("real arithmetic"),
-        "FloatingPoint" | "Float16" | "Float32" | "Float64" | "Float128" | "RoundingMode" | "fp" | "to_fp"
-        | "to_fp_unsigned" | "RNE" | "RNA" | "RTP" | "RTN" | "RTZ" | "+zero" | "-zero" | "+oo" | "-oo" | "NaN" => {
-            Some("floating point")
-        }
-        _ if prefixed(&["fp.", "roundNearest", "roundToward"]) => Some("floating point"),
+        "Real" | "to_int" | "is_int" | "fp.to_real" => Some("real arithmetic"),
         _ if matches!(name, "String" | "RegLan" | "Seq") || prefixed(&["str.", "re.", "seq."]) => Some("strings"),
         _ if matches!(name, "Set" | "Bag") || prefixed(&["set.", "bag."]) => Some("sets"),
         _ => None,

@@ -3,12 +3,13 @@
 use super::datatype::DatatypeId;
 use super::error::{ParseError, Parsed, Position};
 use super::extension::Extension;
+use super::float::RealOp;
 use super::lexer::Token;
 use super::macros::MacroId;
 use super::reader::Reader;
 use super::record::RecordOp;
 use super::symbols::{Meaning, Name};
-use crate::{Int, Op, Sort, TermId};
+use crate::{FloatOp, Format, Int, Op, Sort, TermId};
 
 #[derive(Clone, Copy)]
 pub(super) enum Head {
@@ -23,6 +24,9 @@ pub(super) enum Head {
     },
     /// `(_ divisible n)`, with the term for `n`.
     Divisible(TermId),
+    /// `(_ to_fp exponent significand)`.
+    ToFp(Format),
+    Real(RealOp),
 }
 
 impl Reader<'_, '_> {
@@ -32,6 +36,7 @@ impl Reader<'_, '_> {
         match self.symbols.meaning(name) {
             Meaning::Op(op) => Ok(Head::Op(op)),
             Meaning::Extension(extension) => Ok(Head::Extension(extension)),
+            Meaning::Real(op) => Ok(Head::Real(op)),
             Meaning::Macro(id) => Ok(Head::Macro(id, name)),
             Meaning::Record(id, op) => Ok(Head::Record(id, op)),
             Meaning::Unknown => match self.known_prefix() {
@@ -79,6 +84,7 @@ impl Reader<'_, '_> {
             b"int_to_bv" | b"int2bv" | b"nat2bv" => Op::IntToBv(self.width()?),
             b"rotate_left" => return self.rotation(true),
             b"rotate_right" => return self.rotation(false),
+            b"bit2bool" => return Ok(Head::Extension(Extension::BitToBool(self.number()?))),
             b"divisible" => return self.divisible(),
             b"is" => {
                 return self.record_head("constructor", |op| (op == RecordOp::Construct).then_some(RecordOp::Test));
@@ -89,7 +95,7 @@ impl Reader<'_, '_> {
                     _ => None,
                 });
             }
-            _ => return Err(self.unknown("indexed operator")),
+            _ => return self.float_head()?.ok_or_else(|| self.unknown("indexed operator")),
         };
         Ok(Head::Op(op))
     }
@@ -136,7 +142,17 @@ impl Reader<'_, '_> {
             (Head::Op(Op::And), []) | (Head::Op(Op::Distinct), [_]) => Ok(TermId::TRUE),
             (Head::Op(Op::Or), []) => Ok(TermId::FALSE),
             (Head::Op(Op::Xor), &[only]) => self.terms.try_app(Op::Xor, &[only, TermId::FALSE]),
-            (Head::Op(op), _) => self.terms.try_app(op, args),
+            (Head::Op(op @ Op::Float(FloatOp::FromFields)), _) => {
+                self.terms.try_app(op, args).map(|term| self.fold_fields(term))
+            }
+            (Head::Op(op), _) => match (self.terms.try_app(op, args), RealOp::named_as(op)) {
+                (Err(_), Some(op)) if args.iter().any(|&arg| self.terms.sort(arg) == Sort::REAL) => {
+                    Ok(self.apply_real_op(op, args, at)?)
+                }
+                (term, _) => term,
+            },
+            (Head::Real(op), _) => Ok(self.apply_real_op(op, args, at)?),
+            (Head::ToFp(format), _) => Ok(self.apply_to_fp(format, args, at)?),
             (Head::Extension(extension), _) => extension.apply(self.terms, args),
             (Head::Macro(id, name), _) => Ok(self.expand(id, name, args, at)?),
             (Head::Record(id, op), _) => Ok(self.apply_record_op(id, op, ascribed, args, at)?),

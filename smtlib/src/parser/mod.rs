@@ -5,6 +5,7 @@ mod command;
 mod datatype;
 mod error;
 mod extension;
+mod float;
 mod head;
 mod lexer;
 mod macros;
@@ -16,6 +17,7 @@ mod symbols;
 mod term;
 
 pub use error::{ParseError, Position};
+pub(crate) use float::ONLY_CONSTANT_REALS;
 pub use lexer::Source;
 
 use self::datatype::Datatypes;
@@ -28,7 +30,7 @@ use crate::{Command, FunId, Op, TermId, Terms, Written};
 
 /// Words of the term syntax that are not in the symbol table.
 const SYNTAX: &str = "let as const forall exists lambda match BitVec extract zero_extend sign_extend repeat \
-                      rotate_left rotate_right int_to_bv";
+                      rotate_left rotate_right int_to_bv FloatingPoint to_fp to_fp_unsigned fp.to_ubv fp.to_sbv";
 
 /// About twice what a term takes with its share of the tables, which leaves room for later checks.
 const TERM_BYTES: u64 = 128;
@@ -124,7 +126,7 @@ impl Parser {
             }
         }
         let position = reader.source.position();
-        let named = reader.expect(Token::Symbol, "a command");
+        let named = reader.expect(Token::Symbol, "a command").map(|()| reader.cut_before_keyword());
         self.command_word.clear();
         self.command_word.extend_from_slice(if named.is_ok() { reader.source.text() } else { b"" });
         match named.and_then(|()| reader.command(&mut self.stacks, self.keep_text)) {
@@ -188,7 +190,7 @@ impl Parser {
             Meaning::Constant(term) | Meaning::Alias(term) => Some((self.symbols.spelling(name), term)),
             _ => None,
         });
-        constants.collect()
+        constants.filter(|(_, term)| !self.symbols.reals.contains_key(term)).collect()
     }
 
     /// The `:named` terms in scope.

@@ -117,16 +117,18 @@ impl Reader<'_, '_> {
 
     fn indexed_sort(&mut self) -> Parsed<Sort> {
         self.word("BitVec")?;
-        if self.source.content() != b"BitVec" {
-            return Err(self.unknown("sort"));
-        }
-        let sort = Sort::bit_vec(self.width()?);
+        let sort = match self.source.content() {
+            b"BitVec" => Sort::bit_vec(self.width()?),
+            b"FloatingPoint" => Sort::float(self.format()?),
+            _ => return Err(self.unknown("sort")),
+        };
         self.close().and(Ok(sort))
     }
 
     fn sort_definition(&self, name: Name) -> Parsed<Arc<SortDefinition>> {
         self.symbols.sort(name).cloned().ok_or_else(|| match self.source.content() {
             b"BitVec" => self.error("a bit-vector sort is written (_ BitVec width)"),
+            b"FloatingPoint" => self.error("a float sort is written (_ FloatingPoint exponent significand)"),
             _ => self.unknown("sort"),
         })
     }

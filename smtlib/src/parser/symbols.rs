@@ -4,15 +4,16 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use super::datatype::DatatypeId;
 use super::extension::{ALIASES, EXTENSIONS, Extension, INTEGER_OPS};
+use super::float::{self, Ratio, RealOp};
 use super::lexer::decode;
 use super::macros::MacroId;
 use super::record::RecordOp;
 use crate::term::spread;
-use crate::{Op, Sort, TermId};
+use crate::{FloatOp, Op, RoundingMode, Sort, TermId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) struct Name(u32);
@@ -43,6 +44,7 @@ pub(super) enum Meaning {
     /// An operator or a declared function.
     Op(Op),
     Extension(Extension),
+    Real(RealOp),
     Macro(MacroId),
     Record(DatatypeId, RecordOp),
 }
@@ -104,6 +106,8 @@ pub(super) struct Symbols {
     pub(super) global_declarations: bool,
     /// Whether the logic has bit-vectors, so that their operators keep their names.
     pub(super) has_bit_vectors: bool,
+    /// The value of each term for a real constant.
+    pub(super) reals: HashMap<TermId, Ratio>,
     /// How many names there were before the script's own.
     built_in: usize,
 }
@@ -121,11 +125,17 @@ impl Symbols {
             scopes: Vec::new(),
             global_declarations: false,
             has_bit_vectors: true,
+            reals: HashMap::new(),
             built_in: 0,
         };
+        let on_floats = |op| Meaning::Op(Op::Float(op));
+        let modes = RoundingMode::ALL.map(FloatOp::Mode);
         let built_in = (RESERVED.into_iter().map(|word| (word, Meaning::Unknown)))
             .chain([("false", Meaning::Alias(TermId::FALSE)), ("true", Meaning::Alias(TermId::TRUE))])
             .chain(Op::PLAIN.iter().chain(INTEGER_OPS).map(|&op| (op.name(), Meaning::Op(op))))
+            .chain(FloatOp::PLAIN.iter().chain(&modes).map(|&op| (op.name(), on_floats(op))))
+            .chain(float::SHORT_MODE_NAMES.into_iter().zip(modes.map(on_floats)))
+            .chain([("/", Meaning::Real(RealOp::Divide)), ("to_real", Meaning::Real(RealOp::ToReal))])
             .chain(ALIASES.iter().map(|&(word, op)| (word, Meaning::Op(op))))
             .chain(EXTENSIONS.iter().map(|&(word, extension)| (word, Meaning::Extension(extension))));
         for (word, meaning) in built_in {
@@ -133,8 +143,10 @@ impl Symbols {
             symbols.entry_mut(name).meaning = meaning;
         }
         let array = vec![Piece::Parameter(0), Piece::Parameter(1), Piece::Array];
-        let [boolean, integer] = [Sort::BOOL, Sort::INT].map(|sort| vec![Piece::Sort(sort)]);
-        for (word, arity, body) in [("Bool", 0, boolean), ("Int", 0, integer), ("Array", 2, array)] {
+        let sorts = [("Bool", Sort::BOOL), ("Int", Sort::INT), ("RoundingMode", Sort::ROUNDING_MODE)];
+        let sorts = sorts.into_iter().chain(float::SORTS.map(|(word, format)| (word, Sort::float(format))));
+        let sorts = sorts.map(|(word, sort)| (word, 0, vec![Piece::Sort(sort)]));
+        for (word, arity, body) in sorts.chain([("Array", 2, array)]) {
             let name = symbols.intern(word.as_bytes());
             symbols.entry_mut(name).sort = Some(Arc::new(SortDefinition { arity, body }));
         }
@@ -176,7 +188,7 @@ impl Symbols {
     pub(super) fn is_free(&self, name: Name) -> bool {
         use Op::*;
         match self.entry(name).meaning {
-            Meaning::Unknown | Meaning::Extension(_) => true,
+            Meaning::Unknown | Meaning::Extension(_) | Meaning::Real(_) => true,
             Meaning::Op(Apply(_)) => false,
             Meaning::Op(BvNego | BvUaddo | BvSaddo | BvUsubo | BvSsubo | BvUmulo | BvSmulo | BvSdivo) => true,
             Meaning::Op(BvRedor | BvRedand | Select | Store) => true,
@@ -188,7 +200,7 @@ impl Symbols {
         }
     }
 
-    /// Whether a sort may take this name. `Int` and `Array` give way, as the operators of their theories do.
+    /// Whether a sort may take this name. All built-in ones but `Bool` give way, as the operators of their theories do.
     pub(super) fn is_free_sort(&self, name: Name) -> bool {
         if self.sort(name).is_none() {
             return true;

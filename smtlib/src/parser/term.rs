@@ -6,7 +6,7 @@ use super::lexer::Token;
 use super::reader::Reader;
 use super::record::RecordOp;
 use super::symbols::{Meaning, Name};
-use crate::{Int, Op, Sort, TermId};
+use crate::{FloatOp, Int, Op, Sort, TermId};
 
 /// Converting decimal digits takes quadratic time, which at this length is still under a second.
 const MAX_DECIMAL_DIGITS: usize = 1 << 19;
@@ -203,6 +203,7 @@ impl Reader<'_, '_> {
             Meaning::Record(id, op @ RecordOp::Construct) => {
                 self.apply_record_op(id, op, None, &[], self.source.position())
             }
+            Meaning::Op(Op::Float(FloatOp::Mode(mode))) => Ok(self.terms.rounding_mode(mode)),
             Meaning::Unknown => match self.known_prefix() {
                 Some(prefix) => self.constant(prefix),
                 None => Err(self.unknown("constant")),
@@ -263,7 +264,7 @@ impl Reader<'_, '_> {
                 let value = self.decimal(self.source.text())?;
                 return Ok(self.terms.integer(&value));
             }
-            Token::Decimal => return Err(self.error(format!("reals such as {} are not supported", self.quote_token()))),
+            Token::Decimal => return self.real_literal(),
             Token::String => return Err(self.error("the theory of strings is not supported")),
             Token::Malformed => {
                 let prefix = self.literal_prefix().ok_or_else(|| self.expected("a term", token))?;
@@ -279,6 +280,9 @@ impl Reader<'_, '_> {
     /// Reads the rest of `(_ bvN width)`.
     fn indexed_literal(&mut self) -> Parsed<TermId> {
         self.word("a literal such as bv5")?;
+        if let Some(literal) = self.special_float()? {
+            return Ok(literal);
+        }
         let value = self.decimal(self.source.content().strip_prefix(b"bv").unwrap_or_default())?;
         let width = self.width()?;
         self.close()?;
