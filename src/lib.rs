@@ -28,6 +28,7 @@ mod dimacs;
 mod domain;
 mod encode;
 mod engine;
+mod float;
 mod input;
 mod limits;
 mod lowering;

@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 use super::definitions::Definitions;
 use super::integers::Integers;
 use super::reads::LambdaArrays;
+use super::unspecified::{Unspecified, partial_op};
 use super::variables::Variables;
 use super::{Limited, all_of};
 use crate::limits::{Limits, UnknownReason};
@@ -48,6 +49,7 @@ pub(super) struct Ground {
     images: TermMap<TermId>,
     integers: Integers,
     arrays: LambdaArrays,
+    pub(super) unspecified: Unspecified,
     stand_ins: HashMap<TermId, StandIn>,
     /// The stand-in for each term that has one.
     constants: HashMap<TermId, TermId>,
@@ -141,6 +143,9 @@ impl Ground {
         }
         if args.first().is_some_and(|&arg| terms.sort(arg) == Sort::INT) {
             return self.leave_integers(terms, op, &args, limits).map(Step::Image);
+        }
+        if let Some(op) = partial_op(op) {
+            return Ok(Step::Image(self.unspecified.total(terms, op, &args)));
         }
         let opaque = match op {
             Op::Select | Op::Store => &mut args[1..2],

@@ -21,6 +21,7 @@ mod integers;
 mod model;
 mod reads;
 mod records;
+mod unspecified;
 mod variables;
 
 use acdlp_smtlib::{Op, TermId, Terms};

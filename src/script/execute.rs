@@ -14,7 +14,7 @@ type Outcome = Result<Option<String>, String>;
 
 /// Commands of the standard that are never carried out.
 const UNSUPPORTED_COMMANDS: [&str; 3] = ["define-fun-rec", "define-funs-rec", "declare-sort-parameter"];
-const UNSUPPORTED_LOGIC: &str = "is not supported; QF_BV, QF_ABV, QF_UFBV and QF_AUFBV are";
+const UNSUPPORTED_LOGIC: &str = "is not supported; QF_BV, QF_FP and their forms with arrays and functions are";
 
 impl Session {
     /// The reply to a rejected command. The standard's `unsupported` has no room for a cause, so a warning gives it.
@@ -163,12 +163,16 @@ impl Session {
     }
 }
 
-/// Tools declare more than they use, so any logic with bit-vectors passes. What it adds is refused where it occurs.
+/// Tools declare more than they use, so any logic with bit-vectors or floats passes. What it adds is refused where it
+/// occurs.
 fn is_supported(logic: &str) -> bool {
     let theories = logic.trim_start_matches("HO_").trim_start_matches("QF_");
     let beyond_ours =
         ["AX", "A", "UF", "DT"].iter().fold(theories, |rest, part| rest.strip_prefix(part).unwrap_or(rest));
-    theories.contains("BV") || matches!(theories, "ALL" | "ALL_SUPPORTED" | "FD") || beyond_ours.is_empty()
+    theories.contains("BV")
+        || theories.contains("FP")
+        || matches!(theories, "ALL" | "ALL_SUPPORTED" | "FD")
+        || beyond_ours.is_empty()
 }
 
 fn verdict(answer: Answer) -> &'static str {

@@ -43,9 +43,11 @@ pub(crate) fn statistics(statistics: &Statistics, time: Option<Duration>) -> Str
 
 /// A comment with the decimal readings of a bit-vector; nothing for another value.
 pub(crate) fn decimal_comment(value: &Value) -> String {
-    value
-        .as_bit_vec()
-        .map_or(String::new(), |word| format!(" ; unsigned {}, signed {}", word.unsigned(), word.signed()))
+    match value {
+        Value::BitVec(word) => format!(" ; unsigned {}, signed {}", word.unsigned(), word.signed()),
+        Value::Float(float) => format!(" ; {float}"),
+        _ => String::new(),
+    }
 }
 
 /// The `define-fun` for a constant or function that is `otherwise` wherever `table` is silent.

@@ -5,6 +5,7 @@ use std::mem;
 use acdlp_smtlib::{FunId, TermId, Terms, Value};
 use hashbrown::HashSet;
 
+use super::floats::Floats;
 use super::pipeline::Pipeline;
 use super::{Answer, Evidence, Solver};
 use crate::limits::{Limits, UnknownReason};
@@ -24,6 +25,7 @@ const MAX_HELPERS: u32 = 16;
 #[derive(Default)]
 pub(super) struct Extended {
     pub(super) lowering: Lowering,
+    pub(super) floats: Floats,
     /// Whether the pipeline has its formulas from `lowering`. It has all of them that way, or none.
     pub(super) is_lowering: bool,
     /// The solver that searches quantifiers in a model. It borrows the terms for each question, and keeps no assertion.
@@ -36,7 +38,7 @@ impl Extended {
     pub(super) fn new(nesting: u32) -> Extended {
         // A helper works inside one model, in which division by zero has one meaning.
         let lowering = if nesting > 0 { Lowering::with_fixed_division() } else { Lowering::default() };
-        Extended { lowering, is_lowering: false, helper: None, nesting }
+        Extended { lowering, nesting, ..Extended::default() }
     }
 }
 
@@ -55,7 +57,7 @@ impl Solver {
             let lowered = self.extended.lowering.lower(&mut self.rewriter.terms, formula, limits)?;
             self.add_axioms(Vec::new(), &[lowered], depth, limits)?;
             self.extended.lowering.note_asserted(lowered, depth);
-            self.pipeline.assert(&mut self.rewriter, depth, lowered);
+            self.extended.floats.assert(depth, lowered);
             self.forwarded += 1;
         }
         others.iter().map(|&term| self.extended.lowering.lower(&mut self.rewriter.terms, term, limits)).collect()
@@ -73,7 +75,7 @@ impl Solver {
         self.add_axioms(Vec::new(), lowered, depth, limits)?;
         let (mut axioms, mut effort) = (0, 0);
         for round in 0.. {
-            if let Outcome::Unsat(core) = self.pipeline.solve(&mut self.rewriter, lowered, limits)? {
+            if let Outcome::Unsat(core) = self.solve_ground(lowered, limits)? {
                 if self.extended.lowering.has_fixed_division() {
                     return Err(UnknownReason::DivisionByZero);
                 }
@@ -103,9 +105,9 @@ impl Solver {
     /// Does `work` in the model of the last check, if there is one.
     pub(super) fn in_model<T>(&mut self, limits: &Limits, work: impl FnOnce(&mut Model) -> T) -> Option<T> {
         let Evidence::Model(evaluated) = &mut self.evidence else { return None };
-        let Extended { lowering, helper, nesting, .. } = &mut self.extended;
+        let Extended { lowering, floats, helper, nesting, .. } = &mut self.extended;
         let (pipeline, valuation, options) = (&self.pipeline, &mut evaluated.plain, &self.options);
-        let mut below = Candidate { pipeline, valuation, helper, nesting: *nesting, options, limits };
+        let mut below = Candidate { floats, pipeline, valuation, helper, nesting: *nesting, options, limits };
         Some(work(&mut Model::new(&mut self.rewriter.terms, lowering, &mut evaluated.extended, &mut below, limits)))
     }
 
@@ -137,7 +139,7 @@ impl Solver {
         limits: &Limits,
     ) -> Result<usize, UnknownReason> {
         let lowered = self.extended.lowering.lower_axioms(&mut self.rewriter.terms, axioms, formulas, depth, limits)?;
-        lowered.iter().for_each(|&axiom| self.pipeline.assert(&mut self.rewriter, depth, axiom));
+        lowered.iter().for_each(|&axiom| self.extended.floats.assert(depth, axiom));
         Ok(lowered.len())
     }
 
@@ -166,6 +168,7 @@ impl Solver {
 
 /// The model in a pipeline, with what it takes to ask about it.
 struct Candidate<'a> {
+    floats: &'a Floats,
     pipeline: &'a Pipeline,
     valuation: &'a mut Valuation,
     helper: &'a mut Option<Box<Solver>>,
@@ -175,12 +178,16 @@ struct Candidate<'a> {
 }
 
 impl Below for Candidate<'_> {
+    fn definition(&self, constant: TermId) -> Option<TermId> {
+        self.floats.definition(constant)
+    }
+
     fn constant(&mut self, terms: &Terms, constant: TermId) -> Result<Value, UnknownReason> {
-        self.pipeline.value_within(terms, self.valuation, constant, self.limits).cloned()
+        self.floats.constant(terms, self.pipeline, self.valuation, constant, self.limits)
     }
 
     fn table(&mut self, terms: &Terms, function: FunId) -> Table {
-        self.pipeline.table(terms, self.valuation, function).into_iter().collect()
+        self.floats.table(terms, self.pipeline, self.valuation, function)
     }
 
     fn satisfy(

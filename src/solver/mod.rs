@@ -1,6 +1,7 @@
 //! The assertion stack, and one check from assertions to a checked model.
 
 mod extended;
+mod floats;
 mod pipeline;
 mod views;
 
@@ -46,7 +47,7 @@ enum Evidence {
     Core(Vec<TermId>),
 }
 
-/// An incremental solver for QF_AUFBV, and for records, `lambda`, quantifiers and integers made from words.
+/// An incremental solver for QF_AUFBV, and for floats, records, `lambda`, quantifiers and integers made from words.
 ///
 /// It keeps the ids of terms that it makes, so do not truncate its [`Terms`] below their count at the last check.
 pub struct Solver {
@@ -124,6 +125,7 @@ impl Solver {
         self.assertions.truncate(start);
         self.forwarded = self.forwarded.min(start);
         self.extended.lowering.pop(self.scopes.len());
+        self.extended.floats.pop(self.scopes.len());
         self.pipeline.pop();
         true
     }

@@ -60,8 +60,10 @@ impl Solver {
         let mut copy = Solver::new(Options { simplify, ..self.options.clone() });
         copy.assertions = [&self.assertions, assumptions].concat();
         mem::swap(self.terms_mut(), copy.terms_mut());
-        let exported =
-            copy.forward(others, limits).and_then(|others| copy.pipeline.export(&mut copy.rewriter, &others, limits));
+        let exported = copy.forward(others, limits).and_then(|others| {
+            let others = copy.forward_ground(&others, limits)?;
+            copy.pipeline.export(&mut copy.rewriter, &others, limits)
+        });
         mem::swap(self.terms_mut(), copy.terms_mut());
         let (formulas, others) = exported?;
         let is_exact =

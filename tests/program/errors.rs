@@ -48,8 +48,7 @@ fn other_theories_are_refused_by_name() {
     for (command, name) in [
         ("(declare-const n Int)", "integer and real arithmetic"),
         ("(declare-const r Real)", "real arithmetic"),
-        ("(declare-const f (_ FloatingPoint 8 24))", "floating point"),
-        ("(assert (fp.isNaN x))", "floating point"),
+        ("(assert (< (fp.to_real (_ +zero 8 24)) 1.0))", "real arithmetic"),
         ("(declare-const s String)", "strings"),
         ("(assert (forall ((x Int)) true))", "forall over Int"),
         ("(declare-datatypes ((T 0)) (((t) (u))))", "more than one constructor"),

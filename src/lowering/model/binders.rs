@@ -4,6 +4,7 @@ use acdlp_smtlib::{FunId, Op, TermId, Value};
 use hashbrown::HashMap;
 
 use super::Model;
+use crate::lowering::unspecified::{partial_op, total_with};
 use crate::lowering::variables::{Block, fold};
 use crate::lowering::{Limited, all_of};
 use crate::testing::reached;
@@ -98,7 +99,14 @@ impl Model<'_> {
             let image = match self.terms.op(term) {
                 Op::Bound(_) => term,
                 Op::Apply(function) => self.look_up(function, &args)?,
-                op => fold(self.terms, op, &args),
+                op => match partial_op(op) {
+                    Some(op) => {
+                        let (function, keys) = self.lowering.ground.unspecified.choice(self.terms, op, &args);
+                        let choice = self.look_up(function, &keys)?;
+                        total_with(self.terms, op, &args, choice)
+                    }
+                    None => fold(self.terms, op, &args),
+                },
             };
             images.insert(term, image);
         }

@@ -29,6 +29,9 @@ pub(crate) type Table = BTreeMap<Vec<Value>, Value>;
 
 /// What a [`Model`] needs from the solver.
 pub(crate) trait Below {
+    /// The lowered term that a constant of the lowered terms equals, if it has no value of its own.
+    fn definition(&self, constant: TermId) -> Option<TermId>;
+
     /// The value of a constant of the lowered terms.
     fn constant(&mut self, terms: &Terms, constant: TermId) -> Limited<Value>;
 
@@ -143,6 +146,11 @@ impl<'a> Model<'a> {
             Op::Forall => self.deciding_point(term)?.is_none().into(),
             Op::Exists => self.deciding_point(term)?.is_some().into(),
             Op::Construct(_) | Op::Field(..) => self.apply(op, &args),
+            Op::Float(op)
+                if op.is_unspecified(&args.iter().map(|&arg| self.known(arg)).collect::<SmallVec<[_; 4]>>()) =>
+            {
+                return Ok(Meaning::SameAs(self.lowering.ground.unspecified.chosen(self.terms, op, &args)));
+            }
             _ if args.iter().any(|&arg| has_defined(self.known(arg))) => match (op, &args[..]) {
                 (Op::Eq, &[a, b]) => {
                     let [a_value, b_value] = [a, b].map(|side| self.known(side).clone());

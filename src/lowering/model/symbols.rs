@@ -12,7 +12,7 @@ use crate::valuation::Meaning;
 
 impl Model<'_> {
     pub(super) fn constant(&mut self, constant: TermId) -> Limited<Meaning> {
-        if let Some(body) = self.lowering.definitions.body(constant) {
+        if let Some(body) = self.lowering.definitions.body(constant).or_else(|| self.below.definition(constant)) {
             return Ok(Meaning::SameAs(body));
         }
         let leaves = self.lowering.records.leaves(constant).map(<[TermId]>::to_vec);

@@ -1,0 +1,5 @@
+//! Floating point, through the library and in scripts.
+
+mod generate;
+mod random;
+mod scripts;
