@@ -80,7 +80,7 @@ fn executions<'a>(code: &'a Code, journal: &[Entry], model: &mut Model, end: Mom
                 let control = frame.branches.last().map(|&(_, branch)| branch).or(frame.control);
                 frame.callee_control = if is_taken { Some(index) } else { control };
                 if is_taken
-                    && matches!(&instruction.action, Action::Jump(test, _) if !matches!(test, Test::Constant(_)))
+                    && matches!(&instruction.action, Action::Jump(test, _) if !matches!(test, Test::Constant(true)))
                 {
                     let join = *joins.entry((function, pc)).or_insert_with(|| join_of(function, pc));
                     frame.branches.push((join, index));

@@ -9,7 +9,7 @@ use super::values::{Namer, Shown};
 use super::{Counterexample, Step, StepKind};
 use crate::front::ast::Program;
 use crate::front::types::Type;
-use crate::ir::{Action, Expr, Lifetime, Source};
+use crate::ir::{Action, Expr, Lifetime, Source, Test};
 use crate::memory::Unknown;
 use crate::options::Options;
 use crate::solve::details::Failure;
@@ -163,11 +163,12 @@ impl Tracer<'_> {
             let at = instruction.at;
             let is_allocation =
                 matches!(&instruction.action, Action::Allocate(_, _, new) if new.lifetime == Lifetime::Heap);
+            let is_true_test = matches!(instruction.action, Action::Jump(Test::Constant(false), _));
             if !own.is_empty() {
                 kept.pop_if(|last| last.kind == StepKind::Line && is_on(last, at));
                 kept.extend(own.iter().map(|(_, step)| step.clone()));
             } else if !execution.function.is_hidden
-                && (is_statement(&instruction.action) || is_allocation)
+                && (is_statement(&instruction.action) || is_allocation || is_true_test)
                 && !kept.last().is_some_and(|last| is_on(last, at))
             {
                 let text = self.program.files.diagnostic(at, "").source.unwrap_or_default();

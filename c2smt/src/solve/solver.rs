@@ -2,6 +2,9 @@
 //!
 //! An incremental solver is one process for the whole run. It is sent each term once, and each question in a scope of
 //! its own. Any other solver gets a new process and a whole script for each question.
+//!
+//! acdlp-smt gets its first question outside any scope, and is then reset. That question mostly gives the verdict, and
+//! the solver can simplify further with an assertion that will never be popped.
 
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Write};
@@ -47,6 +50,10 @@ enum Silence {
     Died,
 }
 
+fn preamble() -> String {
+    format!("(set-option :produce-models true)\n{LOGIC}")
+}
+
 impl Solver {
     /// The solver that `command` runs, or else acdlp-smt: beside this program, or on the path.
     pub fn new(command: Option<&str>) -> Result<Self, Diagnostic> {
@@ -68,10 +75,13 @@ impl Solver {
         Diagnostic::new(format!("the solver `{}` {what}", self.program.display()))
     }
 
+    fn is_default(&self) -> bool {
+        Path::new(&self.program).file_stem().is_some_and(|name| name == DEFAULT_SOLVER)
+    }
+
     /// Some solvers refuse `push` unless they are asked to be incremental, and others become much slower.
     fn is_incremental(&self) -> bool {
-        Path::new(&self.program).file_stem().is_some_and(|name| name == DEFAULT_SOLVER)
-            || self.arguments.iter().any(|argument| argument == "--incremental")
+        self.is_default() || self.arguments.iter().any(|argument| argument == "--incremental")
     }
 
     /// Whether one of `conditions` can hold.
@@ -84,6 +94,7 @@ impl Solver {
         if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Ok(Answer::OutOfTime);
         }
+        let is_scoped = self.is_incremental() && (self.session.is_some() || !self.is_default());
         let (mut process, mut printer) = match self.session.take() {
             Some(session) => session,
             None => (self.start()?, Printer::default()),
@@ -91,12 +102,12 @@ impl Solver {
         let variables = printer.introduce(formula, conditions);
         process.send(printer.take());
         printer.assert_any(&formula.terms, conditions);
-        let push = if self.is_incremental() { "(push 1)\n" } else { "" };
+        let push = if is_scoped { "(push 1)\n" } else { "" };
         process.send(format!("{push}{}(check-sat)\n", printer.take()));
         let answer = self.answer(&mut process, &printer, &variables, deadline)?;
         if self.is_incremental() && !matches!(answer, Answer::OutOfTime) {
-            process.send("(pop 1)\n".to_owned());
-            self.session = Some((process, printer));
+            process.send(if is_scoped { "(pop 1)\n".to_owned() } else { format!("(reset)\n{}", preamble()) });
+            self.session = Some((process, if is_scoped { printer } else { Printer::default() }));
         }
         Ok(answer)
     }
@@ -137,7 +148,7 @@ impl Solver {
         let (mut stdin, stdout) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
         let ((input, texts), (sender, lines)) = (channel::<String>(), channel());
         let process = Process { child, input, lines };
-        process.send(format!("(set-option :produce-models true)\n{LOGIC}"));
+        process.send(preamble());
         let write = move || _ = texts.iter().try_for_each(|text| stdin.write_all(text.as_bytes()));
         let read =
             move || _ = BufReader::new(stdout).lines().map_while(Result::ok).try_for_each(|line| sender.send(line));

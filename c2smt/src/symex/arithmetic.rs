@@ -23,7 +23,24 @@ impl Executor<'_> {
             (Arithmetic::Shl, _) => return self.shift(Op::BvShl, a, b),
             (Arithmetic::Shr, _) => return self.shift(if signed { Op::BvAshr } else { Op::BvLshr }, a, b),
         };
+        let divides_by_word = matches!(op, Op::BvUdiv | Op::BvUrem) && !self.memory.formula.is_constant(b);
+        let a = if divides_by_word { self.without_wrap(a) } else { a };
         self.formula().binary(op, a, b)
+    }
+
+    /// `n - 1`, where `n` extends a short word and the path has found it not to be 0, as a short word too. Rounding up
+    /// divides such a word, and a divider grows with the square of its width.
+    fn without_wrap(&mut self, word: TermId) -> TermId {
+        let formula = &*self.memory.formula;
+        let is_minus_one = |term| formula.span(term).and_then(Span::value) == Some(-1);
+        let decremented = formula.operands(word, Op::BvAdd).filter(|&[_, addend]| is_minus_one(addend));
+        let Some((short, false)) = decremented.and_then(|[n, _]| formula.extended(n)) else { return word };
+        let (width, is_zero) = (formula.width(word), self.equals(short, 0));
+        if self.state.knowledge.truth(self.memory.formula, is_zero) != Some(false) {
+            return word;
+        }
+        let less = self.formula().add_constant(short, -1);
+        self.formula().resize(less, width, false)
     }
 
     /// A shift by the width or more, or by a negative distance, shifts every bit out.

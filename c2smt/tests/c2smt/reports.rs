@@ -154,6 +154,12 @@ fn a_trace_shows_what_the_failure_depends_on() {
 }
 
 #[test]
+fn a_trace_shows_a_test_that_is_always_true() {
+    verify("int main(void) {\nif (1 /* was a guard */)\nassert(0);\n}", "")
+        .expect(UNSAFE, "| if (1 /* was a guard */)");
+}
+
+#[test]
 fn a_trace_shows_where_memory_was_freed_and_folds_long_loops() {
     let program = "int main(void) {\nint *p = malloc(4), *q = malloc(4);\nfree(q);\nfree(p);\nreturn *p; }";
     let run = verify(program, "--pointer-check").expect(UNSAFE, "| free(p);");

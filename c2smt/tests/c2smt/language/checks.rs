@@ -131,3 +131,11 @@ fn a_test_of_an_index_decides_only_the_checks_that_it_implies() {
             .fails(&format!("{buffer} if (i < n) return i - n;"), "subtraction");
     }
 }
+
+#[test]
+fn a_dividend_wraps_unless_the_path_rules_that_out() {
+    let divide = "uint8_t n, d; uint64_t wide = n; __CPROVER_assume(d);";
+    under("")
+        .safe(&format!("{divide} if (n) assert((wide - 1) / d == (uint8_t)(n - 1) / d && (wide - 1) % d < n);"))
+        .fails(&format!("{divide} assert((wide - 1) / d < 256);"), "assertion");
+}
