@@ -56,7 +56,6 @@ pub struct Report {
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "a run makes one, and a box would change the released type")]
 pub enum Verdict {
     /// Every path was covered, and none fails.
     Safe,

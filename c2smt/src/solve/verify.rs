@@ -149,7 +149,7 @@ fn advice_on_cut(job: &Job, site: &Site, unwind: u32) -> String {
     }
 }
 
-fn conditions<'a>(sites: &'a [&Site]) -> impl Iterator<Item = TermId> {
+fn conditions(sites: &[&Site]) -> impl Iterator<Item = TermId> {
     sites.iter().flat_map(|site| &site.failures).map(|&(condition, _)| condition)
 }
 
