@@ -1,5 +1,7 @@
 //! Adds variables, clauses, half-spaces and assumptions to the engine. Each of these returns to the root first.
 
+use smallvec::SmallVec;
+
 use super::Engine;
 use super::clauses::{Header, is_tautology};
 use crate::domain::{HalfSpace, Words};
@@ -9,6 +11,7 @@ use crate::trail::{Lit, Reason, Var};
 impl Engine {
     /// Sets the literals that the following searches take as true.
     pub(crate) fn assume(&mut self, assumptions: Vec<Lit>) {
+        assert!(!self.forks.are_running(), "forks would go on with the old assumptions");
         self.backjump(0);
         self.restore_eliminated(&assumptions);
         self.assumptions = assumptions;
@@ -61,19 +64,33 @@ impl Engine {
 
     /// Adds a clause for good.
     pub(crate) fn add_clause(&mut self, lits: &[Lit]) {
+        assert!(!self.forks.are_running(), "a model from a fork could break the clause");
         self.backjump(0);
-        self.restore_eliminated(lits);
+        if lits.iter().any(|lit| self.is_eliminated(lit.var())) {
+            let lits = self.representatives(lits);
+            if !lits.contains(&Lit::TRUE) {
+                self.restore_eliminated(&lits);
+                self.add_clause(&lits);
+            }
+            return;
+        }
         self.inprocessing.note_added(lits);
         self.add_at_root(lits, Header::GIVEN);
     }
 
     /// Adds a clause that follows from the assertions, unless it is satisfied or would bring back an eliminated variable.
     pub(crate) fn add_lemma(&mut self, lits: &[Lit]) {
-        if !lits.iter().any(|&lit| self.root_value(lit) == Some(true) || self.is_eliminated(lit.var())) {
+        let lits = self.representatives(lits);
+        if !lits.iter().any(|&lit| lit == Lit::TRUE || self.is_eliminated(lit.var())) {
             reached("lemma imported");
             self.backjump(0);
-            self.add_at_root(lits, Header::learnt(lits.len() as u32));
+            self.forks.offer(&lits, lits.len() as u32);
+            self.add_at_root(&lits, Header::learnt(lits.len() as u32));
         }
+    }
+
+    fn representatives(&self, lits: &[Lit]) -> SmallVec<[Lit; 8]> {
+        lits.iter().map(|&lit| self.representative(lit)).collect()
     }
 
     /// Adds a clause without its false and repeated literals.

@@ -86,7 +86,7 @@ impl Header {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Clauses {
     /// Header cells are numbers stored as literals, so that a clause is one slice.
     pub(super) arena: Vec<Lit>,
@@ -151,6 +151,11 @@ impl Clauses {
     /// The literals that `lit` implies through binary clauses.
     pub(super) fn implied_by(&self, lit: Lit) -> impl Iterator<Item = Lit> {
         self.watches[(!lit).index()].iter().filter(|watch| watch.is_binary()).map(|watch| watch.blocker)
+    }
+
+    /// The clauses of the arena that must be kept.
+    pub(super) fn given(&self) -> impl DoubleEndedIterator<Item = ClauseRef> {
+        self.all.iter().copied().filter(|&clause| !self.header(clause).learnt && !self.header(clause).garbage)
     }
 
     /// Each binary clause, once.

@@ -61,8 +61,7 @@ impl Engine {
         }
         self.root_lits().iter().for_each(|&unit| visit(&[unit]));
         self.clauses.binaries().for_each(|binary| visit(&binary));
-        let given = self.clauses.all.iter().filter(|&&clause| !self.clauses.header(clause).learnt);
-        given.for_each(|&clause| visit(self.clauses.lits(clause)));
+        self.clauses.given().for_each(|clause| visit(self.clauses.lits(clause)));
     }
 
     pub(crate) fn conflict_graphs(&self) -> &[ConflictGraph] {
@@ -76,6 +75,7 @@ impl Engine {
 
     pub(crate) fn statistics(&self) -> Statistics {
         let mut statistics = self.statistics.clone();
+        statistics.add(&self.forks.past_work);
         self.words.iter().for_each(|words| statistics.add(&words.statistics()));
         statistics
     }

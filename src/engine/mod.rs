@@ -12,6 +12,8 @@ mod aunit;
 mod build;
 mod clauses;
 mod decide;
+mod exchange;
+mod forks;
 mod graph;
 mod inprocess;
 mod inspect;
@@ -24,10 +26,12 @@ mod reduce;
 mod schedule;
 #[cfg(test)]
 mod tests;
+mod walk;
 mod witness;
 
 use analyze::Analysis;
 use clauses::Clauses;
+use forks::Forks;
 pub(crate) use graph::ConflictGraph;
 use inprocess::Inprocessing;
 use order::Order;
@@ -80,6 +84,8 @@ pub(crate) struct Engine {
     words: Option<Box<Words>>,
     /// How much of the trail the clauses have seen.
     propagated: usize,
+    /// How many root literals there were when garbage was last collected. No clause holds one of those.
+    root_lits_at_collection: usize,
     /// Level `n + 1` belongs to assumption `n`, and is empty if that was true already.
     assumptions: Vec<Lit>,
     /// Whether there is a conflict at the root.
@@ -93,6 +99,7 @@ pub(crate) struct Engine {
     inprocessing: Inprocessing,
     graphs: Vec<ConflictGraph>,
     outbox: Outbox,
+    forks: Forks,
     /// Known models of the assertions. Only tests have any.
     witnesses: Vec<Witness>,
     /// How many learnt transformers were one half-space.
@@ -117,6 +124,7 @@ impl Engine {
             schedule: Schedule::default(),
             words,
             propagated: 1,
+            root_lits_at_collection: 1,
             assumptions: Vec::new(),
             refuted: false,
             model: Vec::new(),
@@ -125,6 +133,7 @@ impl Engine {
             inprocessing: Inprocessing::default(),
             graphs: Vec::new(),
             outbox: Outbox::default(),
+            forks: Forks::default(),
             witnesses: Vec::new(),
             unit_half_spaces: 0,
             rng: fastrand::Rng::with_seed(options.seed),
@@ -150,9 +159,14 @@ impl Engine {
                 limits.report_conflicts(self.statistics.conflicts - reported_conflicts);
                 reported_conflicts = self.statistics.conflicts;
                 limits.check()?;
+                if let Some(status) = self.consult_forks() {
+                    break status;
+                }
                 if self.ticks() >= pause_at {
                     break Status::Paused;
                 }
+                // A clause from another thread may have refuted the rest.
+                continue;
             }
             if let Err(conflict) = self.deduce() {
                 self.phases.note_conflict_free(&self.trail);
@@ -171,8 +185,9 @@ impl Engine {
             }
         };
         if status != Status::Paused {
-            self.check_root();
+            self.stop_forks();
         }
+        self.check_all_held();
         Ok(status)
     }
 

@@ -45,6 +45,10 @@ impl Outbox {
         self.waiting.retain(|(clause, learnt_in)| keeps_its_meaning(clause, *learnt_in, reborn));
     }
 
+    pub(super) fn waiting(&self) -> impl Iterator<Item = &[Lit]> {
+        self.waiting.iter().map(|(clause, _)| &clause[..])
+    }
+
     /// Empties the outbox.
     pub(super) fn take(&mut self) -> Vec<ShortClause> {
         debug_assert!(

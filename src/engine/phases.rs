@@ -12,19 +12,21 @@ use crate::trail::{Lit, Trail, Var};
 const INITIAL_PHASE: bool = false;
 
 /// What a rephasing puts in the saved phases.
-#[derive(Clone, Copy)]
-enum Source {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Source {
     Best,
+    /// The best assignment, for local search to improve.
+    Walk,
     Initial,
     Inverted,
 }
 
 /// The rephasings in turn. Most go back to the best assignment.
 const REPHASINGS: [Source; 6] =
-    [Source::Best, Source::Inverted, Source::Best, Source::Best, Source::Initial, Source::Best];
+    [Source::Best, Source::Inverted, Source::Walk, Source::Best, Source::Initial, Source::Walk];
 
 /// The longest assignment seen without a conflict.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Record {
     /// By variable. A variable outside that assignment keeps its value from an earlier record.
     phases: Vec<Option<bool>>,
@@ -40,7 +42,7 @@ impl Record {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Phases {
     saved: Vec<bool>,
     /// Since the last rephasing.
@@ -87,11 +89,17 @@ impl Phases {
         self.target.len = 0;
     }
 
-    pub(super) fn rephase(&mut self) {
-        match REPHASINGS[self.rephasings % REPHASINGS.len()] {
+    pub(super) fn randomize(&mut self, rng: &mut fastrand::Rng) {
+        self.saved.iter_mut().for_each(|saved| *saved = rng.bool());
+    }
+
+    /// Overwrites the saved phases, and tells with what.
+    pub(super) fn rephase(&mut self) -> Source {
+        let source = REPHASINGS[self.rephasings % REPHASINGS.len()];
+        match source {
             Source::Initial => self.saved.fill(INITIAL_PHASE),
             Source::Inverted => self.saved.fill(!INITIAL_PHASE),
-            Source::Best => {
+            Source::Best | Source::Walk => {
                 for (saved, best) in self.saved.iter_mut().zip(&self.best.phases) {
                     *saved = best.unwrap_or(*saved);
                 }
@@ -100,5 +108,6 @@ impl Phases {
         }
         self.rephasings += 1;
         self.forget_target();
+        source
     }
 }

@@ -63,10 +63,19 @@ impl Engine {
         unprotected
     }
 
+    /// Deduces at the root until no clause holds an assigned literal. Tells whether that ended without a conflict.
+    pub(super) fn deduce_and_collect(&mut self) -> bool {
+        while self.deduce_at_root() && self.root_lits_at_collection < self.trail.lits().len() {
+            self.collect_garbage();
+        }
+        !self.refuted
+    }
+
     /// Rebuilds the arena and watches without garbage, satisfied clauses and false literals. Call it at the root,
     /// with the watched binary clauses applied. Units that it finds are left for the next deduction.
     pub(super) fn collect_garbage(&mut self) {
         assert_eq!(self.trail.level(), 0, "reasons above the root refer to clauses that are about to move");
+        self.root_lits_at_collection = self.trail.lits().len();
         self.trail.forget_clause_reasons();
         self.keep_only_open_binary_watches();
         let arena = Vec::with_capacity(self.clauses.arena.len());

@@ -8,6 +8,7 @@
 //! The schedule outlives a check, and depends only on counts of conflicts and ticks, so it cannot change an answer.
 
 use super::Engine;
+use super::phases::Source;
 use crate::limits::{Limits, UnknownReason};
 use crate::options::Learning;
 use crate::testing::{Tuned, reached};
@@ -20,7 +21,7 @@ const RESTART_MARGIN: f64 = 1.1;
 const RECENT_CONFLICTS: Tuned<f64> = Tuned { usual: 33.0, shrunk: 1.0 };
 const LONG_RUN_CONFLICTS: f64 = 1e5;
 /// A focused search over clauses has at least this many conflicts between restarts.
-const RESTART_CONFLICTS: u64 = 2;
+const RESTART_CONFLICTS: u64 = 10;
 /// Deduction over words is dear to repeat, so that search restarts less eagerly.
 const WORD_RESTART_CONFLICTS: Tuned<u64> = Tuned { usual: 50, shrunk: 2 };
 /// The unit of the Luby sequence of restarts in stable mode.
@@ -30,8 +31,11 @@ const REDUCE_CONFLICTS: Tuned<f64> = Tuned { usual: 1000.0, shrunk: 2.0 };
 /// Rephasing `n` comes this many conflicts times `n` after the one before.
 const REPHASE_CONFLICTS: Tuned<u64> = Tuned { usual: 1000, shrunk: 2 };
 
+/// Local search gets this share, in percent, of the search since it last ran.
+const WALK_PERCENT: u64 = 5;
+
 /// An exponential moving average that starts as a plain mean.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Average {
     value: f64,
     samples: f64,
@@ -45,7 +49,7 @@ impl Average {
 }
 
 /// Something that is done again and again, at intervals of conflicts.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Recurring {
     times: u64,
     conflicts_since: u64,
@@ -58,7 +62,7 @@ impl Recurring {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Schedule {
     stable: bool,
     mode_switches: u64,
@@ -72,6 +76,8 @@ pub(super) struct Schedule {
     restarts: Recurring,
     reductions: Recurring,
     rephasings: Recurring,
+    /// The ticks of search after the last local search.
+    walked_at: u64,
     /// Whether there has been a conflict since the schedule was last read. Nothing falls due without one.
     has_news: bool,
 }
@@ -161,14 +167,29 @@ impl Engine {
         } else if self.inprocessing_is_due() {
             self.inprocess(limits)?;
         } else if self.schedule.rephase_is_due() {
-            reached("rephasing");
-            self.schedule.rephasings.note_done();
-            self.backjump(0);
-            self.phases.rephase();
+            self.rephase();
         } else if self.schedule.restart_is_due(self.words.is_some()) {
             self.restart();
         }
         Ok(())
+    }
+
+    /// Changes mode outside the schedule, so that it stays opposite to an engine with the same one. Call it at the root.
+    pub(super) fn take_other_mode(&mut self) {
+        self.schedule.stable = !self.schedule.stable;
+        self.schedule.restarts.times = 0;
+        self.order.prefer_scores(self.schedule.stable);
+    }
+
+    fn rephase(&mut self) {
+        reached("rephasing");
+        self.schedule.rephasings.note_done();
+        self.backjump(0);
+        let searched = self.search_ticks() - self.schedule.walked_at;
+        if self.phases.rephase() == Source::Walk && self.words.is_none() {
+            self.walk(searched * WALK_PERCENT / 100);
+            self.schedule.walked_at = self.search_ticks();
+        }
     }
 
     /// Goes back to the assumptions, but keeps the levels that would be decided again at once.

@@ -12,7 +12,7 @@ use crate::testing::reached;
 use crate::trail::Lit;
 
 /// A model of the assertions, extended to the engine's own variables.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Witness {
     /// By Boolean variable. Those of half-spaces are not read: they change their meaning, so they are evaluated afresh.
     pub(crate) booleans: Vec<bool>,
@@ -41,10 +41,16 @@ impl Engine {
     /// engine holds against them. Clear them before more is encoded.
     pub(crate) fn set_witnesses(&mut self, witnesses: Vec<Witness>) {
         self.witnesses = witnesses;
+        self.check_all_held();
+    }
+
+    /// Panics if a witness contradicts any fact or clause that the engine holds, wherever it waits.
+    pub(super) fn check_all_held(&self) {
         if self.witnesses.is_empty() {
             return;
         }
         self.check_root();
+        self.outbox.waiting().for_each(|clause| self.check_implied(clause));
         self.clauses.binaries().for_each(|binary| self.check_implied(&binary));
         self.clauses.all.iter().for_each(|&clause| self.check_implied(self.clauses.lits(clause)));
     }
@@ -60,7 +66,7 @@ impl Engine {
     }
 
     /// Panics if a witness contradicts what is known at the root.
-    pub(super) fn check_root(&self) {
+    fn check_root(&self) {
         for witness in &self.witnesses {
             assert!(!self.refuted, "assertions with a planted model are refuted");
             let holds = self.root_lits().iter().all(|&lit| witness.holds(self.words.as_deref(), lit));

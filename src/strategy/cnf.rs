@@ -65,6 +65,7 @@ pub(crate) fn solve_cnf(
     };
     let model = search()
         .map(|status| (status == Status::Sat).then(|| lits.iter().map(|&lit| engine.model_value(lit)).collect()));
+    engine.stop_forks();
     let answered_by = model.is_ok().then_some("bits");
     (model, Statistics { answered_by, ..engine.statistics() })
 }

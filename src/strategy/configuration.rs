@@ -44,6 +44,8 @@ pub(super) struct Configuration {
     prober: Prober,
     /// Its size when dead terms were last counted.
     audited_size: usize,
+    /// The ticks that it has searched to no avail since it last answered. They carry over to the next check.
+    pub(super) fruitless: u64,
 }
 
 impl Configuration {
@@ -59,6 +61,7 @@ impl Configuration {
             received: Vec::new(),
             prober: Prober::new(options.seed),
             audited_size: 0,
+            fruitless: 0,
             options: options.clone(),
             defers_circuits,
         }
@@ -99,6 +102,11 @@ impl Configuration {
         let lemmas = self.encoder.export(query.terms);
         query.witnesses.iter().for_each(|witness| witness.check_lemmas(query.terms, &lemmas));
         lemmas
+    }
+
+    /// Stops any threads that still work on the check.
+    pub(super) fn end_check(&mut self) {
+        self.encoder.engine_mut().stop_forks();
     }
 
     pub(super) fn receive(&mut self, lemmas: &[Lemma]) {
@@ -167,6 +175,7 @@ impl Configuration {
     /// Call it before more is encoded, since the witnesses would not cover that.
     fn leave_ready(&mut self) {
         self.ready = false;
+        self.encoder.engine_mut().stop_forks();
         self.encoder.engine_mut().set_witnesses(Vec::new());
     }
 

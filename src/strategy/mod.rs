@@ -1,7 +1,8 @@
 //! Runs configurations of the engine on simplified terms, and shares effort between them.
 //!
 //! A configuration is a domain with a way to encode. `auto` has two: bits, with heavy circuits deferred, and polyhedra.
-//! They take turns on one thread, or race on several, and pass each other lemmas. The first to answer wins the check.
+//! They take turns on one thread, and pass each other lemmas. The first to answer wins the check. Further threads go to
+//! forks of the engine of bits. A word-level domain that is chosen alone races copies with other seeds instead.
 //!
 //! Terms are Boolean or bit-vector, over these operators: literals and constants; `not`, n-ary `and` and `or`,
 //! binary `xor` and `=`, `ite`; `bvnot`, `bvneg`; n-ary `bvand`, `bvor`, `bvxor`, `bvadd` and `concat`; binary
@@ -10,6 +11,7 @@
 
 mod cnf;
 mod configuration;
+mod local;
 mod planted;
 mod prober;
 mod profile;
@@ -21,8 +23,10 @@ mod turns;
 use acdlp_smtlib::{Op, TermId, Terms, Value};
 pub(crate) use cnf::{solve_cnf, write_cnf};
 use configuration::Configuration;
+use local::{LocalSearch, LocalShare};
 use planted::Planted;
 use profile::Profile;
+use turns::Prospects;
 
 use crate::deduced::Deduced;
 use crate::encode::{Effort, KnownModel, Stop};
@@ -37,9 +41,15 @@ pub(crate) enum Outcome {
     Unsat(Vec<TermId>),
 }
 
-/// An outcome, and the configuration that reached it.
+/// What answered a check.
+enum Winner {
+    Configuration(usize),
+    LocalSearch(Box<LocalSearch>),
+}
+
+/// An outcome, and what reached it.
 struct Found {
-    winner: usize,
+    winner: Winner,
     outcome: Outcome,
 }
 
@@ -70,9 +80,12 @@ pub(crate) struct Strategy {
     /// Asserted since the last check.
     pending: Vec<TermId>,
     configurations: Vec<Configuration>,
-    /// The configuration that answered the last check.
-    winner: Option<usize>,
+    /// What answered the last check.
+    winner: Option<Winner>,
     profile: Profile,
+    threads: usize,
+    /// A domain that is chosen by name has none.
+    local: Option<LocalShare>,
     races: bool,
     /// The work of engines that have been rebuilt.
     past_work: Statistics,
@@ -81,14 +94,16 @@ pub(crate) struct Strategy {
 
 impl Strategy {
     pub(crate) fn new(options: &Options) -> Strategy {
-        let least = if options.domain == Domain::Auto { 2 } else { 1 };
+        let configurations = configurations(options);
         Strategy {
             assertions: Vec::new(),
             pending: Vec::new(),
-            configurations: (0..options.threads.max(least)).map(|index| configuration(options, index)).collect(),
+            races: options.domain != Domain::Auto && configurations.len() > 1,
+            configurations,
             winner: None,
             profile: Profile::default(),
-            races: options.threads > 1,
+            threads: options.threads.max(1),
+            local: (options.domain == Domain::Auto).then(|| LocalShare::new(options.seed)),
             past_work: Statistics::default(),
             planted: Planted::default(),
         }
@@ -120,30 +135,43 @@ impl Strategy {
                 self.past_work.add(&work);
             }
         }
-        let last_winner = self.winner.take();
-        let found = if self.races {
-            race::race(&mut self.configurations, query, limits)?
-        } else {
-            turns::take_turns(&mut self.configurations, query, self.profile.arithmetic_percent(), last_winner, limits)?
+        let last_winner = match self.winner.take() {
+            Some(Winner::Configuration(index)) => Some(index),
+            _ => None,
         };
+        let found = if self.races {
+            race::race(&mut self.configurations, query, limits)
+        } else {
+            let prospects =
+                Prospects { arithmetic_percent: self.profile.arithmetic_percent(), threads: self.threads, last_winner };
+            turns::take_turns(&mut self.configurations, self.local.as_mut(), query, prospects, limits)
+        };
+        self.configurations.iter_mut().for_each(Configuration::end_check);
+        self.local.iter_mut().for_each(LocalShare::end_check);
+        let found = found?;
         self.winner = Some(found.winner);
         if has_planted_model() && matches!(found.outcome, Outcome::Sat) {
-            let (winner, formulas) = (&self.configurations[found.winner], query.formulas().collect::<Vec<_>>());
-            self.planted.note_model(terms, &formulas, |constant| winner.value(terms, constant));
+            let (formulas, mut planted) = (query.formulas().collect::<Vec<_>>(), std::mem::take(&mut self.planted));
+            planted.note_model(terms, &formulas, |constant| self.value(terms, constant));
+            self.planted = planted;
         }
         Ok(found.outcome)
     }
 
     /// A declared constant's value after [`Outcome::Sat`]. Any value will do for one that the formulas leave out.
     pub(crate) fn value(&self, terms: &Terms, constant: TermId) -> Value {
-        match self.winner {
-            Some(winner) => self.configurations[winner].value(terms, constant),
+        match &self.winner {
+            Some(Winner::Configuration(index)) => self.configurations[*index].value(terms, constant),
+            Some(Winner::LocalSearch(search)) => search.value(terms, constant),
             None => Value::default_of(terms, terms.sort(constant)),
         }
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
-        let answered_by = self.winner.map(|winner| name(self.configurations[winner].domain()));
+        let answered_by = self.winner.as_ref().map(|winner| match winner {
+            Winner::Configuration(index) => name(self.configurations[*index].domain()),
+            Winner::LocalSearch(_) => "local-search",
+        });
         let mut statistics = Statistics { answered_by, ..self.past_work.clone() };
         for configuration in &self.configurations {
             statistics.add(&configuration.encoder.engine().statistics());
@@ -165,18 +193,17 @@ impl Strategy {
     }
 }
 
-/// The configuration numbered `index`. Further threads differ in their seeds, and in whether heavy circuits wait.
-fn configuration(options: &Options, index: usize) -> Configuration {
-    /// The domains of `auto` in turn, each with whether it defers circuits.
-    const AUTO: [(Domain, bool); 4] =
-        [(Domain::Bits, true), (Domain::Polyhedra, false), (Domain::Bits, false), (Domain::Bits, true)];
-    let (domain, defers_circuits, seed_offset) = match options.domain {
-        // The first two differ enough already, and are the same with and without threads.
-        Domain::Auto => (AUTO[index % AUTO.len()].0, AUTO[index % AUTO.len()].1, if index < 2 { 0 } else { index }),
-        chosen => (chosen, false, index),
-    };
-    let seed = options.seed.wrapping_add(seed_offset as u64);
-    Configuration::new(&Options { domain, seed, ..options.clone() }, defers_circuits)
+fn configurations(options: &Options) -> Vec<Configuration> {
+    let in_domain = |domain: Domain| Options { domain, ..options.clone() };
+    let reseeded = |offset: usize| Options { seed: options.seed.wrapping_add(offset as u64), ..options.clone() };
+    match options.domain {
+        Domain::Auto => vec![
+            Configuration::new(&in_domain(Domain::Bits), true),
+            Configuration::new(&in_domain(Domain::Polyhedra), false),
+        ],
+        Domain::Bits => vec![Configuration::new(options, false)],
+        _ => (0..options.threads.max(1)).map(|offset| Configuration::new(&reseeded(offset), false)).collect(),
+    }
 }
 
 fn name(domain: Domain) -> &'static str {

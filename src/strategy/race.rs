@@ -1,4 +1,4 @@
-//! Runs each configuration on a thread of its own. They pass on root facts and short learnt transformers.
+//! Runs copies of a word-level configuration, each on a thread of its own. They pass on root facts and short learnt transformers.
 //!
 //! A mailbox lasts for one check, and what is left in it is dropped. That loses only hints.
 
@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use super::configuration::Configuration;
-use super::{Found, Outcome, Query};
+use super::{Found, Outcome, Query, Winner};
 use crate::encode::Lemma;
 use crate::limits::{Limits, UnknownReason};
 use crate::testing::{Tuned, in_this_trial, reached};
@@ -52,7 +52,7 @@ pub(super) fn race(
     let mut reason = UnknownReason::Memout;
     for (winner, finish) in finishes.into_iter().enumerate() {
         match finish {
-            Ok(Some(outcome)) => return Ok(Found { winner, outcome }),
+            Ok(Some(outcome)) => return Ok(Found { winner: Winner::Configuration(winner), outcome }),
             Err(other) if other != UnknownReason::Memout => reason = other,
             _ => {}
         }

@@ -5,9 +5,11 @@
 //!
 //! An argument about words is usually short or hopeless, while a search over bits can pay off at any time. So the word
 //! level starts with a weight that fits the formula, and loses it as it runs without settling anything.
+//! That carries over from check to check until it answers one. Between turns, local search on words gets its own share.
 
 use super::configuration::Configuration;
-use super::{Found, Query};
+use super::local::LocalShare;
+use super::{Found, Outcome, Query, Winner};
 use crate::limits::{Limits, UnknownReason};
 use crate::options::Domain;
 use crate::testing::{Tuned, reached};
@@ -33,6 +35,16 @@ const HEAD_START_TICKS: Tuned<u64> = Tuned { usual: 1_000_000, shrunk: 100 };
 /// Facts are passed on after this many ticks for each term, since finding them reads every term.
 const SHARING_TICKS_PER_TERM: Tuned<u64> = Tuned { usual: 20, shrunk: 1 };
 
+/// What is known of the configurations' chances before a check.
+#[derive(Clone, Copy)]
+pub(super) struct Prospects {
+    pub(super) arithmetic_percent: u64,
+    /// The bits have all the other threads to themselves, so the word level gets more of this one.
+    pub(super) threads: usize,
+    /// The configuration that answered the last check, if that had an answer.
+    pub(super) last_winner: Option<usize>,
+}
+
 /// What one configuration has had in this check.
 struct Account {
     domain: Domain,
@@ -42,6 +54,8 @@ struct Account {
     spent: u64,
     /// The ticks of search that no root fact excuses.
     fruitless: u64,
+    /// The ticks of the turns that did not get as far as searching.
+    encoding: u64,
     /// The ticks since it last passed on its facts.
     unshared: u64,
     gave_up: bool,
@@ -52,24 +66,25 @@ struct Turn {
     ticks: u64,
     /// The half-spaces that it learnt for good.
     facts: u64,
-    /// Whether it got as far as searching. Encoding is never fruitless.
+    /// Whether it got as far as searching. Encoding is not fruitless while the check lasts.
     searched: bool,
 }
 
 impl Account {
-    /// `won_last` is whether it answered the last check, if that had an answer.
-    fn open(domain: Domain, arithmetic_percent: u64, won_last: Option<bool>) -> Account {
+    fn open(index: usize, configuration: &Configuration, prospects: Prospects) -> Account {
+        let (domain, fruitless) = (configuration.domain(), configuration.fruitless);
+        let for_arithmetic = WEIGHT_PER_ARITHMETIC_PERCENT * prospects.arithmetic_percent;
         let first_weight = match domain {
             Domain::Bits => BITS_WEIGHT,
-            _ => (LEAST_WEIGHT.get() + WEIGHT_PER_ARITHMETIC_PERCENT * arithmetic_percent).min(GREATEST_WEIGHT),
+            _ => (LEAST_WEIGHT.get() + for_arithmetic).min(GREATEST_WEIGHT) * prospects.threads as u64,
         };
-        let charged = match won_last {
+        let charged = match prospects.last_winner.map(|winner| winner == index) {
             Some(true) => 0,
             Some(false) => HEAD_START_TICKS.get(),
             // The heavier configuration goes first.
             None => MIN_TURN_TICKS.get() * BITS_WEIGHT / first_weight,
         };
-        Account { domain, first_weight, charged, spent: 0, fruitless: 0, unshared: 0, gave_up: false }
+        Account { domain, first_weight, charged, spent: 0, fruitless, encoding: 0, unshared: 0, gave_up: false }
     }
 
     fn next_turn_ticks(&self) -> u64 {
@@ -91,6 +106,8 @@ impl Account {
         if turn.searched {
             let excused = (FACT_TICKS * turn.facts).min(turn.ticks * MAX_EXCUSED_EIGHTHS / 8);
             self.fruitless += turn.ticks - excused;
+        } else {
+            self.encoding += turn.ticks;
         }
         self.charged += turn.ticks * BITS_WEIGHT / self.weight();
     }
@@ -98,21 +115,28 @@ impl Account {
 
 pub(super) fn take_turns(
     configurations: &mut [Configuration],
+    mut local: Option<&mut LocalShare>,
     query: Query<'_>,
-    arithmetic_percent: u64,
-    last_winner: Option<usize>,
+    prospects: Prospects,
     limits: &Limits,
 ) -> Result<Found, UnknownReason> {
-    let open = |(index, configuration): (usize, &Configuration)| {
-        Account::open(configuration.domain(), arithmetic_percent, last_winner.map(|winner| winner == index))
-    };
+    let open = |(index, configuration): (usize, &Configuration)| Account::open(index, configuration, prospects);
     let mut accounts: Vec<Account> = configurations.iter().enumerate().map(open).collect();
     loop {
+        let spent = accounts.iter().map(|account| account.spent).sum();
+        if let Some(local) = &mut local
+            && let Some(search) = local.take_turn(query, spent, limits)?
+        {
+            return Ok(Found { winner: Winner::LocalSearch(search), outcome: Outcome::Sat });
+        }
         let index = least_charged(&accounts).ok_or(UnknownReason::Memout)?;
         let (account, configuration) = (&mut accounts[index], &mut configurations[index]);
         let (ticks_before, facts_before) = (configuration.ticks(), configuration.facts());
         match configuration.advance(query, account.next_turn_ticks(), limits) {
-            Ok(Some(outcome)) => return Ok(Found { winner: index, outcome }),
+            Ok(Some(outcome)) => {
+                configuration.fruitless = 0;
+                return Ok(Found { winner: Winner::Configuration(index), outcome });
+            }
             Ok(None) => {}
             // One encoding may be too large where another is not.
             Err(UnknownReason::Memout) => account.gave_up = true,
@@ -123,6 +147,8 @@ pub(super) fn take_turns(
             facts: configuration.facts() - facts_before,
             searched: configuration.is_ready(),
         });
+        // If another answers first, its encoding was in vain too.
+        configuration.fruitless = account.fruitless + account.encoding;
         let is_due = account.unshared > SHARING_TICKS_PER_TERM.get() * configuration.encoder.size() as u64;
         if is_due && configurations.len() > 1 {
             account.unshared = 0;

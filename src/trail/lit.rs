@@ -31,6 +31,8 @@ impl Lit {
     /// Variable 0 is true on every trail.
     pub(crate) const TRUE: Lit = Lit(0);
     pub(crate) const FALSE: Lit = Lit(1);
+    /// No trail has it, so it can mark a gap in a table.
+    pub(crate) const INVALID: Lit = Lit(u32::MAX);
 
     #[inline]
     pub(crate) fn from_index(index: usize) -> Lit {

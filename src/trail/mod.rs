@@ -40,6 +40,7 @@ pub(crate) struct Assignment {
     pub(crate) reason: Reason,
 }
 
+#[derive(Clone)]
 pub(crate) struct Trail {
     /// By literal: 1 if true, -1 if false, 0 if open.
     values: Vec<i8>,

@@ -1,7 +1,10 @@
 //! Bounded variable elimination (Eén and Biere): replaces a variable's clauses by their resolvents, if those are few.
 //!
-//! The clauses `x ∨ a`, `x ∨ b` and `¬x ∨ c` become `a ∨ c` and `b ∨ c`. The cheapest variables go first. At first an
-//! elimination may not add clauses; the allowance doubles each time that a round has tried every candidate.
+//! The clauses `x ∨ a`, `x ∨ b` and `¬x ∨ c` become `a ∨ c` and `b ∨ c`. The cheapest variables go first.
+//!
+//! Resolvents that are more or longer than the clauses that they replace slow propagation down, and each elimination costs
+//! the learnt clauses of its variable. That pays only in a long search. So at first an elimination may add no clause and
+//! few literals, and the allowance grows while the search goes on without new clauses.
 
 use super::occurrences::Occurrences;
 use crate::engine::Engine;
@@ -11,10 +14,14 @@ use crate::trail::{ClauseRef, Lit, Var};
 
 /// A variable in more clauses than this is hardly ever eliminated.
 const MAX_OCCURRENCES: u32 = 200;
-/// Long resolvents propagate badly.
-const MAX_RESOLVENT: Tuned<usize> = Tuned { usual: 64, shrunk: 5 };
+/// With no allowance, a resolvent is at most this long, or as long as the longest clause that it replaces.
+const MAX_RESOLVENT: Tuned<usize> = Tuned { usual: 8, shrunk: 4 };
+/// And all the resolvents have at most this many literals, in percent of those that they replace.
+const MAX_LITERALS_PERCENT: usize = 120;
 /// The most clauses that one elimination may add, once smaller allowances are used up.
 const MAX_GROWTH: usize = 16;
+/// The allowance doubles after this many ticks of search, a few seconds, if every candidate has been tried by then.
+const GROWTH_TICKS: Tuned<u64> = Tuned { usual: 100_000_000, shrunk: 0 };
 /// Later passes over the touched variables find little.
 const PASSES: usize = 3;
 /// Subsumption looks at the limits after this many ticks.
@@ -48,11 +55,20 @@ impl Engine {
         let complete = occurrences.eliminate_touched(&frozen, start + ticks, limits);
         occurrences.finish();
         let state = &mut self.inprocessing;
-        if complete && state.growth < MAX_GROWTH {
+        if complete && state.growth < MAX_GROWTH && state.ticks_at_this_growth >= GROWTH_TICKS.get() {
+            reached("allowance for elimination raised");
             state.growth = (2 * state.growth).max(1);
+            state.ticks_at_this_growth = 0;
             state.touched.fill(true);
         }
     }
+}
+
+/// How much the resolvents of one variable may come to.
+struct Allowance {
+    clauses: usize,
+    literals: usize,
+    length: usize,
 }
 
 impl Occurrences<'_> {
@@ -115,6 +131,14 @@ impl Occurrences<'_> {
         }
     }
 
+    fn allowance(&self, with: &[ClauseRef], against: &[ClauseRef]) -> Allowance {
+        let lengths = || with.iter().chain(against).map(|&clause| self.lits(clause).len());
+        let growth = self.engine.inprocessing.growth;
+        let length = (MAX_RESOLVENT.get() + 2 * growth).max(lengths().max().unwrap_or(0));
+        let literals = lengths().sum::<usize>() * MAX_LITERALS_PERCENT / 100 + growth * length;
+        Allowance { clauses: with.len() + against.len() + growth, literals, length }
+    }
+
     /// Puts the resolvents in `scratch`, unless they are too many or too long.
     ///
     /// If some clauses define the pivot as a gate, only pairs of a gate clause and another clause are resolved. Two gate
@@ -122,10 +146,10 @@ impl Occurrences<'_> {
     fn resolve_all(&mut self, pivot: Lit, scratch: &mut Scratch) -> bool {
         let Scratch { with, against, lits, ends } = scratch;
         let gate = self.find_gate(pivot, with, against);
-        let allowed = with.len() + against.len() + self.engine.inprocessing.growth;
+        let allowed = self.allowance(with, against);
         lits.clear();
         ends.clear();
-        self.engine.ticks += allowed as u64;
+        self.engine.ticks += allowed.clauses as u64;
         for &first in with.iter() {
             self.set_marks(first, true);
             let first_in_gate = gate.contains(&first);
@@ -142,7 +166,9 @@ impl Occurrences<'_> {
                 lits.extend(self.lits(first).iter().filter(|&&lit| lit != pivot));
                 lits.extend(rest().filter(|lit| !self.marks[lit.index()]));
                 ends.push(lits.len());
-                within_bounds = ends.len() <= allowed && lits.len() - start <= MAX_RESOLVENT.get();
+                within_bounds = ends.len() <= allowed.clauses
+                    && lits.len() <= allowed.literals
+                    && lits.len() - start <= allowed.length;
                 if !within_bounds {
                     break;
                 }

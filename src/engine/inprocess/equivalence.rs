@@ -38,7 +38,7 @@ impl Engine {
             reached("equivalent literals merged");
             let leader = leaders[lit.index()];
             debug_assert_eq!(leaders[(!lit).index()], !leader);
-            self.inprocessing.extension.eliminate(lit.var(), [[lit, !leader], [!lit, leader]]);
+            self.inprocessing.extension.merge(lit.var(), leader);
             self.inprocessing.touched[leader.var().index()] = true;
             self.order.retire(lit.var());
         }

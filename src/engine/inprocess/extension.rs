@@ -11,18 +11,21 @@ const ACTIVE: u32 = u32::MAX;
 /// Ends each stored clause. No stored clause holds a root literal.
 const END: Lit = Lit::TRUE;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Extension {
     /// By variable: its entry in `eliminated`.
     entries: Vec<u32>,
     /// In order of elimination. A restored variable leaves a stale entry.
     eliminated: Vec<(Var, Range<usize>)>,
     lits: Vec<Lit>,
+    /// By variable: the literal that its positive one was merged into, while it stays eliminated, or else `END`.
+    leaders: Vec<Lit>,
 }
 
 impl Extension {
     pub(super) fn cover(&mut self, vars: usize) {
         self.entries.resize(vars, ACTIVE);
+        self.leaders.resize(vars, END);
     }
 
     #[inline]
@@ -43,6 +46,21 @@ impl Extension {
         }
         self.entries[var.index()] = self.eliminated.len() as u32;
         self.eliminated.push((var, start..self.lits.len()));
+    }
+
+    /// Records that `var` has been replaced by `leader` everywhere.
+    pub(super) fn merge(&mut self, var: Var, leader: Lit) {
+        self.eliminate(var, [[var.lit(true), !leader], [var.lit(false), leader]]);
+        self.leaders[var.index()] = leader;
+    }
+
+    /// The end of the chain of merges from `lit`. Each leader was active when it took over, so there is no cycle.
+    #[inline]
+    pub(super) fn leader(&self, mut lit: Lit) -> Lit {
+        while self.leaders[lit.var().index()] != END {
+            lit = self.leaders[lit.var().index()] ^ !lit.is_positive();
+        }
+        lit
     }
 
     /// Gives each eliminated variable a value that satisfies its clauses: false, unless one of them needs it true.
@@ -69,6 +87,7 @@ impl Extension {
             let entry = std::mem::replace(&mut self.entries[lit.var().index()], ACTIVE);
             if entry != ACTIVE {
                 vars.push(lit.var());
+                self.leaders[lit.var().index()] = END;
                 for clause in self.clauses(&self.eliminated[entry as usize].1) {
                     pending.extend(clause);
                     clauses.push(clause.to_vec());

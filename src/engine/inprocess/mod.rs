@@ -1,15 +1,19 @@
 //! Simplifies the clauses between stretches of search, at a cost in proportion to the search so far.
 //!
-//! A round merges equivalent literals, probes, vivifies and eliminates variables. Each technique adds only clauses that
+//! A round merges equivalent literals and congruent gates, sweeps, probes, vivifies and eliminates variables. Each technique adds only clauses that
 //! the others imply. What elimination takes away is kept in the [`Extension`], and comes back when a later clause or
 //! assumption names the variable. So every round is sound whatever is asserted next.
 
+mod classes;
+mod congruence;
 mod eliminate;
 mod equivalence;
 mod extension;
 mod gates;
+mod index;
 mod occurrences;
 mod probe;
+mod sweep;
 mod vivify;
 
 use extension::Extension;
@@ -27,19 +31,28 @@ const ROUND_CONFLICTS: Tuned<u64> = Tuned { usual: 500, shrunk: 1 };
 /// Budgets count the search since the last round as at least this long, or shrunken rounds would do nothing.
 const LEAST_SEARCH_TICKS: Tuned<u64> = Tuned { usual: 0, shrunk: 5000 };
 /// The ticks of each technique, in percent of the search since the last round.
+const SWEEP_PERCENT: u64 = 10;
 const PROBE_PERCENT: u64 = 3;
 const VIVIFY_PERCENT: u64 = 20;
 const ELIMINATE_PERCENT: u64 = 30;
 /// Elimination may also spend this much on each literal that is new since the last round.
 const ELIMINATE_TICKS_PER_NEW_LITERAL: u64 = 40;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Inprocessing {
+    /// Set in the small engines that sweeping uses.
+    is_disabled: bool,
     extension: Extension,
+    /// By variable: whether sweeping has looked around it since it last went through them all.
+    swept: Vec<bool>,
     /// By variable: whether its clauses changed since elimination last tried it.
     touched: Vec<bool>,
     /// How many clauses an elimination may add.
     growth: usize,
+    /// The ticks of search since that last changed, or since clauses were added.
+    ticks_at_this_growth: u64,
+    congruence: Backoff,
+    sweeping: Backoff,
     /// An estimate of the literals in the clauses that are not learnt.
     literals: u64,
     /// How many of those were added since the last round.
@@ -58,10 +71,36 @@ pub(super) struct Inprocessing {
     vain_wrap_ticks: u64,
 }
 
+/// Makes a technique sit out one more round each time in a row that it finds nothing.
+#[derive(Clone, Default)]
+struct Backoff {
+    failures: u32,
+    rounds_to_skip: u32,
+}
+
+impl Backoff {
+    fn takes_this_round(&mut self) -> bool {
+        let takes = self.rounds_to_skip == 0;
+        self.rounds_to_skip = self.rounds_to_skip.saturating_sub(1);
+        takes
+    }
+
+    fn note(&mut self, found_something: bool) {
+        self.failures = if found_something { 0 } else { self.failures + 1 };
+        self.rounds_to_skip = self.failures;
+    }
+}
+
 impl Inprocessing {
     pub(super) fn cover(&mut self, vars: usize) {
         self.touched.resize(vars, true);
+        self.swept.resize(vars, false);
         self.extension.cover(vars);
+    }
+
+    /// A copy for an engine that counts its conflicts from 0.
+    pub(super) fn for_fork(&self) -> Inprocessing {
+        Inprocessing { last_conflicts: 0, ..self.clone() }
     }
 
     #[inline]
@@ -85,6 +124,7 @@ impl Engine {
     pub(super) fn inprocessing_is_due(&self) -> bool {
         let state = &self.inprocessing;
         self.words.is_none()
+            && !state.is_disabled
             && self.statistics.conflicts - state.last_conflicts >= ROUND_CONFLICTS.get() * (state.rounds + 1)
             && self.search_ticks() - state.last_search_ticks >= SEARCH_TICKS_PER_LITERAL.get() * state.literals
     }
@@ -95,6 +135,10 @@ impl Engine {
         let state = &mut self.inprocessing;
         let searched = (search_ticks - state.last_search_ticks).max(LEAST_SEARCH_TICKS.get());
         let new_literals = std::mem::take(&mut state.new_literals);
+        state.ticks_at_this_growth += searched;
+        if new_literals > 0 {
+            (state.growth, state.ticks_at_this_growth) = (0, 0);
+        }
         state.rounds += 1;
         state.last_conflicts = self.statistics.conflicts;
         state.last_search_ticks = search_ticks;
@@ -106,10 +150,28 @@ impl Engine {
     /// `percent` is a hundredth of the search since the last round, in ticks.
     fn run_techniques(&mut self, percent: u64, new_literals: u64, limits: &Limits) -> Result<(), UnknownReason> {
         self.merge_equivalences();
+        if self.inprocessing.congruence.takes_this_round() {
+            let found = self.close_under_congruence();
+            self.inprocessing.congruence.note(found);
+        }
+        if self.inprocessing.sweeping.takes_this_round() {
+            let found = self.sweep(SWEEP_PERCENT * percent, limits)?;
+            self.inprocessing.sweeping.note(found);
+            if found {
+                self.close_under_congruence();
+            }
+        }
         self.probe_binary_roots(PROBE_PERCENT * percent, limits)?;
         self.vivify(VIVIFY_PERCENT * percent, limits)?;
         self.eliminate(ELIMINATE_PERCENT * percent + ELIMINATE_TICKS_PER_NEW_LITERAL * new_literals, limits);
         limits.check()
+    }
+
+    /// The literal that stands for `lit` now: a constant if it is known at the root, or the one that it was merged into.
+    #[inline]
+    pub(crate) fn representative(&self, lit: Lit) -> Lit {
+        let leader = self.inprocessing.extension.leader(lit);
+        self.root_value(leader).map_or(leader, |value| Lit::FALSE ^ value)
     }
 
     /// Brings back the clauses of any eliminated variable in `lits`. Call it at the root.

@@ -74,7 +74,9 @@ impl Engine {
             reached("clause vivified");
             self.undo(0);
             self.clauses.discard(clause);
-            self.add_at_root(&shorter, Header { glue: header.glue.min(shorter.len() as u32 - 1), ..header });
+            let glue = header.glue.min(shorter.len() as u32 - 1);
+            self.forks.offer(&shorter, glue);
+            self.add_at_root(&shorter, Header { glue, ..header });
             self.deduce_at_root();
         } else if follows_from_others && header.glue > CORE_GLUE.get() {
             self.clauses.discard(clause);

@@ -4,7 +4,7 @@ use crate::trail::Var;
 
 const ABSENT: u32 = u32::MAX;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Heap {
     /// By variable.
     scores: Vec<f64>,

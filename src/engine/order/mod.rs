@@ -35,6 +35,7 @@ enum Role {
     Required,
 }
 
+#[derive(Clone)]
 pub(super) struct Order {
     roles: Vec<Role>,
     heap: Heap,

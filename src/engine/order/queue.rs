@@ -14,7 +14,7 @@ struct Link {
     newer: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Queue {
     links: Vec<Link>,
     stamps: Vec<u64>,

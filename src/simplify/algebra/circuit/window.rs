@@ -76,6 +76,7 @@ impl Window<'_> {
 
     /// Puts the engine's model in the place of the oldest.
     fn keep_model(&mut self) {
+        self.values_in_models(Signal::TRUE);
         let (Circuit { gates, engine, .. }, bit) = (&self.circuit, 1 << (self.models % u64::BITS));
         self.models += 1;
         for signal in gates.signals().skip(1) {
