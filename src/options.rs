@@ -82,7 +82,7 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// The resident memory, in MiB, above which a check gives up.
     pub memory_limit: Option<u64>,
-    /// How many configurations race. Only 1 is deterministic.
+    /// How many threads search. Only 1 is deterministic.
     pub threads: usize,
     /// How many conflicts to record for `--conflict-graph`.
     pub(crate) recorded_conflicts: usize,

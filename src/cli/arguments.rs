@@ -46,7 +46,7 @@ pub(super) struct Arguments {
     /// Refuse compressed input that unpacks to more; 0 means no limit
     #[arg(long, value_name = "MB", default_value_t = DEFAULT_UNPACK_MIB, help_heading = "Limits")]
     unpack_limit: u64,
-    /// How many configurations race; only 1 is deterministic
+    /// How many threads search; only 1 is deterministic
     #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Limits")]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS))]
     threads: usize,

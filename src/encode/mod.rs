@@ -31,6 +31,7 @@ pub(crate) use witness::KnownModel;
 use crate::engine::Engine;
 use crate::limits::UnknownReason;
 use crate::options::{Domain, Options};
+use crate::testing::reached;
 use crate::trail::Lit;
 
 /// The ticks of one term's word-level transformers, apart from what the engine counts.
@@ -62,6 +63,8 @@ pub(crate) struct Encoder {
     deferred: Option<Deferred>,
     /// Signals that are yet to be asserted.
     conjuncts: VecDeque<Signal>,
+    /// Signals for the search to try first. They wait for the clauses, whose new variables would get ahead of them.
+    suggestions: Vec<Signal>,
     /// The tasks on the way to one that was paused. It is reused only by a call for the task at its bottom.
     stack: Vec<Task>,
     exported: Exported,
@@ -76,6 +79,7 @@ impl Encoder {
             numbers: (options.domain != Domain::Bits).then(Numbers::default),
             deferred: defers_circuits.then(Deferred::default),
             conjuncts: VecDeque::new(),
+            suggestions: Vec::new(),
             stack: Vec::new(),
             exported: Exported::default(),
         }
@@ -111,6 +115,7 @@ impl Encoder {
         if let Some(deferred) = &mut self.deferred {
             deferred.build_due(&mut self.circuit.gates, terms, &self.bits, effort)?;
             self.conjuncts.extend(deferred.facts.drain(..));
+            self.suggestions.append(&mut deferred.suggestions);
         }
         while let Some(&signal) = self.conjuncts.front() {
             let parts = self.circuit.split(signal);
@@ -122,7 +127,7 @@ impl Encoder {
             self.circuit.assert(signal, effort, true)?;
             self.conjuncts.pop_front();
         }
-        for signal in self.deferred.iter_mut().flat_map(|deferred| deferred.suggestions.drain(..)) {
+        for signal in self.suggestions.drain(..) {
             self.circuit.known_lit(signal).into_iter().for_each(|lit| self.circuit.engine.suggest(lit));
         }
         if self.numbers.is_some() {
@@ -153,6 +158,15 @@ impl Encoder {
     /// A constant's value in the engine's model.
     pub(crate) fn value(&self, terms: &Terms, constant: TermId) -> Value {
         self.read(terms, constant, Engine::model_value)
+    }
+
+    /// Has the search try these values first, for the constants that have bits.
+    pub(crate) fn suggest(&mut self, terms: &Terms, values: &[(TermId, BitVec)]) {
+        for (constant, value) in values.iter().filter(|(constant, _)| self.bits.contains(*constant)) {
+            reached("value suggested");
+            let bits = (0..).zip(self.bits.get(terms, *constant));
+            self.suggestions.extend(bits.map(|(position, &signal)| signal ^ !value.bit(position)));
+        }
     }
 
     /// Prepares [`Encoder::guess`].

@@ -31,9 +31,8 @@ impl Engine {
     /// Has the search try `lit` early. It is only a hint.
     pub(crate) fn suggest(&mut self, lit: Lit) {
         self.backjump(0);
-        self.phases.save(&[lit]);
-        self.order.bump(&mut [lit.var()]);
-        self.order.reopen(lit.var());
+        self.phases.suggest(lit);
+        self.order.promote(lit.var());
     }
 
     /// Marks the condition of an `ite`, which ordered decisions take first.

@@ -76,6 +76,11 @@ impl Phases {
         lits.iter().for_each(|lit| self.saved[lit.var().index()] = lit.is_positive());
     }
 
+    pub(super) fn suggest(&mut self, lit: Lit) {
+        self.save(&[lit]);
+        self.target.phases[lit.var().index()] = None;
+    }
+
     /// Call it at a conflict: the levels below the last had none.
     #[inline]
     pub(super) fn note_conflict_free(&mut self, trail: &Trail) {

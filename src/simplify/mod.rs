@@ -2,8 +2,8 @@
 //!
 //! The new assertions of a scope are a [`Batch`]. It is split into conjuncts, and goes through *rounds* until nothing
 //! changes. A round first draws facts from the conjuncts: equations that algebra proves, what all cases of a
-//! disjunction imply, the bounds of words, and definitions of variables. It then rebuilds each conjunct with those
-//! facts, and with the other conjuncts assumed.
+//! disjunction imply, the bounds of words, definitions of variables, and tables. It then rebuilds each conjunct with
+//! those facts, and with the other conjuncts assumed.
 //!
 //! Take `x = y + 1`, `p` and `p => x - y = z`. The first round binds `x` and `p`, and rebuilds what is left as `z = 1`.
 //! That binds `z`, so the engine gets nothing, and a model takes the three variables from their bindings.
@@ -18,6 +18,7 @@ mod lower;
 mod rewrite;
 mod scope;
 mod substitution;
+mod tables;
 mod term_set;
 mod unconstrained;
 
@@ -32,6 +33,7 @@ use self::rewrite::Interval;
 pub(crate) use self::rewrite::Rewriter;
 pub(crate) use self::scope::Scope;
 use self::substitution::Substitution;
+use self::tables::Parts;
 pub(crate) use self::term_set::TermSet;
 use self::unconstrained::Unconstrained;
 use crate::limits::{Limits, UnknownReason};
@@ -102,6 +104,7 @@ pub(crate) struct Simplifier {
     substitution: Substitution,
     definitions: Definitions,
     narrowed: Narrowed,
+    parts: Parts,
     algebra: Algebra,
     unconstrained: Unconstrained,
 }
@@ -240,6 +243,7 @@ impl Simplifier {
         // These passes read normal forms.
         if form == Form::Rewritten {
             self.algebra.prove_goals(rewriter, &mut self.substitution, &mut batch.conjuncts, batch.scope, limits)?;
+            self.bind_enumerations(rewriter, &batch.conjuncts, batch.scope);
             let mut splitter = Splitter::default();
             for fact in implied::find(&rewriter.terms, &self.substitution, &batch.conjuncts) {
                 splitter.split_signed(&rewriter.terms, fact, &mut batch.conjuncts);
@@ -247,6 +251,9 @@ impl Simplifier {
             bounds = self.gather_bounds(rewriter, &mut batch.conjuncts, batch.scope);
         }
         self.definitions.bind(rewriter, &mut self.substitution, &mut batch.conjuncts, form, batch.scope);
+        if form == Form::Rewritten {
+            self.bind_tables(rewriter, &batch.conjuncts, batch.scope);
+        }
         Ok(bounds)
     }
 

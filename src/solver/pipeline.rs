@@ -250,9 +250,12 @@ impl Pipeline {
                 return Ok(unsat);
             }
             let engine = |terms: &Terms, variable| self.strategy.value(terms, variable);
-            if let Verdict::Model(model) = self.theory.check(rewriter, formulas, &engine, limits)? {
-                self.model = model;
-                return Ok(Outcome::Sat);
+            match self.theory.check(rewriter, formulas, &engine, limits)? {
+                Verdict::Model(model) => {
+                    self.model = model;
+                    return Ok(Outcome::Sat);
+                }
+                Verdict::Refined(hints) => self.strategy.suggest(&rewriter.terms, &hints),
             }
             limits.check()?;
         }

@@ -20,7 +20,7 @@ mod race;
 mod tests;
 mod turns;
 
-use acdlp_smtlib::{Op, TermId, Terms, Value};
+use acdlp_smtlib::{BitVec, Op, TermId, Terms, Value};
 pub(crate) use cnf::{solve_cnf, write_cnf};
 use configuration::Configuration;
 use local::{LocalSearch, LocalShare};
@@ -112,6 +112,11 @@ impl Strategy {
     /// Adds a formula for good. It is encoded when a configuration next runs.
     pub(crate) fn assert(&mut self, formula: TermId) {
         self.pending.push(formula);
+    }
+
+    /// Has the next search try these values of constants first. They are only hints.
+    pub(crate) fn suggest(&mut self, terms: &Terms, values: &[(TermId, BitVec)]) {
+        self.configurations.iter_mut().for_each(|configuration| configuration.encoder.suggest(terms, values));
     }
 
     /// Decides the assertions together with `assumptions`, which may be any formulas. Encodings and learnt

@@ -144,6 +144,9 @@ impl Check<'_, '_> {
         let (reached, meetings) = self.graph.spread(seeds, Some(place), |a, b| entries[a].value != entries[b].value);
         for meeting in meetings {
             let [a, b] = meeting.seeds.map(|seed| &entries[seed]);
+            if a.node == b.node {
+                self.lemmas.note_collision(&self.rewriter.terms, a.index, b.index);
+            }
             let [from_a, from_b] = self.graph.paths(&meeting);
             let mut premises = [self.premises(from_a, a.index), self.premises(from_b, b.index)].concat();
             premises.push(self.lemmas.premise(self.rewriter, a.index, b.index, true));

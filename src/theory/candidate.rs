@@ -104,7 +104,7 @@ impl<'a> Candidate<'a> {
             if self.is_plain(terms, term) || !seen.insert(term) {
                 continue;
             }
-            if let Some(unfolded) = self.abstraction.unfolding(term) {
+            if let Some(unfolded) = self.abstraction.unfoldings.get(term) {
                 stack.push(unfolded);
                 continue;
             }

@@ -27,7 +27,12 @@ pub(super) fn check(
         let result = candidate.value(terms, application);
         match latest.insert((function, args.clone()), (application, result.clone())) {
             None => model.set_result(function, args, result),
-            Some((other, value)) if value != result => lemmas.congruence(rewriter, other, application),
+            Some((other, value)) if value != result => {
+                for (&a, &b) in terms.args(application).iter().zip(terms.args(other)) {
+                    lemmas.note_collision(terms, a, b);
+                }
+                lemmas.congruence(rewriter, other, application);
+            }
             Some(_) => {}
         }
     }

@@ -20,6 +20,10 @@ pub(super) struct Lemmas {
     comparisons: TermSet,
     /// The lemmas with such a literal.
     comparing: BTreeSet<TermId>,
+    /// The reads in the conclusions of the lemmas that the latest candidate broke.
+    pub(super) refuted_reads: Vec<TermId>,
+    /// Arguments and indices that broke those lemmas by sharing a value with another.
+    pub(super) collisions: Vec<TermId>,
     /// Whether some lemma holds only if a declared sort has enough elements.
     pub(super) assume_large_sorts: bool,
 }
@@ -61,6 +65,20 @@ impl Lemmas {
     pub(super) fn conclude(&mut self, rewriter: &mut Rewriter, premises: &[TermId], a: TermId, b: TermId) {
         let conclusion = self.literal(rewriter, a, b, true);
         self.add(rewriter, premises, conclusion);
+        self.refuted_reads.extend([a, b].into_iter().filter(|&side| rewriter.terms.op(side) == Op::Select));
+    }
+
+    /// Adds that two scalars are equal.
+    pub(super) fn define(&mut self, rewriter: &mut Rewriter, term: TermId, meaning: TermId) {
+        let equation = self.literal(rewriter, term, meaning, true);
+        self.add(rewriter, &[], equation);
+    }
+
+    /// Records one of two terms that had better differ, if neither is a literal.
+    pub(super) fn note_collision(&mut self, terms: &Terms, a: TermId, b: TermId) {
+        if a != b && [a, b].iter().all(|&term| terms.op(term) != Op::Const && terms.sort(term).is_scalar()) {
+            self.collisions.push(a.max(b));
+        }
     }
 
     fn literal(&mut self, rewriter: &mut Rewriter, a: TermId, b: TermId, equal: bool) -> TermId {

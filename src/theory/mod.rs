@@ -10,9 +10,12 @@ mod functions;
 mod graph;
 mod lemmas;
 mod model;
+mod scatter;
 mod states;
+mod unfolding;
 
-use acdlp_smtlib::{TermId, Terms, Value};
+use acdlp_smtlib::{BitVec, TermId, Terms, Value};
+use hashbrown::HashMap;
 
 use self::abstraction::Abstraction;
 use self::candidate::Candidate;
@@ -21,12 +24,17 @@ pub(crate) use self::model::TheoryModel;
 pub(crate) use self::states::States;
 use crate::limits::{Limits, UnknownReason};
 use crate::simplify::Rewriter;
+use crate::testing::{self, Tuned};
+
+/// A read of a table gets its multiplexer after so many lemmas, and one more for each so many cells.
+const LEMMAS_BEFORE_MULTIPLEXER: Tuned<u32> = Tuned { usual: 3, shrunk: 1 };
+const CELLS_PER_LEMMA: u32 = 512;
 
 /// What came of a candidate.
 pub(crate) enum Verdict {
     Model(TheoryModel),
-    /// It breaks a lemma that [`Theory::take_lemmas`] now gives.
-    Refined,
+    /// It breaks a lemma that [`Theory::take_lemmas`] now gives. These values of variables may help the next.
+    Refined(Vec<(TermId, BitVec)>),
 }
 
 /// The abstraction and its lemmas. Both hold in every scope.
@@ -34,6 +42,8 @@ pub(crate) enum Verdict {
 pub(crate) struct Theory {
     abstraction: Abstraction,
     lemmas: Lemmas,
+    /// By read: how many lemmas candidates have broken with it.
+    refutations: HashMap<TermId, u32>,
 }
 
 impl Theory {
@@ -80,6 +90,8 @@ impl Theory {
     ) -> Result<Verdict, UnknownReason> {
         let mut candidate = Candidate::new(&self.abstraction, engine);
         let relevant = candidate.relevant_terms(&rewriter.terms, formulas, &self.lemmas);
+        self.lemmas.refuted_reads.clear();
+        self.lemmas.collisions.clear();
         for &atom in &relevant.unwitnessed {
             self.lemmas.extensionality(rewriter, atom);
         }
@@ -87,12 +99,33 @@ impl Theory {
         let mut model = TheoryModel::default();
         functions::check(rewriter, &mut candidate, &relevant, &mut self.lemmas, &mut model);
         if self.lemmas.are_waiting() {
-            return Ok(Verdict::Refined);
+            let collisions: Vec<TermId> =
+                self.lemmas.collisions.iter().map(|&term| self.abstraction.image(term)).collect();
+            self.define_often_refuted_reads(rewriter, limits)?;
+            let seed = rewriter.terms.count() as u64;
+            return Ok(Verdict::Refined(scatter::hints(&rewriter.terms, &collisions, seed)));
         }
         for &variable in &relevant.variables {
             model.set_variable(variable, candidate.value(&rewriter.terms, variable));
         }
         model.elements_used = candidate.elements_used();
         Ok(Verdict::Model(model))
+    }
+
+    /// A lemma about a table rules out one cell, so a read that keeps needing them gets all its cells at once.
+    fn define_often_refuted_reads(&mut self, rewriter: &mut Rewriter, limits: &Limits) -> Result<(), UnknownReason> {
+        for read in std::mem::take(&mut self.lemmas.refuted_reads) {
+            let cells = self.abstraction.unfoldings.cost(&rewriter.terms, rewriter.terms.args(read)[0]);
+            let count = self.refutations.entry(read).or_default();
+            *count += 1;
+            if *count == LEMMAS_BEFORE_MULTIPLEXER.get() + cells / CELLS_PER_LEMMA
+                && let Some(multiplexer) = unfolding::multiplexer(rewriter, read)
+            {
+                testing::reached("read defined after its lemmas");
+                self.lemmas.define(rewriter, read, multiplexer);
+                limits.check()?;
+            }
+        }
+        Ok(())
     }
 }

@@ -146,6 +146,16 @@ impl Order {
         }
     }
 
+    /// Favours `var` as a conflict would, without ageing the others.
+    pub(super) fn promote(&mut self, var: Var) {
+        if self.uses_scores {
+            self.bump_score(var);
+        } else {
+            self.queue.move_to_front(var);
+        }
+        self.reopen(var);
+    }
+
     /// Favours the variables of one conflict, which must be assigned.
     pub(super) fn bump(&mut self, vars: &mut [Var]) {
         if !self.uses_scores {

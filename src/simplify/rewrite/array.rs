@@ -51,6 +51,9 @@ impl Rewriter {
         if let Op::ConstArray(_) = self.terms.op(array) {
             return self.by("read of a constant array: const(v)[i] = v", self.terms.args(array)[0]);
         }
+        if self.tables.chains.contains_key(&array) {
+            return self.read_at_choice(array, index);
+        }
         let [condition, a, b] = self.operands(Op::Ite, array)?;
         if !self.is_literal(index) || !self.burn() {
             return None;
@@ -58,6 +61,21 @@ impl Rewriter {
         let [a, b] = [a, b].map(|branch| self.app(Op::Select, &[branch, index]));
         let result = self.ite(condition, a, b);
         self.by("read of a choice: ite(c, a, b)[k] = ite(c, a[k], b[k])", result)
+    }
+
+    /// The rule for a table whose index is a choice among literals, perhaps with an offset.
+    fn read_at_choice(&mut self, table: TermId, index: TermId) -> Option<TermId> {
+        let (choice, offset) = self.with_literal(Op::BvAdd, index).map_or((index, None), |(x, k)| (x, Some(k)));
+        let [condition, a, b] = self.operands(Op::Ite, choice)?;
+        if !self.facts(choice)?.is_choice || !self.burn() {
+            return None;
+        }
+        let [a, b] = [a, b].map(|base| {
+            let index = offset.map_or(base, |offset| self.app(Op::BvAdd, &[base, offset]));
+            self.app(Op::Select, &[table, index])
+        });
+        let result = self.ite(condition, a, b);
+        self.by("read at a choice: a[ite(c, j, k)] = ite(c, a[j], a[k])", result)
     }
 
     pub(super) fn store_rules(

@@ -80,7 +80,7 @@ impl Generator {
         [[left, n], [m, c]].map(|factors| self.case.terms.app(Op::BvMul, &factors))
     }
 
-    fn planted_literal(&mut self, word: TermId) -> TermId {
+    pub(super) fn planted_literal(&mut self, word: TermId) -> TermId {
         let value = self.planted_value(word);
         self.case.terms.literal(value).expect("a word")
     }

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod circuits;
+mod memories;
 mod options;
 mod pool;
 mod session;
@@ -231,6 +232,9 @@ impl Generator {
             for _ in 0..if self.size == Size::Long { self.rng.u8(..60) } else { 0 } {
                 let definition = self.definition();
                 self.case.steps.extend(definition.map(Step::Assert));
+            }
+            if self.style == Style::Theories && self.one_in(6) {
+                self.table();
             }
             let step = match self.rng.u8(..if incremental { 12 } else { 6 }) {
                 0 | 1 => Step::Assert(self.definition().unwrap_or_else(|| self.formula(wild))),
