@@ -1,6 +1,6 @@
 //! What deduction alone knows, with no decision.
 
-use acdlp_smtlib::{Int, TermId};
+use acdlp_smtlib::{Float, Int, TermId};
 
 /// The abstract value at the first fixed point, seen through the terms that were asked about.
 #[derive(Clone, Debug, Default)]
@@ -11,6 +11,8 @@ pub(crate) struct Deduced {
     pub(crate) booleans: Vec<(TermId, Option<bool>)>,
     /// Each bit-vector term, with its bounds.
     pub(crate) words: Vec<(TermId, WordBounds)>,
+    /// Each float term, with its bounds.
+    pub(crate) floats: Vec<(TermId, FloatBounds)>,
     /// Relations among the bit-vector terms that their bounds do not imply.
     pub(crate) relations: Vec<Relation>,
 }
@@ -24,6 +26,14 @@ pub(crate) struct WordBounds {
     pub(crate) signed: (Int, Int),
     /// Its bits, least significant first.
     pub(crate) bits: Vec<Option<bool>>,
+}
+
+/// The interval of one float.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct FloatBounds {
+    /// Its least and greatest values as a number, unless it must be NaN.
+    pub(crate) range: Option<[Float; 2]>,
+    pub(crate) may_be_nan: bool,
 }
 
 /// Bounds on a linear form over the integer values of words.

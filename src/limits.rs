@@ -71,6 +71,8 @@ pub(crate) struct Limits {
     /// In microseconds from `start`.
     next_memory_poll: AtomicU64,
     monitor: Monitor,
+    /// For a turn, how many more times [`Limits::check`] may pass.
+    polls_left: Option<AtomicU64>,
 }
 
 impl Limits {
@@ -83,6 +85,7 @@ impl Limits {
             memory_bytes: options.memory_bytes(),
             next_memory_poll: AtomicU64::new(0),
             monitor: monitor.clone(),
+            polls_left: None,
         }
     }
 
@@ -96,10 +99,19 @@ impl Limits {
         Limits { timeout: self.timeout.map(|timeout| timeout.max(time)), ..self }
     }
 
+    /// These limits for one turn, which ends in a timeout after `polls` checks. That measures work without a clock.
+    pub(crate) fn for_turn(&self, polls: u64) -> Limits {
+        let next_memory_poll = AtomicU64::new(self.next_memory_poll.load(Relaxed));
+        Limits { next_memory_poll, monitor: self.monitor.clone(), polls_left: Some(polls.into()), ..*self }
+    }
+
     /// Fails once a limit is reached. It may read the clock, so call it once in some microseconds of work.
     pub(crate) fn check(&self) -> Result<(), UnknownReason> {
         if self.monitor.0.interrupted.load(Relaxed) {
             return Err(UnknownReason::Interrupted);
+        }
+        if let Some(polls) = &self.polls_left {
+            polls.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).map_err(|_| UnknownReason::Timeout)?;
         }
         if self.timeout.is_none() && self.memory_bytes.is_none() {
             return Ok(());

@@ -10,7 +10,7 @@ use super::transformer::{Linear, Transformer};
 use super::{
     Channel, Expr, Form, HalfSpace, Join, Operand, Product, Purpose, Role, Row, RowState, TransformerId, Words,
 };
-use crate::trail::{Lit, Reason, Trail};
+use crate::trail::{Lit, Reason, Trail, Var};
 
 /// The ticks of adding a transformer, apart from its first application.
 const TRANSFORMER_TICKS: u64 = 20;
@@ -84,17 +84,19 @@ impl Words {
 
     pub(crate) fn add_channel(&mut self, channel: Channel) {
         let id = self.next_transformer();
-        for var in channel.bits.iter().map(|bit| bit.var()) {
-            assert!(self.is_lasting(var));
-            if self.bit_watchers.len() <= var.index() {
-                self.bit_watchers.resize_with(var.index() + 1, Vec::new);
-            }
-            self.bit_watchers[var.index()].push(id);
-        }
+        channel.bits.iter().for_each(|bit| self.watch_bit(bit.var(), id));
         self.add_transformer(Transformer::Channel(Box::new(channel)));
     }
 
-    fn next_transformer(&self) -> TransformerId {
+    pub(super) fn watch_bit(&mut self, var: Var, watcher: TransformerId) {
+        assert!(self.is_lasting(var));
+        if self.bit_watchers.len() <= var.index() {
+            self.bit_watchers.resize_with(var.index() + 1, Vec::new);
+        }
+        self.bit_watchers[var.index()].push(watcher);
+    }
+
+    pub(super) fn next_transformer(&self) -> TransformerId {
         TransformerId(self.transformers.len() as u32)
     }
 

@@ -73,6 +73,11 @@ impl Region<'_> {
                 branch.guards.iter().for_each(|guard| taken.meet(guard));
                 taken.misses(&join.result, &taken.ends(&branch.value))
             }),
+            // The exception: its test is compared with the evaluator on every box of a tiny format instead.
+            Transformer::Rounding(rounding) => {
+                let is_guarded = self.lits.contains(&rounding.guard);
+                self.is_empty() || is_guarded && rounding.misses(&rounding.spans(|side| self.upper(side)))
+            }
             Transformer::Channel(channel) => {
                 let least = Int::from_bits(channel.bits.iter().map(|bit| self.lits.contains(bit)));
                 let greatest = Int::from_bits(channel.bits.iter().map(|&bit| !self.lits.contains(&!bit)));

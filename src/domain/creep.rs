@@ -50,8 +50,12 @@ impl Words {
             return true;
         }
 
+        if let Some(format) = self.rows[row.index()].format {
+            return self.is_large_float_step(new, format, by) || self.take_small_step(new.side);
+        }
+
         // A form's bound that only sums up those of its variables tells other equations nothing new.
-        let state = &mut self.rows[row.index()];
+        let state = &self.rows[row.index()];
         if state.definition == Some(by) && !state.has_nonlinear_reader {
             return false;
         }
@@ -70,7 +74,11 @@ impl Words {
             return false;
         }
 
-        let is_within_ration = state.ration.take(new.side, self.epoch);
+        self.take_small_step(new.side)
+    }
+
+    fn take_small_step(&mut self, side: Side) -> bool {
+        let is_within_ration = self.rows[side.row().index()].ration.take(side, self.epoch);
         if !is_within_ration {
             testing::reached("creeping bound");
             self.closure.note_creeping();

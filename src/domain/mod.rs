@@ -24,6 +24,7 @@ mod closure;
 mod creep;
 mod cuts;
 mod deduce;
+mod floats;
 mod lattice;
 mod passing;
 mod point;
@@ -36,12 +37,13 @@ mod thin;
 mod transformer;
 mod worklist;
 
-use acdlp_smtlib::Int;
+use acdlp_smtlib::{Format, Int};
 use atoms::Atoms;
 use bounds::{Bounds, Entry, Time};
 use closure::{Closure, Origin};
 use creep::Ration;
 use cuts::Cuts;
+pub(crate) use floats::Input;
 use passing::{Passing, PassingVars};
 use relations::Relations;
 pub(crate) use row::{Expr, Form, HalfSpace, Operand, Row};
@@ -50,6 +52,7 @@ pub(crate) use split::Completeness;
 pub(crate) use template::Role;
 use template::Template;
 use thin::ThinDirections;
+pub(crate) use transformer::float;
 pub(crate) use transformer::{Branch, Channel, Join, Product, Purpose};
 use transformer::{Fact, Rule, Subdomain, Transformer};
 use worklist::Worklist;
@@ -107,6 +110,8 @@ struct RowState {
     definition: Option<TransformerId>,
     /// Whether a product, join or channel is among the watchers.
     has_nonlinear_reader: bool,
+    /// The format, if it holds the rank of a float.
+    format: Option<Format>,
     ration: Ration,
     /// The last analysis that it took part in.
     last_conflict: u64,
@@ -123,10 +128,11 @@ pub(crate) struct Words {
     transformers: Vec<Transformer>,
     /// The products of the formula, which leaves out tangents.
     products: Vec<(TransformerId, Purpose)>,
-    /// By Boolean variable: the channels that hold it as a bit.
+    /// By Boolean variable: the transformers that hold it as a bit or a guard.
     bit_watchers: Vec<Vec<TransformerId>>,
     /// Literals that say that a value wraps around, in program order.
     wraps: Vec<Lit>,
+    float_inputs: Vec<Input>,
     relations: Relations,
     cuts: Cuts,
     thin: ThinDirections,
@@ -175,6 +181,7 @@ impl Words {
             products: Vec::new(),
             bit_watchers: Vec::new(),
             wraps: Vec::new(),
+            float_inputs: Vec::new(),
             relations: Relations::default(),
             cuts: Cuts::default(),
             thin: ThinDirections::default(),

@@ -43,8 +43,11 @@ impl Words {
     /// Tries one concrete point. Call it at a fixed point where all required literals are assigned.
     ///
     /// Joins and channels need no look. Clauses imply the joins, and a channel whose bits are all assigned has fixed
-    /// its row.
+    /// its row. Nor do operations on floats, once their inputs have been split down to single values.
     pub(crate) fn test_gamma_completeness(&mut self, trail: &Trail, decision: Decision) -> Completeness {
+        if let Some(half_space) = self.split_float(trail) {
+            return Completeness::Split(half_space);
+        }
         self.round_to_point();
         let failing = self.failing_products(trail);
         let stray_form = self.template.rows().find(|&row| !self.point_is_within_bounds(row));

@@ -32,6 +32,7 @@ impl Encoder {
             return Ok(Deduced { conflict: true, ..Deduced::default() });
         }
         Ok(Deduced {
+            floats: Vec::new(),
             conflict: false,
             booleans: formulas
                 .into_iter()

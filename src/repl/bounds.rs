@@ -3,7 +3,7 @@
 use acdlp_smtlib::{Int, TermId};
 use hashbrown::HashMap;
 
-use crate::deduced::{Deduced, Relation, WordBounds};
+use crate::deduced::{Deduced, FloatBounds, Relation, WordBounds};
 
 /// A line for each of `subjects`, which are terms beside their text, and one for each relation.
 pub(super) fn describe(deduced: &Deduced, subjects: &[(String, TermId)]) -> String {
@@ -15,13 +15,19 @@ pub(super) fn describe(deduced: &Deduced, subjects: &[(String, TermId)]) -> Stri
     let truth = |value: Option<bool>| value.map_or("true or false".to_owned(), |value| value.to_string());
     let booleans = deduced.booleans.iter().map(|&(term, value)| format!("{}: {}", name(term), truth(value)));
     let words = deduced.words.iter().map(|(term, bounds)| format!("{}: {}", name(*term), word(bounds)));
+    let floats = deduced.floats.iter().map(|(term, bounds)| format!("{}: {}", name(*term), float(bounds)));
     let relations = deduced.relations.iter().map(|found| relation(found, name));
-    booleans.chain(words).chain(relations).collect::<Vec<_>>().join("\n")
+    booleans.chain(words).chain(floats).chain(relations).collect::<Vec<_>>().join("\n")
 }
 
 fn word(WordBounds { unsigned, signed, bits }: &WordBounds) -> String {
     let bits: String = bits.iter().rev().map(|bit| bit.map_or('?', |set| if set { '1' } else { '0' })).collect();
     format!("unsigned [{}, {}], signed [{}, {}], bits {bits}", unsigned.0, unsigned.1, signed.0, signed.1)
+}
+
+fn float(FloatBounds { range, may_be_nan }: &FloatBounds) -> String {
+    let Some([least, greatest]) = range else { return "NaN".to_owned() };
+    format!("[{least}, {greatest}]{}", if *may_be_nan { " or NaN" } else { "" })
 }
 
 fn relation<'a>(relation: &Relation, name: impl Fn(TermId) -> &'a str) -> String {

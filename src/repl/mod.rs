@@ -10,7 +10,7 @@ use std::io::{self, Read, Write};
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::{Path, PathBuf};
 
-use acdlp_smtlib::{Command, ParseError, Position, Source, Symbol, TermId};
+use acdlp_smtlib::{Command, ParseError, Position, Sort, Source, Symbol, TermId};
 use rustyline::error::ReadlineError;
 
 use self::editor::Editor;
@@ -68,6 +68,10 @@ pub(crate) fn run(session: &mut Session) -> io::Result<()> {
             Err(error) => return Err(io::Error::other(error)),
         }
     }
+}
+
+fn has_bounds(sort: Sort) -> bool {
+    sort.is_scalar() || sort.format().is_some()
 }
 
 impl Repl<'_> {
@@ -180,8 +184,8 @@ impl Repl<'_> {
             Err(error) => return self.point_at(&error, text, None),
         };
         let terms: Vec<TermId> = subjects.iter().map(|subject| subject.1).collect();
-        if terms.is_empty() || !terms.iter().all(|&term| self.session.solver.terms().sort(term).is_scalar()) {
-            return self.complain(":bounds needs a Boolean or bit-vector term, or such a constant in scope");
+        if terms.is_empty() || !terms.iter().all(|&term| has_bounds(self.session.solver.terms().sort(term))) {
+            return self.complain(":bounds needs a Boolean, bit-vector or float term, or such a constant in scope");
         }
         let (assumptions, solver) = (self.session.tracked_formulas(), &mut self.session.solver);
         match self.watcher.watch(solver.monitor(), || solver.deduce(&assumptions, &terms)) {
@@ -193,7 +197,7 @@ impl Repl<'_> {
     fn scalar_constants(&self) -> Vec<(String, TermId)> {
         let terms = self.session.solver.terms();
         let constants = self.session.parser.declared(terms).into_iter().filter_map(|(function, constant)| {
-            let constant = constant.filter(|&constant| terms.sort(constant).is_scalar())?;
+            let constant = constant.filter(|&constant| has_bounds(terms.sort(constant)))?;
             Some((Symbol(&terms.function(function).name).to_string(), constant))
         });
         constants.collect()

@@ -5,9 +5,11 @@ use hashbrown::HashSet;
 
 use super::Solver;
 use super::pipeline::Pipeline;
-use crate::float::{Circuits, loaded};
+use super::turns::Way;
+use crate::float::{Circuits, Point, loaded};
 use crate::limits::{Limits, UnknownReason};
 use crate::lowering::Table;
+use crate::options::Domain;
 use crate::strategy::Outcome;
 use crate::valuation::Valuation;
 
@@ -19,6 +21,10 @@ pub(super) struct Floats {
     /// How many of `formulas` the pipeline has.
     forwarded: usize,
     circuits: Circuits,
+    /// What answered the last check, if that took turns.
+    pub(super) winner: Option<Way>,
+    /// The last model, unless that is the pipeline's.
+    pub(super) point: Option<Point>,
 }
 
 impl Floats {
@@ -26,6 +32,19 @@ impl Floats {
     pub(super) fn assert(&mut self, depth: usize, formula: TermId) {
         debug_assert!(self.formulas.last().is_none_or(|&(last, _)| last <= depth));
         self.formulas.push((depth, formula));
+    }
+
+    pub(super) fn assertions(&self) -> Vec<TermId> {
+        self.formulas.iter().map(|&(_, formula)| formula).collect()
+    }
+
+    /// What answered the last check, unless that was the pipeline.
+    pub(super) fn answered_by(&self) -> Option<&'static str> {
+        match self.winner? {
+            Way::Intervals => Some("float-intervals"),
+            Way::Search => Some("float-search"),
+            Way::Circuits => None,
+        }
     }
 
     /// Forgets what was asserted inside more than `depth` scopes.
@@ -37,7 +56,10 @@ impl Floats {
 
     /// The term that a constant equals in the last model, if it has no value of its own.
     pub(super) fn definition(&self, constant: TermId) -> Option<TermId> {
-        self.circuits.definition(constant)
+        match &self.point {
+            Some(point) => point.definitions.get(&constant).copied(),
+            None => self.circuits.definition(constant),
+        }
     }
 
     /// The value of any other constant in the last model.
@@ -50,6 +72,9 @@ impl Floats {
         limits: &Limits,
     ) -> Result<Value, UnknownReason> {
         let sort = terms.sort(constant);
+        if let Some(point) = &self.point {
+            return Ok(point.values.get(&constant).cloned().unwrap_or_else(|| Value::default_of(terms, sort)));
+        }
         match self.circuits.stored_constant(constant) {
             Some(stored) => Ok(loaded(terms, sort, pipeline.value_within(terms, valuation, stored, limits)?)),
             None if terms.any_part(sort, &|part| part.is_floating()) => Ok(Value::default_of(terms, sort)),
@@ -65,6 +90,9 @@ impl Floats {
         valuation: &mut Valuation,
         function: FunId,
     ) -> Table {
+        if self.point.is_some() {
+            return Table::new();
+        }
         self.circuits.table(terms, function, |stored| pipeline.table(terms, valuation, stored)).into_iter().collect()
     }
 }
@@ -72,8 +100,22 @@ impl Floats {
 impl Solver {
     /// Decides the ground formulas together with `assumptions`. A core is drawn from `assumptions`.
     pub(super) fn solve_ground(&mut self, assumptions: &[TermId], limits: &Limits) -> Result<Outcome, UnknownReason> {
+        self.extended.floats.point = None;
+        if self.terms().has_floats() && self.options.domain != Domain::Bits {
+            return self.take_turns(assumptions, limits);
+        }
+        self.solve_circuits(assumptions, limits, limits)
+    }
+
+    /// As [`Solver::solve_ground`], by the pipeline alone, which must keep to `turn`.
+    pub(super) fn solve_circuits(
+        &mut self,
+        assumptions: &[TermId],
+        limits: &Limits,
+        turn: &Limits,
+    ) -> Result<Outcome, UnknownReason> {
         let images = self.forward_ground(assumptions, limits)?;
-        let Outcome::Unsat(core) = self.pipeline.solve(&mut self.rewriter, &images, limits)? else {
+        let Outcome::Unsat(core) = self.pipeline.solve(&mut self.rewriter, &images, turn)? else {
             return Ok(Outcome::Sat);
         };
         if self.extended.floats.circuits.may_rest_on_spare_cells(&self.rewriter.terms) {
@@ -86,7 +128,7 @@ impl Solver {
 
     /// Gives the pipeline the ground formulas that it lacks, and returns `others` as it must get them.
     pub(super) fn forward_ground(&mut self, others: &[TermId], limits: &Limits) -> Result<Vec<TermId>, UnknownReason> {
-        let (Floats { formulas, forwarded, circuits }, rewriter) = (&mut self.extended.floats, &mut self.rewriter);
+        let (Floats { formulas, forwarded, circuits, .. }, rewriter) = (&mut self.extended.floats, &mut self.rewriter);
         let has_floats = rewriter.terms.has_floats();
         for scope in formulas[*forwarded..].chunk_by(|a, b| a.0 == b.0) {
             let (depth, mut images) = (scope[0].0, scope.iter().map(|&(_, formula)| formula).collect::<Vec<_>>());

@@ -3,6 +3,7 @@
 mod extended;
 mod floats;
 mod pipeline;
+mod turns;
 mod views;
 
 use std::mem;
@@ -214,7 +215,10 @@ impl Solver {
             true => self.decide_extended(assumptions, &lowered, limits),
             false => self.decide_plain(assumptions, limits),
         });
-        self.answered_by = outcome.as_ref().ok().and_then(|_| self.pipeline.answered_by());
+        self.answered_by = outcome
+            .as_ref()
+            .ok()
+            .and_then(|_| self.extended.floats.answered_by().or_else(|| self.pipeline.answered_by()));
         match outcome {
             Ok(Outcome::Sat) => Answer::Sat,
             Ok(Outcome::Unsat(core)) => {

@@ -2,11 +2,12 @@
 
 use std::{io, mem};
 
-use acdlp_smtlib::TermId;
+use acdlp_smtlib::{Sort, TermId};
 use hashbrown::HashMap;
 
 use super::Solver;
 use crate::deduced::Deduced;
+use crate::float::{Intervals, Knowledge, Problem};
 use crate::limits::{Limits, UnknownReason};
 use crate::options::Options;
 use crate::strategy;
@@ -23,11 +24,41 @@ impl Solver {
     /// What deduction alone knows of `subjects`, given the assertions and `assumptions`.
     pub(crate) fn deduce(&mut self, assumptions: &[TermId], subjects: &[TermId]) -> Result<Deduced, UnknownReason> {
         let limits = Limits::start(&self.options, &self.monitor);
-        let subjects: Vec<TermId> = subjects.iter().copied().filter(|&s| self.terms().sort(s).is_scalar()).collect();
+        let scalars: Vec<TermId> = subjects.iter().copied().filter(|&s| self.terms().sort(s).is_scalar()).collect();
         // Simplification would eliminate the very variables that are asked about.
-        let Export { formulas, others: images, .. } = self.export(false, assumptions, &subjects, &limits)?;
+        let Export { formulas, others: images, .. } = self.export(false, assumptions, &scalars, &limits)?;
         let found = strategy::deduce(self.terms(), &formulas, &images, &limits)?;
-        Ok(rename_subjects(found, &subjects, &images))
+        let mut found = rename_subjects(found, &scalars, &images);
+        if self.terms().has_floats() && !found.conflict {
+            let has_interval = |sort: Sort| sort == Sort::BOOL || sort.format().is_some();
+            let subjects: Vec<TermId> =
+                subjects.iter().copied().filter(|&s| has_interval(self.terms().sort(s))).collect();
+            let Some(known) = self.in_copy(false, assumptions, |copy| copy.deduce_floats(&subjects, &limits))? else {
+                return Ok(Deduced { conflict: true, ..Deduced::default() });
+            };
+            for (subject, knowledge) in subjects.into_iter().zip(known) {
+                match knowledge {
+                    Knowledge::Float(bounds) => found.floats.push((subject, bounds)),
+                    Knowledge::Truth(truth) => {
+                        let entries = found.booleans.iter_mut().filter(|(term, _)| *term == subject);
+                        entries.for_each(|(_, value)| *value = value.or(truth));
+                    }
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// What float intervals know of `subjects`; nothing if they find a conflict.
+    fn deduce_floats(&mut self, subjects: &[TermId], limits: &Limits) -> Result<Option<Vec<Knowledge>>, UnknownReason> {
+        let (lowered, assertions) = (self.forward(subjects, limits)?, self.extended.floats.assertions());
+        let mut problem = Problem::new(self.terms_mut(), &assertions, &lowered, limits)?;
+        if problem.count_floats(self.terms()).is_none() {
+            let unknown = |&subject: &TermId| Knowledge::nothing(self.terms().sort(subject));
+            return Ok(Some(subjects.iter().map(unknown).collect()));
+        }
+        let images = problem.take_assumptions();
+        Intervals::new(self.terms(), &problem, &Options::default(), limits)?.deduce(self.terms(), &images, limits)
     }
 
     /// The recorded conflicts as Graphviz DOT.
@@ -57,18 +88,24 @@ impl Solver {
         others: &[TermId],
         limits: &Limits,
     ) -> Result<Export, UnknownReason> {
+        self.in_copy(simplify, assumptions, |copy| {
+            let others = copy.forward(others, limits)?;
+            let others = copy.forward_ground(&others, limits)?;
+            let (formulas, others) = copy.pipeline.export(&mut copy.rewriter, &others, limits)?;
+            let is_exact =
+                formulas.contains(&TermId::FALSE) || (copy.pipeline.is_exact() && copy.extended.lowering.is_exact());
+            Ok(Export { formulas, others, is_exact })
+        })
+    }
+
+    /// Does `work` in a new solver that has the assertions and `assumptions`, and borrows the terms.
+    fn in_copy<T>(&mut self, simplify: bool, assumptions: &[TermId], work: impl FnOnce(&mut Solver) -> T) -> T {
         let mut copy = Solver::new(Options { simplify, ..self.options.clone() });
         copy.assertions = [&self.assertions, assumptions].concat();
         mem::swap(self.terms_mut(), copy.terms_mut());
-        let exported = copy.forward(others, limits).and_then(|others| {
-            let others = copy.forward_ground(&others, limits)?;
-            copy.pipeline.export(&mut copy.rewriter, &others, limits)
-        });
+        let result = work(&mut copy);
         mem::swap(self.terms_mut(), copy.terms_mut());
-        let (formulas, others) = exported?;
-        let is_exact =
-            formulas.contains(&TermId::FALSE) || (copy.pipeline.is_exact() && copy.extended.lowering.is_exact());
-        Ok(Export { formulas, others, is_exact })
+        result
     }
 }
 

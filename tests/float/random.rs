@@ -122,10 +122,14 @@ fn random_sessions_agree_with_brute_force() {
         answers.extend(trial.run(|| run_case(seed)));
         reached.extend(trial.reached().into_keys());
     }
-    for answer in [("bits", true), ("bits", false)] {
+    for answer in
+        [("bits", true), ("bits", false), ("float-intervals", true), ("float-intervals", false), ("float-search", true)]
+    {
         assert!(answers.contains(&answer), "{answer:?} is not among {answers:?}");
     }
-    for mechanism in ["definition of a float", "equation of arrays of floats"] {
+    for mechanism in
+        ["definition of a float", "equation of arrays of floats", "split of a float", "search for floats started again"]
+    {
         assert!(reached.contains(mechanism), "no case reached: {mechanism}");
     }
 }

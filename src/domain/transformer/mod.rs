@@ -1,6 +1,7 @@
 //! The word-level abstract transformers. Each deduces from the bounds, and explains a deduction when asked.
 
 mod channel;
+pub(crate) mod float;
 mod join;
 mod linear;
 mod product;
@@ -13,6 +14,7 @@ pub(super) use linear::Linear;
 pub(crate) use product::{Product, Purpose};
 
 use acdlp_smtlib::Int;
+use float::Rounding;
 use smallvec::SmallVec;
 
 use super::bounds::{Bounds, Past};
@@ -38,6 +40,8 @@ pub(super) enum Rule {
     SumMissesZero { end: End },
     /// The range of a product misses that of its result.
     ImpossibleProduct,
+    /// The image of an operation on floats misses the span of its result, so its guard is false.
+    ImageMisses,
 }
 
 /// The subdomain that a transformer deduces in: its results, its operands, or both.
@@ -82,6 +86,7 @@ pub(super) enum Transformer {
     Product(Box<Product>),
     Join(Box<Join>),
     Channel(Box<Channel>),
+    Rounding(Box<Rounding>),
 }
 
 impl Transformer {
@@ -91,6 +96,7 @@ impl Transformer {
             Transformer::Linear(linear) => linear.summands.iter().map(|(side, _)| side.row()).collect(),
             Transformer::Product(product) => product.operands.iter().map(|operand| operand.side.row()).collect(),
             Transformer::Join(join) => join.branches.iter().map(|branch| branch.value.side.row()).collect(),
+            Transformer::Rounding(rounding) => rounding.ranks.iter().map(|rank| rank.side.row()).collect(),
             Transformer::Channel(channel) => [channel.value.side.row()].into_iter().collect(),
         }
     }
@@ -110,6 +116,7 @@ impl Transformer {
                 linear.summands[linear.results.unwrap_or(0)..].iter().all(|&(side, _)| is_fixed(side))
             }
             Transformer::Product(product) => product.factors().iter().all(|operand| is_fixed(operand.side)),
+            Transformer::Rounding(rounding) => rounding.operands().iter().all(|operand| is_fixed(operand.side)),
             Transformer::Join(_) | Transformer::Channel(_) => false,
         }
     }
@@ -127,6 +134,7 @@ impl Transformer {
             Transformer::Linear(linear) => 2 + 2 * linear.summands.len() as u64,
             Transformer::Product(_) => 40,
             Transformer::Join(_) => 8,
+            Transformer::Rounding(rounding) => rounding.cost(),
             Transformer::Channel(channel) => 10 + channel.bits.len() as u64 / 2,
         }
     }
@@ -140,6 +148,7 @@ impl Transformer {
             Transformer::Join(join) if subdomain.results && value(join.condition).is_none() => join.deduce(out),
             Transformer::Join(_) => {}
             Transformer::Channel(channel) => channel.deduce(value, out),
+            Transformer::Rounding(rounding) => rounding.deduce(subdomain, value(rounding.guard), out),
         }
     }
 
@@ -155,10 +164,11 @@ impl Transformer {
     ) {
         match (self, goal) {
             (Transformer::Channel(channel), _) => channel.explain(rule, goal, past, was_true, out),
+            (Transformer::Rounding(rounding), _) => rounding.explain(rule, goal, past, out),
             (Transformer::Linear(linear), Fact::Bound(goal)) => linear.explain(rule, goal, past, out),
             (Transformer::Product(product), Fact::Bound(goal)) => product.explain(rule, goal, past, out),
             (Transformer::Join(join), Fact::Bound(goal)) => join.explain(rule, goal, out),
-            (_, Fact::Lit(_)) => unreachable!("only a channel deduces literals"),
+            (_, Fact::Lit(_)) => unreachable!("only channels and roundings deduce literals"),
         }
     }
 
@@ -179,6 +189,7 @@ impl Transformer {
                 value(&join.result) == value(&branch.value)
                     && branch.guards.iter().all(|guard| side(guard.side) <= guard.bound)
             }
+            Transformer::Rounding(rounding) => rounding.holds(value, lit(rounding.guard)),
             Transformer::Channel(channel) => {
                 value(&channel.value) == Int::from_bits(channel.bits.iter().map(|&bit| lit(bit)))
             }

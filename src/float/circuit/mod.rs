@@ -25,8 +25,8 @@ pub(crate) use self::storage::loaded;
 use self::storage::{holds_floats, is_spare, stored_sort};
 use self::unpacked::Unpacked;
 use self::wires::Wires;
-use super::Limited;
 use super::definitions::{self, Equations};
+use super::{Limited, order_operands};
 use crate::limits::Limits;
 use crate::testing::reached;
 
@@ -205,7 +205,9 @@ impl Circuits {
     /// The image of a term whose arguments have theirs.
     fn image(&mut self, terms: &mut Terms, term: TermId, limits: &Limits) -> Limited<Image> {
         let (op, sort) = (terms.op(term), terms.sort(term));
-        let args: Vec<Image> = terms.args(term).iter().map(|&arg| self.images[arg]).collect();
+        let mut args = terms.args(term).to_vec();
+        order_operands(op, &mut args);
+        let args: Vec<Image> = args.into_iter().map(|arg| self.images[arg]).collect();
         self.note_arrays(terms, term);
         let stored_op = match op {
             Op::Var(symbol) if holds_floats(terms, sort) => {
