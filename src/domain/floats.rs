@@ -107,6 +107,6 @@ fn cut(format: Format, [low, high]: Span) -> Rank {
         _ if low < 0 => -1,
         _ if high - low < 2 * binade => middle,
         _ if high <= one + binade => middle.max(high - binade.max((one - high) / 2)),
-        _ => middle.min(low.max(one) + binade.max((low - one).max(0) / 2)).max(one.min(high - 1)),
+        _ => middle.min(low.max(one).saturating_add(binade.max((low - one).max(0) / 2))).max(one.min(high - 1)),
     }
 }

@@ -94,6 +94,7 @@ impl Solver {
         if self.options.domain == Domain::Auto {
             accounts.insert(0, Account { way: Way::Search, charged: 1, spent: 0 });
         }
+        let mut interval_turns = 0;
         loop {
             let turn = (0..accounts.len()).min_by_key(|&turn| accounts[turn].charged).expect("the circuits stay");
             let (way, ticks, terms) = (accounts[turn].way, accounts[turn].next_turn_ticks(), &self.rewriter.terms);
@@ -107,6 +108,12 @@ impl Solver {
                     }
                     progress => {
                         search.offer(terms, intervals.guess());
+                        interval_turns += 1;
+                        if interval_turns == 1 {
+                            intervals.relate(terms, limits)?;
+                        } else if u32::is_power_of_two(interval_turns) {
+                            search.offer(terms, intervals.linear_guess(terms, limits)?);
+                        }
                         accounts.retain(|account| account.way != way || matches!(progress, Progress::Paused));
                     }
                 },

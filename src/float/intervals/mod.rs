@@ -7,14 +7,17 @@
 //! Words, arrays and functions are *opaque*: a formula or a float that comes of them may be anything. So a refutation
 //! stands, while a model is only a candidate.
 
+mod affine;
 mod floats;
 mod gates;
+mod linear;
 
 use acdlp_smtlib::{BitVec, Float, FloatOp, Int, Op, RoundingMode, Sort, TermId, Terms, Value};
 use hashbrown::{HashMap, HashSet};
 
 use self::floats::{Floats, Mode, Ranked, fixed_mode};
 use self::gates::Gates;
+use self::linear::Linear;
 use super::definitions::{self, Equations, conjuncts};
 use super::problem::literal_value;
 use super::{Limited, Problem};
@@ -50,12 +53,14 @@ pub(crate) struct Intervals {
     /// The constants that an `fp.eq` defines.
     derived: HashSet<TermId>,
     assumed: Vec<Lit>,
+    domain: Domain,
+    linear: Linear,
 }
 
 impl Intervals {
     /// No format in `problem` may be too wide for ranks.
     pub(crate) fn new(terms: &Terms, problem: &Problem, options: &Options, limits: &Limits) -> Limited<Intervals> {
-        let domain = if options.domain == Domain::Auto { Domain::Zones } else { options.domain };
+        let domain = if options.domain == Domain::Auto { Domain::Polyhedra } else { options.domain };
         let engine = Engine::new(&Options { domain, recorded_conflicts: 0, ..options.clone() });
         let derived = definitions::find(terms, &problem.formulas(), Equations::Numeric, |_| true);
         let mut intervals = Intervals {
@@ -64,6 +69,8 @@ impl Intervals {
             inputs: Vec::new(),
             derived: derived.into_iter().map(|(constant, _)| constant).collect(),
             assumed: Vec::new(),
+            domain,
+            linear: Linear::default(),
         };
         for (formula, wanted) in conjuncts(terms, &problem.assertions) {
             intervals.encode(terms, formula, limits)?;

@@ -5,8 +5,8 @@
 
 use acdlp_smtlib::{BitVec, FloatOp, Format, Int, Op, Sort, Terms, Value};
 
-use super::program::{Program, to_number, to_rank};
-use crate::domain::float::{Rank, Span, float_at, infinite_rank, rank_of};
+use super::program::Program;
+use crate::domain::float::{Rank, Span, float_at, infinite_rank, rank_of, to_number, to_rank};
 
 /// A float's bits are followed through this many concatenations, which is enough for one a byte.
 const MAX_DEPTH: u32 = 20;

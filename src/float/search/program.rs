@@ -3,11 +3,11 @@
 //! Each formula has a *distance*: how far the point is from one that gives it the other truth value. For a false
 //! `x <= 3` that grows with `x - 3`. A false conjunction adds up those of its false conjuncts, and a true one takes the least.
 
-use acdlp_smtlib::{Float, FloatOp, Format, Op, RoundingMode, Sort, TermId, Terms, Value, apply_op};
+use acdlp_smtlib::{Float, FloatOp, Op, Sort, TermId, Terms, Value, apply_op};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use crate::domain::float::{Kind, Native, Operation, Rank, float_at, infinite_rank, rank_of};
+use crate::domain::float::{Kind, Operation, float_at, infinite_rank, rank_of, to_number};
 use crate::float::problem::literal_value;
 
 /// The distance of a formula that gives no hint, such as a Boolean constant.
@@ -215,18 +215,6 @@ fn between(a: &Float, b: &Float) -> f64 {
     let gap = (to_number(a.format(), a_rank) - to_number(a.format(), b_rank)).abs();
     // The gap between infinities is NaN, and counts as the greatest.
     by_steps(a_rank.abs_diff(b_rank) as f64) + 1.0 - 1.0 / (1.0 + gap.min(f64::MAX).ln_1p())
-}
-
-/// The nearest `f64`.
-pub(super) fn to_number(format: Format, rank: Rank) -> f64 {
-    let operation = Operation { kind: Kind::Convert(Format::FLOAT64), format, mode: RoundingMode::NearestEven };
-    f64::at_rank(operation.at(&[rank]).expect("a number converts to a number"))
-}
-
-/// The rank of the nearest float, unless `number` is NaN.
-pub(super) fn to_rank(format: Format, number: f64) -> Option<Rank> {
-    Operation { kind: Kind::Convert(format), format: Format::FLOAT64, mode: RoundingMode::NearestEven }
-        .at(&[number.rank()?])
 }
 
 /// The value of `(op args...)`, if the processor can give it.

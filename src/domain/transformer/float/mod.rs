@@ -16,8 +16,8 @@ mod tests;
 use acdlp_smtlib::Int;
 use smallvec::SmallVec;
 
-pub(crate) use self::operation::{Kind, MAX_RANKED_WIDTH, Native, Operation, Rank, Span, ZEROS};
-pub(crate) use self::operation::{float_at, infinite_rank, rank_of};
+pub(crate) use self::operation::{Kind, MAX_RANKED_WIDTH, Operation, Rank, Span, ZEROS};
+pub(crate) use self::operation::{float_at, infinite_rank, rank_of, to_number, to_rank};
 use super::{Deductions, Fact, Rule, Subdomain};
 use crate::domain::bounds::Past;
 use crate::domain::row::{End, HalfSpace, Operand, Side};

@@ -31,6 +31,18 @@ pub(crate) fn float_at(format: Format, rank: Option<Rank>) -> Float {
     rank.map_or_else(|| Float::nan(format), |rank| Float::from_rank(format, Int::from(rank)))
 }
 
+/// The nearest `f64`.
+pub(crate) fn to_number(format: Format, rank: Rank) -> f64 {
+    let operation = Operation { kind: Kind::Convert(Format::FLOAT64), format, mode: RoundingMode::NearestEven };
+    f64::at_rank(operation.at(&[rank]).expect("a number converts to a number"))
+}
+
+/// The rank of the nearest float, unless `number` is NaN.
+pub(crate) fn to_rank(format: Format, number: f64) -> Option<Rank> {
+    Operation { kind: Kind::Convert(format), format: Format::FLOAT64, mode: RoundingMode::NearestEven }
+        .at(&[number.rank()?])
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) enum Kind {
     Add,
@@ -71,7 +83,7 @@ macro_rules! natively {
 }
 
 /// A float of the processor.
-pub(crate) trait Native {
+trait Native {
     fn at_rank(rank: Rank) -> Self;
     fn rank(self) -> Option<Rank>;
 }
