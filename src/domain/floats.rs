@@ -7,7 +7,7 @@ use acdlp_smtlib::{Format, Int};
 
 use super::transformer::Transformer;
 use super::transformer::float::{Rank, Rounding, Span, infinite_rank};
-use super::{HalfSpace, Role, Row, TransformerId, Words};
+use super::{Expr, HalfSpace, Role, Row, TransformerId, Words};
 use crate::testing::{self, Tuned};
 use crate::trail::{Lit, Trail};
 
@@ -51,6 +51,12 @@ impl Words {
     pub(crate) fn float_span(&self, row: Row) -> Span {
         let rank = |bound: &Int| bound.to().expect("a rank fits");
         [rank(&self.bounds.lower(row.side())), rank(self.bounds.upper(row.side()))]
+    }
+
+    /// The ranks that the root allows a constant, a float's row or its negation.
+    pub(crate) fn root_float_span(&self, rank: &Expr) -> Span {
+        let (low, high) = self.bounds.root_range_of_form(&rank.form);
+        [low, high].map(|end| (end + &rank.constant).to().expect("a rank fits"))
     }
 
     /// Whether a new bound on a float must be kept. A forward step cannot creep, as results follow their operands.

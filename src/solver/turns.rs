@@ -94,7 +94,6 @@ impl Solver {
         if self.options.domain == Domain::Auto {
             accounts.insert(0, Account { way: Way::Search, charged: 1, spent: 0 });
         }
-        let mut interval_turns = 0;
         loop {
             let turn = (0..accounts.len()).min_by_key(|&turn| accounts[turn].charged).expect("the circuits stay");
             let (way, ticks, terms) = (accounts[turn].way, accounts[turn].next_turn_ticks(), &self.rewriter.terms);
@@ -102,18 +101,12 @@ impl Solver {
             let mut outcome = None;
             match way {
                 Way::Search => search.advance(terms, ticks, limits)?,
-                Way::Intervals => match intervals.advance(ticks, limits)? {
+                Way::Intervals => match intervals.advance(terms, ticks, limits)? {
                     Progress::Refuted(core) => {
                         outcome = Some(Outcome::Unsat(core.iter().map(|&at| assumptions[at]).collect()))
                     }
                     progress => {
-                        search.offer(terms, intervals.guess());
-                        interval_turns += 1;
-                        if interval_turns == 1 {
-                            intervals.relate(terms, limits)?;
-                        } else if u32::is_power_of_two(interval_turns) {
-                            search.offer(terms, intervals.linear_guess(terms, limits)?);
-                        }
+                        intervals.guesses(terms, limits)?.into_iter().for_each(|guess| search.offer(terms, guess));
                         accounts.retain(|account| account.way != way || matches!(progress, Progress::Paused));
                     }
                 },

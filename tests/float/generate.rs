@@ -109,6 +109,7 @@ impl Generator<'_> {
         match (sort.format(), sort.width(), self.terms.array_parts(sort)) {
             _ if sort == Sort::BOOL => self.formula(depth),
             (Some(format), ..) => self.float(format, depth),
+            (_, Some(width), _) if self.rng.bool() => self.word(width, depth),
             (_, Some(width), _) if self.symbols.has_open_results => {
                 let op = self.pick(&[FloatOp::ToUbv(width), FloatOp::ToSbv(width)]);
                 match self.symbols.float.format() {
@@ -123,6 +124,18 @@ impl Generator<'_> {
         }
     }
 
+    fn word(&mut self, width: u32, depth: u32) -> TermId {
+        use Op::*;
+        let word = Sort::bit_vec;
+        let (op, sorts) = match self.rng.u8(..5) {
+            0 if width > 3 => (self.pick(&[ZeroExtend(width - 3), SignExtend(width - 3)]), vec![word(3)]),
+            0 => (Extract(width - 1, 0), vec![word(width + 1)]),
+            1 => (BvNeg, vec![word(width)]),
+            _ => (self.pick(&[BvAdd, BvSub, BvMul, BvAnd, BvUrem, BvSrem]), vec![word(width); 2]),
+        };
+        self.build(op, &sorts, depth)
+    }
+
     fn formula(&mut self, depth: u32) -> TermId {
         use FloatOp::*;
         let float = self.symbols.float;
@@ -133,6 +146,9 @@ impl Generator<'_> {
                 Op::Float(self.pick(&[IsNormal, IsSubnormal, IsZero, IsInfinite, IsNan, IsNegative, IsPositive])),
                 vec![float],
             ),
+            4 if self.rng.bool() => {
+                (self.pick(&[Op::BvUlt, Op::BvUge, Op::BvSle, Op::BvSgt]), vec![Sort::bit_vec(3); 2])
+            }
             4 => (Op::Eq, vec![self.pick(&[Sort::ROUNDING_MODE, Sort::bit_vec(3)]); 2]),
             5 | 6 => (self.pick(&[Op::Eq, Op::Distinct]), vec![float; self.pick(&[2, 2, 2, 3])]),
             _ => (Op::Float(self.pick(&[Lt, Leq, Gt, Geq, Eq])), vec![float; self.pick(&[2, 2, 2, 2, 3])]),

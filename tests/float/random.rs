@@ -127,9 +127,13 @@ fn random_sessions_agree_with_brute_force() {
     {
         assert!(answers.contains(&answer), "{answer:?} is not among {answers:?}");
     }
-    for mechanism in
-        ["definition of a float", "equation of arrays of floats", "split of a float", "search for floats started again"]
-    {
+    for mechanism in [
+        "definition of a float",
+        "equation of arrays of floats",
+        "split of a float",
+        "search for floats started again",
+        "word as a float",
+    ] {
         assert!(reached.contains(mechanism), "no case reached: {mechanism}");
     }
 }

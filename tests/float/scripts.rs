@@ -101,3 +101,47 @@ fn scripts_without_floats_may_use_their_names() {
         "sat",
     );
 }
+
+/// Checks the answer to `assertions`, and what found it.
+#[track_caller]
+fn expect_answer_by(assertions: &str, answer: &str, by: &str) {
+    let replies = replies_in(Domain::Auto, &format!("{assertions} (check-sat) (get-info :all-statistics)"));
+    assert!(replies.starts_with(answer) && replies.contains(&format!(":answered-by {by}")), "{replies}");
+}
+
+#[test]
+fn intervals_refute_a_claim_about_a_range() {
+    let cube = "(assert (fp.leq (fp.neg one) x one)) (assert (fp.gt (fp.mul RTP x (fp.mul RNE x x)) one))";
+    expect_answer_by(cube, "unsat", "float-intervals");
+}
+
+#[test]
+fn intervals_follow_the_range_of_a_converted_word() {
+    let scaled = "(declare-const raw (_ BitVec 16)) (assert (bvult raw #x1000))
+        (define-fun level () Float64 ((_ to_fp 11 53) RNE (bvadd ((_ zero_extend 16) raw) #x00000001)))
+        (assert (bvugt ((_ fp.to_ubv 32) RTZ (fp.sqrt RNE level)) #x00000040))";
+    expect_answer_by(scaled, "unsat", "float-intervals");
+}
+
+#[test]
+fn linear_forms_see_that_summands_cancel() {
+    let sums = "(declare-const z Float32) (define-fun small ((v Float32)) Bool (fp.leq (fp.neg one) v one))
+        (assert (and (small x) (small y) (small z)))
+        (define-fun gap () Float32 (fp.sub RNE (fp.add RNE (fp.add RNE x y) z) (fp.add RNE x (fp.add RNE y z))))";
+    let exceeds = |limit: &str| format!("{sums} (assert (fp.gt gap ((_ to_fp 8 24) RNE {limit})))");
+    expect_answer_by(&exceeds("0.00001"), "unsat", "float-intervals");
+    expect(&format!("{} (check-sat)", exceeds("0.0000002")), "sat");
+}
+
+#[test]
+fn the_search_meets_an_equation() {
+    let root = "(assert (fp.eq (fp.mul RNE x (fp.mul RNE x x)) ((_ to_fp 8 24) RNE 1331.0)))";
+    expect_answer_by(root, "sat", "float-");
+}
+
+#[test]
+fn the_largest_binades_of_the_widest_ranked_format_are_split() {
+    let script = "(declare-const q Float128) (assert (fp.gt q ((_ to_fp 15 113) #x7ff00000000000000000000000000000)))
+        (assert (fp.lt (fp.sqrt RNE q) q)) (check-sat)";
+    assert_eq!(replies_in(Domain::Intervals, script), "sat");
+}

@@ -149,6 +149,17 @@ fn bounds_show_what_deduction_knows() {
 }
 
 #[test]
+fn floats_are_shown_in_decimal_and_have_bounds() {
+    with_terminal(|terminal| {
+        terminal.enter("(declare-const x Float32) (declare-const y Float32)");
+        terminal.enter("(assert (fp.leq ((_ to_fp 8 24) RNE 0.5) x ((_ to_fp 8 24) RNE 3)))");
+        assert_eq!(terminal.enter(":bounds"), "x: [0.5, 3.0]\ny: [-inf, inf] or NaN");
+        assert_eq!(terminal.enter(":bounds (fp.mul RNE x x)"), "(fp.mul RNE x x): [0.25, 9.0]");
+        assert_eq!(terminal.enter("((_ to_fp 5 11) RNE 0.1)"), "(fp #b0 #b01011 #b1001100110) ; 0.1");
+    });
+}
+
+#[test]
 fn colour_and_bracket_matching_respect_no_color() {
     const BOLD: &str = "\x1b[1";
     let home = tempfile::tempdir().unwrap();

@@ -35,6 +35,10 @@ pub fn mechanisms_in_source() -> BTreeSet<String> {
             pending.extend(fs::read_dir(&path).unwrap().map(|entry| entry.unwrap().path()));
             continue;
         }
+        // These cases have no floats. `tests/float` must reach what that file names.
+        if path.ends_with("domain/floats.rs") {
+            continue;
+        }
         for call in fs::read_to_string(&path).unwrap().split("reached(\"").skip(1) {
             mechanisms.insert(call.split('"').next().unwrap().to_owned());
         }

@@ -38,7 +38,7 @@ impl Ranked {
 pub(super) struct Floats {
     pub(super) gates: Gates,
     /// For a rank, the one that has `+0` in place of `-0`.
-    numbers: HashMap<(Expr, Lit), Expr>,
+    numbers: HashMap<(Format, Expr, Lit), Expr>,
 }
 
 impl Floats {
@@ -141,8 +141,8 @@ impl Floats {
     }
 
     /// The rank of `x + 0`, which is that of `x` unless it is `-0`.
-    fn number(&mut self, x: &Ranked) -> Expr {
-        let key = (x.rank.clone(), x.is_nan);
+    pub(super) fn number(&mut self, x: &Ranked) -> Expr {
+        let key = (x.format, x.rank.clone(), x.is_nan);
         if !self.numbers.contains_key(&key) {
             let zero = Ranked::literal(&Float::zero(x.format, false));
             let sum = self.round(Kind::Add, fixed_mode(RoundingMode::NearestEven), &[x, &zero]);

@@ -5,15 +5,17 @@
 //! and so does its negation: `a <= b` gives `form(a - b) <= error`. The variables of the forms become fixed-point rows.
 //!
 //! The same half-spaces, moved inward by the error, have only points at which the comparisons hold. That gives a guess.
+//! A guess need not be sound, so for it each float is taken to be a number of moderate size.
 
 use acdlp_smtlib::{FloatOp, Format, Int, Op, TermId, Terms, Value};
 use hashbrown::HashMap;
 
 use super::affine::{Affine, power_of_two};
+use super::floats::Ranked;
 use super::{Image, Intervals};
 use crate::domain::float::{Span, float_at, to_number, to_rank};
 use crate::domain::{Expr, HalfSpace, Role, Row};
-use crate::engine::Engine;
+use crate::engine::{Engine, Status};
 use crate::float::Limited;
 use crate::float::problem::literal_value;
 use crate::limits::Limits;
@@ -25,6 +27,8 @@ use crate::trail::Lit;
 const POINT_BITS: u32 = 60;
 /// The ticks that the simplex gets for a guess: some tens of milliseconds.
 const GUESS_TICKS: u64 = 1_000_000;
+/// Each guess lets floats be this many bits larger than the last. Small ones come first, as their errors are small.
+const REACH_BITS_PER_GUESS: u32 = 5;
 
 /// A float that is no linear function of others.
 struct Variable {
@@ -41,92 +45,97 @@ struct Implication {
 }
 
 #[derive(Default)]
-pub(super) struct Linear {
+struct Linear {
+    /// For a guess, how far each variable is taken to go past its value nearest to zero, relative to that or to 1.
+    reach: Option<f64>,
     variables: Vec<Variable>,
     implications: Vec<Implication>,
 }
 
+/// Which way a half-space moves to allow for rounding errors.
+#[derive(Clone, Copy)]
+enum Margin {
+    /// It has each point at which the comparison may hold.
+    Outward,
+    /// It has only points at which the comparison must hold.
+    Inward,
+}
+
 impl Intervals {
     /// Adds the linear consequences of the comparisons, from the bounds that now hold at the root.
-    pub(crate) fn relate(&mut self, terms: &Terms, limits: &Limits) -> Limited<()> {
-        if self.domain != Domain::Polyhedra || !self.engine().deduce_at_root() {
+    pub(super) fn relate(&mut self, terms: &Terms, limits: &Limits) -> Limited<()> {
+        if !self.engine().deduce_at_root() {
             return Ok(());
         }
-        let mut encoded: Vec<TermId> = self.images.keys().copied().collect();
-        encoded.sort_unstable();
-        let (mut linear, mut forms) = (Linear::default(), HashMap::new());
-        for (step, term) in (0..).zip(encoded) {
-            limits.check_step(step, terms, term)?;
-            match self.images[&term] {
-                Image::Formula(lit) => linear.add_comparison(terms, term, lit, &forms),
-                _ => forms.extend(self.form(terms, term, &forms, &mut linear).map(|form| (term, form))),
-            }
-        }
-        // Without a sum, there is nothing that bounds and zones do not know.
-        let is_sum =
-            |(&term, _): (&TermId, _)| matches!(terms.op(term), Op::Float(FloatOp::Add | FloatOp::Sub | FloatOp::Fma));
-        if !forms.iter().any(is_sum) {
-            return Ok(());
-        }
+        let Some(linear) = self.linearize(terms, None, limits)? else { return Ok(()) };
         reached("linear forms of floats");
         let engine = self.engine();
         let rows = linear.add_rows(engine);
         for Implication { condition, form } in &linear.implications {
             limits.check()?;
             if engine.root_value(*condition) != Some(false) {
-                let half_space = half_space(engine, &rows, form, 1);
+                let half_space = half_space(engine, &rows, form, Margin::Outward);
                 let implied = engine.half_space_lit(half_space, false);
                 engine.add_clause(&[!*condition, implied]);
             }
         }
-        self.linear = linear;
         Ok(())
     }
 
-    /// Values at which each linear comparison has the truth that the search now gives it, if the simplex finds any.
-    pub(crate) fn linear_guess(&self, terms: &Terms, limits: &Limits) -> Limited<Vec<(TermId, Value)>> {
-        if self.linear.implications.is_empty() {
-            return Ok(Vec::new());
-        }
-        let mut engine = Engine::new(&Options { domain: Domain::Polyhedra, ..Options::default() });
-        let rows = self.linear.add_rows(&mut engine);
-        let current =
-            self.linear.implications.iter().filter(|implication| self.floats.gates.engine.phase(implication.condition));
-        // The rows already keep to the bounds on single variables.
-        for Implication { form, .. } in current.filter(|implication| implication.form.summands.len() > 1) {
-            let half_space = half_space(&mut engine, &rows, form, -1);
-            engine.assert_half_space(half_space);
-        }
-        engine.search(GUESS_TICKS, limits)?;
-        engine.choose_point();
-        let value = |(variable, &row): (&Variable, &Row)| {
-            let fixed_point: i128 = engine.words().value(&row.into()).to().expect("it is within its bounds");
-            let format = terms.sort(variable.term).format().expect("a float");
-            let number = fixed_point as f64 / power_of_two(POINT_BITS.into()) * variable.scale;
-            (variable.term, float_at(format, to_rank(format, number)).into())
-        };
-        Ok(self.linear.variables.iter().zip(&rows).map(value).collect())
-    }
-
-    /// The form of a term, if it is a float that is finite in every model.
-    fn form(
+    /// Values at which each linear comparison has the truth that the search now gives it, or else nearly has.
+    pub(super) fn linear_guess(
         &self,
         terms: &Terms,
-        term: TermId,
-        forms: &HashMap<TermId, Affine>,
-        linear: &mut Linear,
-    ) -> Option<Affine> {
-        let Image::Float(x) = &self.images[&term] else { return None };
-        let fits = x.format.exponent_bits() <= Format::FLOAT64.exponent_bits()
-            && x.format.significand_bits() <= Format::FLOAT64.significand_bits();
-        if !fits {
-            return None;
+        attempt: u32,
+        limits: &Limits,
+    ) -> Limited<Option<Vec<(TermId, Value)>>> {
+        let reach = power_of_two((attempt * REACH_BITS_PER_GUESS).into());
+        let Some(mut linear) = self.linearize(terms, Some(reach), limits)? else { return Ok(None) };
+        // The rows already keep to the bounds on single variables.
+        let engine = &self.floats.gates.engine;
+        linear
+            .implications
+            .retain(|Implication { condition, form }| engine.phase(*condition) && form.summands.len() > 1);
+        match linear.solve(terms, Margin::Inward, limits)? {
+            None => linear.solve(terms, Margin::Outward, limits),
+            values => Ok(values),
         }
-        computed_form(terms, term, x.format, forms).or_else(|| {
-            let is_number = self.floats.gates.engine.root_value(x.is_nan) == Some(false);
-            is_number.then(|| linear.add_variable(term, x.format, self.span(x)))?
-        })
     }
+
+    /// The forms of all comparisons; none if there is no sum, since bounds and zones then know as much.
+    fn linearize(&self, terms: &Terms, reach: Option<f64>, limits: &Limits) -> Limited<Option<Linear>> {
+        let mut encoded: Vec<TermId> = self.images.keys().copied().collect();
+        encoded.sort_unstable();
+        let (mut linear, mut forms, mut has_sum) = (Linear { reach, ..Linear::default() }, HashMap::new(), false);
+        for (step, term) in (0..).zip(encoded) {
+            limits.check_step(step, terms, term)?;
+            match &self.images[&term] {
+                &Image::Formula(lit) => linear.add_comparison(terms, term, lit, &forms),
+                Image::Float(x) if fits_in_f64(x.format) => {
+                    let computed = computed_form(terms, term, x.format, &forms);
+                    let is_sum = matches!(terms.op(term), Op::Float(FloatOp::Add | FloatOp::Sub | FloatOp::Fma));
+                    has_sum |= is_sum && computed.is_some();
+                    let form = computed.or_else(|| {
+                        let is_number = self.floats.gates.engine.root_value(x.is_nan) == Some(false);
+                        let is_hoped = reach.is_some() && x.is_nan != Lit::TRUE;
+                        (is_number || is_hoped).then(|| linear.add_variable(term, x.format, self.root_span(x)))?
+                    });
+                    forms.extend(form.map(|form| (term, form)));
+                }
+                _ => {}
+            }
+        }
+        Ok(has_sum.then_some(linear))
+    }
+
+    fn root_span(&self, x: &Ranked) -> Span {
+        self.floats.gates.engine.words().root_float_span(&x.rank)
+    }
+}
+
+fn fits_in_f64(format: Format) -> bool {
+    format.exponent_bits() <= Format::FLOAT64.exponent_bits()
+        && format.significand_bits() <= Format::FLOAT64.significand_bits()
 }
 
 /// The form of an operation on floats that have forms, if it is linear and cannot overflow.
@@ -153,7 +162,11 @@ fn computed_form(terms: &Terms, term: TermId, format: Format, forms: &HashMap<Te
 impl Linear {
     /// The form of a float that is not NaN and lies in `span`, if that is finite.
     fn add_variable(&mut self, term: TermId, format: Format, span: Span) -> Option<Affine> {
-        let range = span.map(|rank| to_number(format, rank));
+        let mut range = span.map(|rank| to_number(format, rank));
+        if let Some(reach) = self.reach {
+            let limit = reach * 0f64.clamp(range[0], range[1]).abs().max(1.0);
+            range = range.map(|end| end.clamp(-limit, limit));
+        }
         let magnitude = range[0].abs().max(range[1].abs());
         if magnitude > power_of_two(Format::FLOAT64.max_exponent() - 2) {
             return None;
@@ -187,6 +200,28 @@ impl Linear {
         }
     }
 
+    /// Values of the variables at which all the forms are at most 0, unless the simplex refutes that.
+    fn solve(&self, terms: &Terms, margin: Margin, limits: &Limits) -> Limited<Option<Vec<(TermId, Value)>>> {
+        let mut engine = Engine::new(&Options { domain: Domain::Polyhedra, ..Options::default() });
+        let rows = self.add_rows(&mut engine);
+        for Implication { form, .. } in &self.implications {
+            limits.check()?;
+            let half_space = half_space(&mut engine, &rows, form, margin);
+            engine.assert_half_space(half_space);
+        }
+        if let Status::Unsat(_) = engine.search(GUESS_TICKS, limits)? {
+            return Ok(None);
+        }
+        engine.choose_point();
+        let value = |(variable, &row): (&Variable, &Row)| {
+            let fixed_point: i128 = engine.words().value(&row.into()).to().expect("it is within its bounds");
+            let format = terms.sort(variable.term).format().expect("a float");
+            let number = fixed_point as f64 / power_of_two(POINT_BITS.into()) * variable.scale;
+            (variable.term, float_at(format, to_rank(format, number)).into())
+        };
+        Ok(Some(self.variables.iter().zip(&rows).map(value).collect()))
+    }
+
     /// A row for each variable, which holds it rounded down to [`POINT_BITS`].
     fn add_rows(&self, engine: &mut Engine) -> Vec<Row> {
         let row = |variable: &Variable| {
@@ -202,8 +237,8 @@ fn fixed_point(number: f64, scale: f64) -> Int {
     Int::from((number / scale * power_of_two(POINT_BITS.into())) as i128)
 }
 
-/// `form <= 0` over `rows`. With an `outward` of 1 it holds wherever that may, and with -1 only where that must.
-fn half_space(engine: &mut Engine, rows: &[Row], form: &Affine, outward: i32) -> HalfSpace {
+/// `form <= 0` over `rows`.
+fn half_space(engine: &mut Engine, rows: &[Row], form: &Affine, margin: Margin) -> HalfSpace {
     let scale = power_of_two(form.magnitude().log2().ceil() as i64 + 1);
     let summand = |&(variable, coefficient): &(usize, f64)| (rows[variable], fixed_point(coefficient, scale));
     let sum = Expr {
@@ -211,8 +246,12 @@ fn half_space(engine: &mut Engine, rows: &[Row], form: &Affine, outward: i32) ->
         constant: Int::ZERO,
     };
     // Each coefficient and each variable is off by less than 1 in its last place, and so are the constant and the error.
-    let margin = fixed_point(form.error, scale) + Int::from(3 * form.summands.len() + 2);
-    let limit = margin * outward - fixed_point(form.constant, scale);
+    let error = fixed_point(form.error, scale) + Int::from(3 * form.summands.len() + 2);
+    let slack = match margin {
+        Margin::Outward => error,
+        Margin::Inward => -error,
+    };
+    let limit = slack - fixed_point(form.constant, scale);
     engine.words_mut().operand(&sum, None).at_most(&(&limit << POINT_BITS))
 }
 
@@ -264,9 +303,10 @@ mod tests {
             let problem = Problem::new(&mut terms, &formulas[..2], &formulas[2..], &limits).unwrap();
             let mut intervals = Intervals::new(&terms, &problem, &Options::default(), &limits).unwrap();
             intervals.relate(&terms, &limits).unwrap();
-            half_spaces += intervals.linear.implications.len();
-            assert!(!matches!(intervals.advance(5000, &limits), Ok(Progress::Refuted(_))), "seed {seed}");
+            half_spaces +=
+                intervals.linearize(&terms, None, &limits).unwrap().map_or(0, |linear| linear.implications.len());
+            assert!(!matches!(intervals.advance(&terms, 5000, &limits), Ok(Progress::Refuted(_))), "seed {seed}");
         }
-        assert!(half_spaces > 5000, "only {half_spaces} half-spaces");
+        assert!(half_spaces > 4000, "only {half_spaces} half-spaces");
     }
 }

@@ -4,25 +4,25 @@
 //! deduces, decides and learns as in any other domain. With `0 <= x <= 1`, the claim `x * x + 1 > 2` fails by deduction
 //! alone, whatever the precision.
 //!
-//! Words, arrays and functions are *opaque*: a formula or a float that comes of them may be anything. So a refutation
+//! Arrays, functions and most operations on [`words`] are *opaque*: what comes of them may be anything. So a refutation
 //! stands, while a model is only a candidate.
 
 mod affine;
 mod floats;
 mod gates;
 mod linear;
+mod words;
 
-use acdlp_smtlib::{BitVec, Float, FloatOp, Int, Op, RoundingMode, Sort, TermId, Terms, Value};
+use acdlp_smtlib::{Float, FloatOp, Op, RoundingMode, Sort, TermId, Terms, Value};
 use hashbrown::{HashMap, HashSet};
 
 use self::floats::{Floats, Mode, Ranked, fixed_mode};
 use self::gates::Gates;
-use self::linear::Linear;
 use super::definitions::{self, Equations, conjuncts};
 use super::problem::literal_value;
 use super::{Limited, Problem};
 use crate::deduced::FloatBounds;
-use crate::domain::float::{Kind, Span, float_at, rank_of};
+use crate::domain::float::{Kind, Span, float_at};
 use crate::engine::{Engine, Status};
 use crate::limits::Limits;
 use crate::options::{Domain, Options};
@@ -33,7 +33,7 @@ use crate::trail::Lit;
 pub(crate) enum Progress {
     /// With the positions of assumptions that suffice for the conflict.
     Refuted(Vec<usize>),
-    /// [`Intervals::guess`] satisfies all that is not opaque.
+    /// The first of [`Intervals::guesses`] satisfies all that is not opaque.
     Candidate,
     Paused,
 }
@@ -42,6 +42,8 @@ pub(crate) enum Progress {
 enum Image {
     Formula(Lit),
     Float(Ranked),
+    /// Its signed value. Either zero stands for 0.
+    Word(Ranked),
     Mode(Mode),
 }
 
@@ -54,7 +56,9 @@ pub(crate) struct Intervals {
     derived: HashSet<TermId>,
     assumed: Vec<Lit>,
     domain: Domain,
-    linear: Linear,
+    /// The comparisons of words that are not opaque are among these.
+    linked: HashSet<TermId>,
+    turns: u32,
 }
 
 impl Intervals {
@@ -70,7 +74,8 @@ impl Intervals {
             derived: derived.into_iter().map(|(constant, _)| constant).collect(),
             assumed: Vec::new(),
             domain,
-            linear: Linear::default(),
+            linked: words::linked_terms(terms, &problem.formulas()),
+            turns: 0,
         };
         for (formula, wanted) in conjuncts(terms, &problem.assertions) {
             intervals.encode(terms, formula, limits)?;
@@ -85,8 +90,12 @@ impl Intervals {
         Ok(intervals)
     }
 
-    /// Searches for about `ticks`.
-    pub(crate) fn advance(&mut self, ticks: u64, limits: &Limits) -> Limited<Progress> {
+    /// Searches for about `ticks`. Most checks end in the first turn, so the linear forms wait for the second.
+    pub(crate) fn advance(&mut self, terms: &Terms, ticks: u64, limits: &Limits) -> Limited<Progress> {
+        self.turns += 1;
+        if self.turns == 2 && self.domain == Domain::Polyhedra {
+            self.relate(terms, limits)?;
+        }
         Ok(match self.engine().search(ticks, limits)? {
             Status::Paused => Progress::Paused,
             Status::Sat => Progress::Candidate,
@@ -101,14 +110,27 @@ impl Intervals {
         self.floats.gates.engine.statistics()
     }
 
+    /// Values of inputs that are worth trying after a turn. A linear guess is dear, so those get rarer.
+    pub(crate) fn guesses(&self, terms: &Terms, limits: &Limits) -> Limited<Vec<Vec<(TermId, Value)>>> {
+        let mut guesses = vec![self.middle(terms)];
+        if self.turns > 1 && self.turns.is_power_of_two() && self.domain == Domain::Polyhedra {
+            guesses.extend(self.linear_guess(terms, self.turns.ilog2(), limits)?);
+        }
+        Ok(guesses)
+    }
+
     /// A value for each input, from the middle of the abstract value that the search has come to.
-    pub(crate) fn guess(&self) -> Vec<(TermId, Value)> {
+    fn middle(&self, terms: &Terms) -> Vec<(TermId, Value)> {
         let engine = &self.floats.gates.engine;
         let value = |input: &TermId| match &self.images[input] {
             &Image::Formula(lit) => engine.phase(lit).into(),
             Image::Float(x) => {
                 let [low, high] = self.span(x);
                 float_at(x.format, (!engine.phase(x.is_nan)).then_some(low.midpoint(high))).into()
+            }
+            Image::Word(x) => {
+                let least = float_at(x.format, Some(self.span(x)[0]));
+                FloatOp::ToSbv(terms.width(*input)).apply(&[&RoundingMode::TowardPositive.into(), &least.into()])
             }
             Image::Mode(cases) => {
                 RoundingMode::ALL[cases.iter().position(|&lit| engine.phase(lit)).unwrap_or(0)].into()
@@ -146,7 +168,7 @@ impl Intervals {
                 let range = (is_nan != Some(true)).then(|| self.span(x).map(|rank| float_at(x.format, Some(rank))));
                 Knowledge::Float(FloatBounds { range, may_be_nan: is_nan != Some(false) })
             }
-            Image::Mode(_) => unreachable!("a mode is no subject"),
+            Image::Mode(_) | Image::Word(_) => unreachable!("a subject is a formula or a float"),
         };
         Ok(Some(subjects.iter().map(knowledge).collect()))
     }
@@ -167,7 +189,7 @@ impl Intervals {
                 stack.pop();
                 continue;
             }
-            let (waiting, is_opaque) = (stack.len(), is_opaque(terms, term));
+            let (waiting, is_opaque) = (stack.len(), self.is_opaque(terms, term));
             stack.extend(terms.args(term).iter().rev().filter(|&arg| !is_opaque && !self.images.contains_key(arg)));
             if stack.len() == waiting {
                 limits.check_step(self.images.len() as u64, terms, term)?;
@@ -175,8 +197,13 @@ impl Intervals {
                     Some(Value::Bool(truth)) => Image::Formula(Lit::FALSE ^ truth),
                     Some(Value::Float(value)) => Image::Float(Ranked::literal(&value)),
                     Some(Value::RoundingMode(mode)) => Image::Mode(fixed_mode(mode)),
+                    Some(Value::BitVec(word)) => Image::Word(words::literal(&word)),
                     _ if is_opaque => self.input(terms, term),
-                    _ => self.application(terms.op(term), terms.args(term), limits)?,
+                    _ => match terms.op(term) {
+                        Op::Ite | Op::Eq | Op::Distinct => self.application(terms, term, limits)?,
+                        _ if words::is_followed(terms, term) => self.on_words(terms, term),
+                        _ => self.application(terms, term, limits)?,
+                    },
                 };
                 self.images.insert(term, image);
             }
@@ -184,8 +211,20 @@ impl Intervals {
         Ok(())
     }
 
+    fn is_opaque(&self, terms: &Terms, term: TermId) -> bool {
+        if words::is_followed(terms, term) {
+            return terms.sort(term) == Sort::BOOL && !self.linked.contains(&term);
+        }
+        let has_image = |&part: &TermId| terms.sort(part) == Sort::BOOL || terms.sort(part).is_floating();
+        matches!(terms.op(term), Op::Var(_) | Op::Apply(_) | Op::Float(FloatOp::Rem))
+            || !terms.args(term).iter().chain([&term]).all(has_image)
+    }
+
     fn input(&mut self, terms: &Terms, term: TermId) -> Image {
         self.inputs.push(term);
+        if terms.width(term) > 0 {
+            return Image::Word(self.opaque_word(terms, term));
+        }
         let Some(format) = terms.sort(term).format() else {
             let gates = &mut self.floats.gates;
             if terms.sort(term) == Sort::BOOL {
@@ -200,12 +239,7 @@ impl Intervals {
                 is_taken
             }));
         };
-        let x = self.floats.input(format, self.derived.contains(&term));
-        if let Some(span) = converted_span(terms, term) {
-            let is_within = self.floats.gates.within(&x.rank, span);
-            [is_within, !x.is_nan].into_iter().for_each(|fact| self.engine().add_clause(&[fact]));
-        }
-        Image::Float(x)
+        Image::Float(self.floats.input(format, self.derived.contains(&term)))
     }
 
     fn formula(&self, term: TermId) -> Lit {
@@ -214,7 +248,8 @@ impl Intervals {
     }
 
     /// The image of an application whose arguments have theirs.
-    fn application(&mut self, op: Op, args: &[TermId], limits: &Limits) -> Limited<Image> {
+    fn application(&mut self, terms: &Terms, term: TermId, limits: &Limits) -> Limited<Image> {
+        let (op, args) = (terms.op(term), terms.args(term));
         let images: Vec<Image> = args.iter().map(|arg| self.images[arg].clone()).collect();
         let lits = |images: &[Image]| -> Vec<Lit> {
             images.iter().filter_map(|image| if let Image::Formula(lit) = image { Some(*lit) } else { None }).collect()
@@ -225,6 +260,7 @@ impl Intervals {
             (Op::Ite, [_, Image::Float(a), Image::Float(b)]) => {
                 return Ok(Image::Float(floats.choose(inputs[0], a, b)));
             }
+            (Op::Ite, [_, Image::Word(a), Image::Word(b)]) => return Ok(Image::Word(floats.choose(inputs[0], a, b))),
             (Op::Ite, [_, Image::Mode(a), Image::Mode(b)]) => {
                 return Ok(Image::Mode(std::array::from_fn(|case| floats.gates.ite(inputs[0], a[case], b[case]))));
             }
@@ -269,30 +305,11 @@ impl Knowledge {
     }
 }
 
-fn is_opaque(terms: &Terms, term: TermId) -> bool {
-    let has_image = |&arg: &TermId| terms.sort(arg) == Sort::BOOL || terms.sort(arg).is_floating();
-    matches!(terms.op(term), Op::Var(_) | Op::Apply(_) | Op::Float(FloatOp::Rem))
-        || !terms.args(term).iter().all(has_image)
-}
-
-/// The ranks that a conversion from a word can give, if `term` is one.
-fn converted_span(terms: &Terms, term: TermId) -> Option<Span> {
-    let Op::Float(op @ (FloatOp::FromSigned(format) | FloatOp::FromUnsigned(format))) = terms.op(term) else {
-        return None;
-    };
-    let width = terms.width(terms.args(term)[1]);
-    let least = if op == FloatOp::FromSigned(format) { Int::pow2(width - 1) } else { Int::ZERO };
-    let ends = [(RoundingMode::TowardNegative, least.clone()), (RoundingMode::TowardPositive, least - 1)];
-    Some(ends.map(|(mode, word)| {
-        let end = op.apply(&[&mode.into(), &BitVec::new(width, word).into()]);
-        end.as_float().and_then(rank_of).expect("an integer is a number")
-    }))
-}
-
 fn equal(floats: &mut Floats, a: &Image, b: &Image) -> Lit {
     match (a, b) {
         (&Image::Formula(a), &Image::Formula(b)) => !floats.gates.xor(a, b),
         (Image::Float(a), Image::Float(b)) => floats.identical(a, b),
+        (Image::Word(a), Image::Word(b)) => floats.compare(FloatOp::Eq, a, b),
         (Image::Mode(a), Image::Mode(b)) => {
             let cases: Vec<Lit> = a.iter().zip(b).map(|(&a, &b)| floats.gates.and(&[a, b])).collect();
             floats.gates.or(&cases)
