@@ -35,7 +35,7 @@ fn varied(rng: &mut Rng, size: Size) -> Options {
         options.learning = pick(rng, &[Learning::Uip, Learning::Uip, Learning::Dpll]);
     }
     options.simplify = rng.bool();
-    options.threads = if rng.u8(..10) == 0 { rng.usize(2..=4) } else { 1 };
+    options.threads = if rng.u8(..if size == Size::Session { 2 } else { 10 }) == 0 { rng.usize(2..=4) } else { 1 };
     // Checking reasons changes the path through the simplex, so it is not always on.
     options.check_reasons = rng.u8(..4) > 0;
     options.seed = rng.u64(..100);
