@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-pub use crate::front::ast::{ARGUMENT_SLOT, Arithmetic, Comparison, FunctionId, Query};
+pub use crate::front::ast::{ARGUMENT_SLOT, Arithmetic, Comparison, Floating, FunctionId, Query};
 use crate::front::types::{Type, VarId};
 use crate::options::Checks;
 use crate::source::Location;
@@ -28,6 +28,24 @@ pub struct Shape {
     pub width: u32,
     pub signed: bool,
     pub is_pointer: bool,
+    /// Whether the word holds the bits of a floating-point number.
+    pub is_float: bool,
+}
+
+impl Shape {
+    pub const fn unsigned(width: u32) -> Self {
+        Self { width, signed: false, is_pointer: false, is_float: false }
+    }
+
+    /// The operation that converts to the shape `to`, if floating point makes one necessary.
+    pub fn float_conversion(self, to: Self) -> Option<Floating> {
+        match (self.is_float, to.is_float) {
+            (true, true) => (self.width != to.width).then_some(Floating::Resize(to.width)),
+            (true, false) => Some(Floating::ToInteger { width: to.width, signed: to.signed }),
+            (false, true) => Some(Floating::FromInteger { width: to.width, signed: self.signed }),
+            (false, false) => None,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -61,6 +79,8 @@ pub enum Expr {
         left: Rc<Expr>,
         right: Rc<Expr>,
     },
+    /// The operands are words, of which the first is the rounding mode if the operation has one.
+    Float(Floating, Rc<[Expr]>),
     /// A pointer moved by a number of bytes.
     Advance(Rc<Expr>, Rc<Expr>),
     Distance(Rc<Expr>, Rc<Expr>),
@@ -70,9 +90,9 @@ pub enum Expr {
         index: Rc<Expr>,
         length: Rc<Expr>,
     },
-    /// An operation that the program asked for, with the checks in force at its operator. `Arithmetic`, `Convert`
-    /// and `Advance` are checked only directly under this. Any other operation is evaluated under these checks in
-    /// place of its instruction's.
+    /// An operation that the program asked for, with the checks in force at its operator. `Arithmetic`, `Convert`,
+    /// `Float` and `Advance` are checked only directly under this. Any other operation is evaluated under these checks
+    /// in place of its instruction's.
     Checked(Checks, Rc<Expr>),
     /// A pointer that must be a multiple of this many bytes.
     Aligned(Rc<Expr>, u64),

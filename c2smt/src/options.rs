@@ -34,7 +34,7 @@ pub struct Checks {
     pub undefined_shift: bool,
     /// Unsigned arithmetic does not wrap.
     pub unsigned_overflow: bool,
-    /// A conversion between integer types keeps the value.
+    /// A conversion to an integer type keeps the value, but for any fraction.
     pub conversion: bool,
     /// Pointer arithmetic stays within a live object, or just past its end.
     pub pointer_overflow: bool,
@@ -44,11 +44,19 @@ pub struct Checks {
     pub alignment: bool,
     /// Every allocation has been freed when the entry function returns.
     pub memory_leak: bool,
+    /// A float that is converted to an integer type is within its range.
+    pub float_cast: bool,
+    /// No infinity arises from finite numbers.
+    pub float_overflow: bool,
+    /// No floating-point divisor is zero.
+    pub float_div_by_zero: bool,
+    /// No NaN arises from numbers.
+    pub nan: bool,
 }
 
 impl Checks {
     /// Every check for undefined behaviour. It leaves out those that legal C can fail: unsigned overflow,
-    /// conversions and leaks.
+    /// conversions, leaks, infinities and NaN.
     pub fn all() -> Self {
         Self {
             bounds: true,
@@ -59,12 +67,13 @@ impl Checks {
             pointer_overflow: true,
             pointer_primitive: true,
             alignment: true,
+            float_cast: true,
             ..Self::default()
         }
     }
 
     /// Each check, with the name of its flag.
-    pub(crate) fn named(&mut self) -> [(&'static str, &mut bool); 11] {
+    pub(crate) fn named(&mut self) -> [(&'static str, &mut bool); 15] {
         [
             ("bounds-check", &mut self.bounds),
             ("pointer-check", &mut self.pointer),
@@ -77,7 +86,16 @@ impl Checks {
             ("unsigned-overflow-check", &mut self.unsigned_overflow),
             ("conversion-check", &mut self.conversion),
             ("memory-leak-check", &mut self.memory_leak),
+            ("float-cast-check", &mut self.float_cast),
+            ("float-overflow-check", &mut self.float_overflow),
+            ("float-div-by-zero-check", &mut self.float_div_by_zero),
+            ("nan-check", &mut self.nan),
         ]
+    }
+
+    /// CBMC has no check of its own for these casts, and makes them part of that on conversions.
+    pub(crate) fn checks_float_casts(self) -> bool {
+        self.float_cast || self.conversion
     }
 
     /// The name of each check's flag, such as `bounds-check`, and whether the check is on.

@@ -74,7 +74,9 @@ impl Node<'_> {
                 | Expr::Distance(a, b)
                 | Expr::Index { index: a, length: b } => inner(&[Node::Expr(a), Node::Expr(b)]),
                 Expr::Select(test, a, b) => inner(&[Node::Test(test), Node::Expr(a), Node::Expr(b)]),
-                Expr::Query(_, operands, _) => operands.iter().for_each(|operand| inner(&[Node::Expr(operand)])),
+                Expr::Query(_, operands, _) | Expr::Float(_, operands) => {
+                    operands.iter().for_each(|operand| inner(&[Node::Expr(operand)]))
+                }
             },
         }
         visit(self);

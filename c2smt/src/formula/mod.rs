@@ -1,6 +1,7 @@
 //! Builds the terms of the safety formula, folding and simplifying each as it is made.
 
 mod compare;
+mod floats;
 mod logic;
 mod polarity;
 mod span;
@@ -12,6 +13,7 @@ use acdlp_smtlib::{Int, Op, Sort, TermId, TermMap, Terms};
 use hashbrown::HashMap;
 
 pub use compare::Relation;
+pub use floats::Approximation;
 pub use polarity::Polarities;
 pub use span::Span;
 
@@ -33,6 +35,7 @@ pub struct Formula {
     pub terms: Terms,
     /// The C name of the first thing that held each term.
     pub names: TermMap<Rc<str>>,
+    pub floats: floats::Floats,
     facts: TermMap<Facts>,
     /// The words that are the addresses of objects.
     addresses: TermMap<()>,
@@ -97,6 +100,7 @@ impl Formula {
         let width = Some(self.width(term)).filter(|&width| width <= 64)?;
         let span = match (self.terms.op(term), self.terms.args(term)) {
             (Op::Const, _) => self.terms.as_bit_vec(term).and_then(|value| value.signed().to()).map(Span::exactly),
+            (Op::Float(_), _) => None,
             (Op::Ite, &[_, a, b]) => operand(a).zip(operand(b)).map(|(a, b)| a.join(b)),
             (op, &[a]) => operand(a).map(|span| Span::apply(op, span, span, self.width(a), width)),
             (op, &[a, b]) => operand(a).zip(operand(b)).map(|(a, b)| Span::apply(op, a, b, width, width)),

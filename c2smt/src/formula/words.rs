@@ -6,7 +6,7 @@ use super::Formula;
 
 /// An operator with a constant operand is applied to each leaf of a table up to this size. Larger tables would
 /// be copied at each step of a loop.
-const MAX_LIFTED_LEAVES: u8 = 6;
+pub(super) const MAX_LIFTED_LEAVES: u8 = 6;
 
 impl Formula {
     pub fn add(&mut self, a: TermId, b: TermId) -> TermId {

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 
 use super::contracts::{FunctionContract, LoopContract, Passed};
 use super::types::{BitField, Field, Signature, Type, VarId};
+use crate::library::Elementary;
 use crate::options::{DataModel, Options};
 use crate::source::{Fault, Files, Location};
 
@@ -65,6 +66,8 @@ pub struct Program {
     pub destructors: Vec<FunctionId>,
     /// Kept only if contracts are used.
     pub passed: Vec<Passed>,
+    /// The variables that hold a rounding mode. Without one, every operation rounds to nearest.
+    pub rounding_modes: Vec<VarId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -237,6 +240,12 @@ pub enum Arithmetic {
     Shr,
 }
 
+impl Arithmetic {
+    pub fn takes_floats(self) -> bool {
+        matches!(self, Self::Add | Self::Sub | Self::Mul | Self::Div)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Comparison {
     Eq,
@@ -245,6 +254,48 @@ pub enum Comparison {
     Le,
     Gt,
     Ge,
+}
+
+/// An operation on floating point. A width is that of the result.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Floating {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Fma,
+    Sqrt,
+    /// Rounds to a whole number.
+    Integral,
+    /// IEEE 754's, whose quotient is rounded to nearest.
+    Remainder,
+    Negate,
+    Abs,
+    /// A `_Bool`.
+    SignBit,
+    /// To another floating type.
+    Resize(u32),
+    FromInteger {
+        width: u32,
+        signed: bool,
+    },
+    ToInteger {
+        width: u32,
+        signed: bool,
+    },
+    /// Any float, which stands for the result of a transcendental function.
+    Approximate(Elementary),
+}
+
+impl Floating {
+    /// Whether its first operand is a rounding mode.
+    pub fn has_mode(self) -> bool {
+        !matches!(self, Self::Remainder | Self::Negate | Self::Abs | Self::SignBit | Self::ToInteger { .. })
+    }
+
+    pub fn is_operator(self) -> bool {
+        matches!(self, Self::Add | Self::Sub | Self::Mul | Self::Div)
+    }
 }
 
 /// A question that only a verifier can answer. Unless it says otherwise, its one operand is a pointer.
@@ -289,7 +340,10 @@ pub struct Expr {
 pub enum ExprKind {
     /// The bits of an integer or a null pointer.
     Integer(u128),
-    Float(Option<f64>),
+    /// The bits of a floating constant.
+    Float(u128),
+    /// An operation on floating point other than a cast or a binary operator.
+    Floating(Floating, Rc<[Expr]>),
     Symbol(Symbol),
     Deref(Rc<Expr>),
     AddressOf(Rc<Expr>),
@@ -335,9 +389,9 @@ pub enum ExprKind {
 impl Expr {
     pub fn new(kind: ExprKind, ty: Type, at: Location) -> Self {
         use ExprKind::*;
-        // Floating point counts as an effect, because reaching it ends the path in a refusal. So does a discarded
-        // operand, because its checks need an instruction of their own.
-        let mut has_effects = ty.is_float()
+        // A complex number or a vector counts as an effect, because reaching it ends the path in a refusal. So does a
+        // discarded operand, because its checks need an instruction of their own.
+        let mut has_effects = ty.is_unsupported()
             || ty.is_void() && !matches!(kind, Deref(_))
             || matches!(kind, Assign { .. } | Call(..) | Comma(..) | Statements(..) | Literal(..) | Unsupported(_));
         let mut depth = 0;
@@ -354,7 +408,7 @@ impl Expr {
             Element(a, b, c) | Advance(a, b, c) | Conditional(a, b, c) => {
                 [a, b, c].into_iter().for_each(|operand| visit(operand));
             }
-            Query(_, operands) => operands.iter().for_each(visit),
+            Query(_, operands) | Floating(_, operands) => operands.iter().for_each(visit),
             _ => {}
         }
         Self { kind, ty, at, has_effects, depth }
@@ -401,6 +455,7 @@ impl Program {
             constructors: Vec::new(),
             destructors: Vec::new(),
             passed: Vec::new(),
+            rounding_modes: Vec::new(),
         }
     }
 

@@ -45,6 +45,9 @@ unsigned long long __VERIFIER_nondet_ulonglong();
 size_t __VERIFIER_nondet_size_t();
 float __VERIFIER_nondet_float();
 double __VERIFIER_nondet_double();
+float nondet_float();
+double nondet_double();
+double drand48(void);
 void *__VERIFIER_nondet_pointer();
 
 /* What _FORTIFY_SOURCE calls. The last argument is the size of the destination, or the largest size. */

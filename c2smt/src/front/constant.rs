@@ -1,7 +1,10 @@
 //! Evaluates the constant expressions that types, cases and static initialisers need.
 
-use super::ast::{Arithmetic, Comparison, Expr, ExprKind};
-use super::types::{Family, Kind, sign_extend, truncate};
+use acdlp_smtlib::{BitVec, Float, FloatOp, RoundingMode, Value};
+
+use super::ast::{Arithmetic, Comparison, Expr, ExprKind, Floating};
+use super::encoding::{decode, format, rounded, to_constant};
+use super::types::{sign_extend, truncate};
 use crate::options::DataModel;
 
 /// The value of an integer constant expression, or of an address computed from null as in `offsetof`.
@@ -12,35 +15,35 @@ pub fn integer_value(expr: &Expr, model: DataModel) -> Option<i128> {
     let raw = match &expr.kind {
         _ if !expr.ty.is_integer() && !expr.ty.is_pointer() => return None,
         ExprKind::Integer(bits) => *bits as i128,
-        ExprKind::Cast(operand) if operand.ty.is_float() => {
-            let real = float_value(operand, model)?;
-            if expr.ty.is_bool() {
-                return Some((real != 0.0).into());
-            }
+        ExprKind::Cast(operand) if operand.ty.is_float() && !expr.ty.is_bool() => {
+            let bits = model.bits(&expr.ty);
+            let op = if expr.ty.is_signed() { FloatOp::ToSbv(bits) } else { FloatOp::ToUbv(bits) };
+            let operands = [&RoundingMode::TowardZero.into(), &float_value(operand, model)?.into()];
             // Out of range, the result is undefined, and GCC's depends on whether it folds the conversion.
-            let end = 2_f64.powi(model.bits(&expr.ty).min(127) as i32 - i32::from(expr.ty.is_signed()));
-            let first = if expr.ty.is_signed() { -end } else { 0.0 };
-            (first..end).contains(&real.trunc()).then_some(real as i128)?
+            to_constant(op.apply(&operands).as_bit_vec().filter(|_| !op.is_unspecified(&operands))?) as i128
         }
-        ExprKind::Cast(operand) if expr.ty.is_bool() => (value(operand)? != 0).into(),
+        ExprKind::Cast(operand) if expr.ty.is_bool() => is_true(operand, model)?.into(),
         ExprKind::Cast(operand) => value(operand)?,
         ExprKind::Arithmetic(op, a, b) => arithmetic(*op, value(a)?, value(b)?, expr, model)?,
         ExprKind::Compare(op, a, b) => {
-            let (x, y) = (value(a)?, value(b)?);
-            let order = if a.ty.is_signed() { x.cmp(&y) } else { (x as u128).cmp(&(y as u128)) };
-            i128::from(match op {
+            let order = match () {
+                _ if a.ty.is_float() => float_value(a, model)?.compare(&float_value(b, model)?),
+                _ if a.ty.is_signed() => Some(value(a)?.cmp(&value(b)?)),
+                _ => Some((value(a)? as u128).cmp(&(value(b)? as u128))),
+            };
+            i128::from(order.map_or(*op == Comparison::Ne, |order| match op {
                 Comparison::Eq => order.is_eq(),
                 Comparison::Ne => order.is_ne(),
                 Comparison::Lt => order.is_lt(),
                 Comparison::Le => order.is_le(),
                 Comparison::Gt => order.is_gt(),
                 Comparison::Ge => order.is_ge(),
-            })
+            }))
         }
-        ExprKind::Not(a) => (value(a)? == 0).into(),
-        ExprKind::And(a, b) => (value(a)? != 0 && value(b)? != 0).into(),
-        ExprKind::Or(a, b) => (value(a)? != 0 || value(b)? != 0).into(),
-        ExprKind::Conditional(test, a, b) => value(if value(test)? != 0 { a } else { b })?,
+        ExprKind::Not(a) => (!is_true(a, model)?).into(),
+        ExprKind::And(a, b) => (is_true(a, model)? && is_true(b, model)?).into(),
+        ExprKind::Or(a, b) => (is_true(a, model)? || is_true(b, model)?).into(),
+        ExprKind::Conditional(test, a, b) => value(if is_true(test, model)? { a } else { b })?,
         ExprKind::AddressOf(place) => address(place, model)?,
         ExprKind::Advance(base, count, size) => value(base)?.wrapping_add(value(count)?.wrapping_mul(value(size)?)),
         ExprKind::Distance(a, b) => value(a)?.wrapping_sub(value(b)?),
@@ -82,32 +85,31 @@ fn address(place: &Expr, model: DataModel) -> Option<i128> {
     }
 }
 
-/// The value of a constant expression of type `float` or `double`.
-fn float_value(expr: &Expr, model: DataModel) -> Option<f64> {
-    let Kind::Float(bytes @ (4 | 8), Family::Standard | Family::Interchange) = expr.ty.kind else { return None };
-    let value = match &expr.kind {
-        ExprKind::Float(value) => (*value)?,
-        ExprKind::Cast(operand) if operand.ty.is_float() => float_value(operand, model)?,
-        ExprKind::Cast(operand) if model.bits(&operand.ty) > 64 => return None,
-        ExprKind::Cast(operand) if bytes == 4 => (integer_value(operand, model)? as f32).into(),
-        ExprKind::Cast(operand) => integer_value(operand, model)? as f64,
-        ExprKind::Arithmetic(op, a, b) => {
-            let (a, b) = (float_value(a, model)?, float_value(b, model)?);
-            match op {
-                Arithmetic::Add => a + b,
-                Arithmetic::Sub => a - b,
-                Arithmetic::Mul => a * b,
-                Arithmetic::Div if b != 0.0 => a / b,
-                _ => return None,
-            }
-        }
-        _ => return None,
-    };
-    Some(if bytes == 4 { (value as f32).into() } else { value })
+fn is_true(expr: &Expr, model: DataModel) -> Option<bool> {
+    Some(if expr.ty.is_float() { !float_value(expr, model)?.is_zero() } else { integer_value(expr, model)? != 0 })
 }
 
-/// The IEEE 754 encoding of a constant expression of type `float` or `double`.
-pub fn float_bits(expr: &Expr, model: DataModel) -> Option<u128> {
-    let value = float_value(expr, model)?;
-    Some(if model.bits(&expr.ty) == 32 { (value as f32).to_bits().into() } else { value.to_bits().into() })
+/// The value of a floating constant expression, rounded to nearest.
+pub fn float_value(expr: &Expr, model: DataModel) -> Option<Float> {
+    let format = expr.ty.is_real().then(|| format(model.bits(&expr.ty)))?;
+    let value = |operand: &Expr| float_value(operand, model).map(Value::from);
+    let (op, operands) = match &expr.kind {
+        ExprKind::Float(bits) => return Some(decode(&BitVec::new(model.bits(&expr.ty), *bits))),
+        ExprKind::Conditional(test, a, b) => return float_value(if is_true(test, model)? { a } else { b }, model),
+        ExprKind::Floating(op @ (Floating::Negate | Floating::Abs), operands) => {
+            let op = if *op == Floating::Negate { FloatOp::Neg } else { FloatOp::Abs };
+            return op.apply(&[&value(&operands[0])?]).as_float().cloned();
+        }
+        ExprKind::Cast(operand) if operand.ty.is_float() => (FloatOp::Convert(format), vec![value(operand)?]),
+        ExprKind::Cast(operand) => {
+            let op = if operand.ty.is_signed() { FloatOp::FromSigned(format) } else { FloatOp::FromUnsigned(format) };
+            (op, vec![BitVec::new(model.bits(&operand.ty), integer_value(operand, model)?).into()])
+        }
+        ExprKind::Arithmetic(Arithmetic::Add, a, b) => (FloatOp::Add, vec![value(a)?, value(b)?]),
+        ExprKind::Arithmetic(Arithmetic::Sub, a, b) => (FloatOp::Sub, vec![value(a)?, value(b)?]),
+        ExprKind::Arithmetic(Arithmetic::Mul, a, b) => (FloatOp::Mul, vec![value(a)?, value(b)?]),
+        ExprKind::Arithmetic(Arithmetic::Div, a, b) => (FloatOp::Div, vec![value(a)?, value(b)?]),
+        _ => return None,
+    };
+    Some(rounded(op, RoundingMode::NearestEven, &operands))
 }

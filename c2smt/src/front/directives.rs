@@ -2,9 +2,6 @@
 
 use super::{Switches, literal};
 
-/// CBMC's checks on floating point. They have nothing to check while a path that computes with it is refused.
-const FLOAT_CHECKS: [&str; 3] = ["float-overflow", "float-div-by-zero", "nan"];
-
 /// CBMC's checks that we do not make, so that they can only be disabled.
 const MISSING_CHECKS: [&str; 2] = ["enum-range", "memory-cleanup"];
 
@@ -63,7 +60,7 @@ impl<'a> Pragmas<'a> {
             ["check", "pop"] => self.switches = self.saved_switches.pop().ok_or("has no `push` before it")?,
             ["check", action @ ("enable" | "disable"), name] => {
                 let (name, is_on) = (name.trim_matches('"'), action == "enable");
-                let has_no_effect = FLOAT_CHECKS.contains(&name) || !is_on && MISSING_CHECKS.contains(&name);
+                let has_no_effect = !is_on && MISSING_CHECKS.contains(&name);
                 if !has_no_effect && !self.switches.set(name, is_on) {
                     return Err("names no check of c2smt; a name is that of a flag, without `--` and `-check`");
                 }

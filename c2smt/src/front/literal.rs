@@ -3,13 +3,14 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
+use super::float_literal::float;
 use super::types::{Rank, Type, truncate};
 use crate::options::DataModel;
 
 pub enum Number {
     Integer(u128, Type),
-    /// The value is `None` for the forms that we cannot read exactly.
-    Float(Option<f64>, Type),
+    /// Its bits.
+    Float(u128, Type),
 }
 
 pub fn number(spelling: &str, model: DataModel) -> Option<Number> {
@@ -21,7 +22,7 @@ pub fn number(spelling: &str, model: DataModel) -> Option<Number> {
         _ => (10, &text[..]),
     };
     if digits.contains(['.', if radix == 16 { 'p' } else { 'e' }]) {
-        return Some(float(&text, model));
+        return float(&text, model);
     }
     let (digits, suffix) = digits.split_at(digits.find(|c: char| !c.is_digit(radix)).unwrap_or(digits.len()));
     let value = u128::from(u64::from_str_radix(digits, radix).ok()?);
@@ -39,16 +40,6 @@ pub fn number(spelling: &str, model: DataModel) -> Option<Number> {
     // What is left is a decimal beyond `long long`, which GCC gives its widest signed type, even if it wraps.
     let widest = model.integer(if model == DataModel::Lp64 { Rank::Int128 } else { Rank::LongLong }, true);
     Some(Number::Integer(value, ty.unwrap_or(widest)))
-}
-
-fn float(text: &str, model: DataModel) -> Number {
-    if let Some(digits) = text.strip_suffix('f') {
-        Number::Float(digits.parse::<f32>().ok().map(f64::from), Type::float(4))
-    } else if text.ends_with('l') {
-        Number::Float(None, model.long_double())
-    } else {
-        Number::Float(text.parse().ok(), Type::float(8))
-    }
 }
 
 /// The type of the elements of a literal with this spelling's prefix, if it has one.

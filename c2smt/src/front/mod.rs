@@ -5,6 +5,8 @@ mod compile_commands;
 mod constant;
 pub mod contracts;
 mod directives;
+pub mod encoding;
+mod float_literal;
 mod layout;
 mod lexer;
 mod link;
@@ -18,9 +20,9 @@ pub mod text;
 pub mod types;
 mod verifier_variables;
 
-pub use constant::{float_bits, integer_value};
+pub use constant::{float_value, integer_value};
 pub use switches::Switches;
-pub use verifier_variables::{DEALLOCATED, is_verifier_name};
+pub use verifier_variables::{DEALLOCATED, ROUNDING_MODE, is_verifier_name};
 
 use crate::options::Options;
 use crate::source::{Diagnostic, Fault};

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::encoding::X87_BITS;
 use super::types::{ATOMIC, Family, Field, Kind, Length, Rank, Type};
 use crate::options::DataModel;
 
@@ -66,9 +67,17 @@ impl DataModel {
         Type::float(if self == Self::Lp64 { 16 } else { 12 })
     }
 
-    /// The width of a scalar type.
+    pub(crate) fn float_of(self, bits: u32) -> Type {
+        if bits == X87_BITS { self.long_double() } else { Kind::Float(bits / 8, Family::Interchange).into() }
+    }
+
+    /// The width of a scalar type, without any padding.
     pub(crate) fn bits(self, ty: &Type) -> u32 {
-        if let Kind::Integer { bits, .. } = ty.kind { bits } else { self.size(ty).unwrap_or(1) as u32 * 8 }
+        match ty.kind {
+            Kind::Integer { bits, .. } => bits,
+            Kind::Float(12 | 16, Family::Standard) => X87_BITS,
+            _ => self.size(ty).unwrap_or(1) as u32 * 8,
+        }
     }
 
     /// The size in bytes; `None` for incomplete and variable types. As in GNU C, `void` and functions have size 1.

@@ -35,7 +35,7 @@ pub enum Kind {
         /// That of the rank, except in the value of a bit-field and in `__builtin_add_overflow` and its kin.
         bits: u32,
     },
-    /// A floating or vector type of this many bytes. It has a layout, but no operations.
+    /// A floating or vector type of this many bytes. Only those that are [real](Type::is_real) have operations.
     Float(u32, Family),
     Pointer(Rc<Type>),
     Array(Rc<Type>, Length),
@@ -205,6 +205,16 @@ impl Type {
 
     pub fn is_float(&self) -> bool {
         matches!(self.kind, Kind::Float(..))
+    }
+
+    /// Whether it is a floating type that we compute with.
+    pub fn is_real(&self) -> bool {
+        matches!(self.kind, Kind::Float(4 | 8 | 12 | 16, Family::Standard | Family::Interchange))
+    }
+
+    /// Whether it is a complex number, a vector or `_Float16`.
+    pub fn is_unsupported(&self) -> bool {
+        self.is_float() && !self.is_real()
     }
 
     pub fn is_arithmetic(&self) -> bool {

@@ -1,11 +1,14 @@
 //! The variables that CBMC and ESBMC define for every program.
 
 use super::ast::{Expr, ExprKind, Initial, Program, Storage, Symbol};
-use super::types::{Kind, Type};
+use super::types::{Kind, Type, VarId};
 use crate::options::{MallocFailure, Options};
 
 /// The variable in which `free` may record its argument.
 pub const DEALLOCATED: &str = "__CPROVER_deallocated";
+
+/// The variable that `fesetround` sets: 0 rounds to nearest, 1 down, 2 up, 3 toward zero, and 4 ties away from zero.
+pub const ROUNDING_MODE: &str = "__CPROVER_rounding_mode";
 
 /// Whether `name` is reserved by a verifier. Without a definition, it must not pass for something arbitrary.
 pub fn is_verifier_name(name: &str) -> bool {
@@ -17,7 +20,7 @@ pub fn predefined(name: &str, options: &Options) -> Option<(Type, u128)> {
     let model = options.data_model;
     Some(match name {
         // 0 stands for rounding to nearest.
-        "__CPROVER_rounding_mode" | "__ESBMC_rounding_mode" => (model.int(), 0),
+        ROUNDING_MODE | "__ESBMC_rounding_mode" => (model.int(), 0),
         "__CPROVER_thread_id" => (model.size_type(), 0),
         "__CPROVER_max_malloc_size" => (model.size_type(), options.max_malloc_size().into()),
         "__CPROVER_malloc_may_fail" => (Kind::Bool.into(), (options.malloc_failure == MallocFailure::AtAnyCall).into()),
@@ -42,4 +45,7 @@ pub fn define(program: &mut Program) {
             (variable.storage, variable.is_private) = (Storage::Static, true);
         }
     }
+    let is_mode = |&id: &VarId| matches!(&*program[id].name, ROUNDING_MODE | "__ESBMC_rounding_mode");
+    let statics = (0..program.variables.len() as u32).map(VarId).filter(|&id| program[id].storage == Storage::Static);
+    program.rounding_modes = statics.filter(is_mode).collect();
 }

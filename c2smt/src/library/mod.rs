@@ -6,6 +6,7 @@
 //!
 //! The library has a namespace of its own, so that a program's `strncmp` does not change the model of `strcmp`.
 
+mod elementary;
 mod units;
 
 use hashbrown::{HashMap, HashSet};
@@ -17,6 +18,7 @@ use crate::ir::Function;
 use crate::lower::{Model, model};
 use crate::options::Options;
 use crate::source::Diagnostic;
+pub use elementary::Elementary;
 use units::{COMMON, Definition, Linkage, UNITS, Unit};
 
 /// What only the models call. `lower/catalogue.rs` says what each means.

@@ -19,9 +19,11 @@ pub static UNITS: LazyLock<Vec<Unit>> = LazyLock::new(|| {
         "bytes.c",
         "characters.c",
         "checks.c",
+        "decimals.c",
         "environment.c",
         "errno.c",
         "exit.c",
+        "fenv.c",
         "format.c",
         "input.c",
         "numbers.c",
@@ -40,8 +42,23 @@ pub static UNITS: LazyLock<Vec<Unit>> = LazyLock::new(|| {
         Unit::new("text.c", format!("typedef {unit} unit; typedef {rank} rank; {text}").into())
     };
     let texts = [text("str", "char", "unsigned char"), text("wcs", "wchar_t", "wchar_t")];
-    files.into_iter().map(|(name, text)| Unit::new(name, text.into())).chain(texts).collect()
+    files.into_iter().map(|(name, text)| Unit::new(name, text.into())).chain(texts).chain(mathematics()).collect()
 });
+
+/// `math.h`, once for each floating type.
+fn mathematics() -> impl Iterator<Item = Unit> {
+    let types = [
+        ("float", "f", "unsigned __attribute__((mode(SI)))", "DIGITS = 24, STORED_BITS = 23, MAX_EXPONENT = 127"),
+        ("double", "", "unsigned long long", "DIGITS = 53, STORED_BITS = 52, MAX_EXPONENT = 1023"),
+        ("long double", "l", "unsigned __int128", "DIGITS = 64, STORED_BITS = 64, MAX_EXPONENT = 16383"),
+    ];
+    types.into_iter().flat_map(|(real, suffix, word, sizes)| {
+        files!["math.c", "transcendental.c"].map(|(name, text)| {
+            let text = text.replace('$', suffix).replace("REAL", real);
+            Unit::new(name, format!("typedef {word} word; enum {{ {sizes} }}; {text}").into())
+        })
+    })
+}
 
 pub struct Unit {
     pub name: &'static str,

@@ -2,7 +2,6 @@
 
 use super::Lowering;
 use crate::front::ast::{self, ExprKind, Symbol};
-use crate::front::float_bits;
 use crate::front::types::{Type, VarId};
 use crate::ir::{Action, Argument, Expr, Function, FunctionId, Source};
 
@@ -67,7 +66,11 @@ impl Lowering<'_> {
             }
             (Some(value), None) => self.discard(value),
             (None, Some((register, shape))) => {
-                let ty = self.model.integer_of(shape.width, shape.signed);
+                let ty = if shape.is_float {
+                    self.model.float_of(shape.width)
+                } else {
+                    self.model.integer_of(shape.width, shape.signed)
+                };
                 self.input_to(register, "missing return value".into(), &ty, Source::Uninitialized);
             }
             (None, None) => {}
@@ -83,9 +86,9 @@ impl Lowering<'_> {
             Some(Symbol::Function(id)) => Some(self.program.resolved(id)),
             _ => None,
         };
-        let modelled = named.filter(|&id| !self.is_ordinary(id) || self.is_namesake(id, operands));
+        let modelled = named.filter(|&id| !self.is_ordinary(id) || self.is_namesake(id, operands, &call.ty));
         let callee = modelled.ok_or_else(|| self.value(callee));
-        let arguments = self.arguments(operands, modelled.is_some());
+        let arguments = self.arguments(operands);
         self.at = call.at;
         named.into_iter().for_each(|id| self.check_bit_count(id, &arguments));
         match callee {
@@ -106,15 +109,10 @@ impl Lowering<'_> {
 
     /// C leaves the order open. We go left to right, like CBMC, except where the order only decides which input
     /// is drawn first: there we follow GCC, so that a harness replays.
-    fn arguments(&mut self, operands: &[ast::Expr], is_modelled: bool) -> Vec<Argument> {
+    fn arguments(&mut self, operands: &[ast::Expr]) -> Vec<Argument> {
         let is_reversed = operands.iter().all(|operand| self.only_draws_inputs(operand));
         let lower = |operand: &ast::Expr| {
-            // Printing a constant such as 0.5 computes nothing.
-            let value = match (is_modelled && operand.ty.is_float()).then(|| float_bits(operand, self.model)).flatten()
-            {
-                Some(value) => Expr::Constant { value, width: self.model.bits(&operand.ty) },
-                None => self.value(operand),
-            };
+            let value = self.value(operand);
             self.argument(value, &operand.ty)
         };
         if !is_reversed {

@@ -4,6 +4,8 @@
 pub enum Model {
     /// An input within a range.
     Ranged(i32, i32),
+    /// An input that is at least 0 and below 1.
+    Fraction,
     Print(Printer),
     /// Changes nothing that the program can see.
     Output,
@@ -35,9 +37,10 @@ pub struct Printer {
 /// call back, or compute a fixed result. These are known by name even where no system header declares them.
 const UNMODELLED: &str = "\
     at_quick_exit on_exit signal sigaction raise fork vfork readv recvfrom strftime getopt_long_only stat fstat lstat \
-    mmap putenv clearenv qsort_r strtod strtof strtold atof difftime mktime timegm gmtime localtime asctime ctime \
+    mmap putenv clearenv qsort_r difftime mktime timegm gmtime localtime asctime ctime \
     localeconv nl_langinfo rand_r mbrlen mbrtowc wcrtomb mbsinit mbsrtowcs wcsrtombs swprintf vswprintf swscanf \
-    vswscanf wctype iswctype wctrans towctrans wcwidth wcswidth strverscmp";
+    vswscanf wctype iswctype wctrans towctrans wcwidth wcswidth strverscmp \
+    fetestexcept fegetexceptflag feenableexcept";
 
 /// The same, but a program may well have a function of its own by such a name.
 const COMPUTED: &str = "\
@@ -67,6 +70,7 @@ pub fn model(name: &str) -> Option<Model> {
     let print = |format, has_stream| Model::Print(Printer { format, has_stream, has_list: name.starts_with('v') });
     Some(match name {
         "rand" | "random" | "lrand48" => Model::Ranged(0, i32::MAX),
+        "drand48" => Model::Fraction,
         "srand" | "srandom" | "srand48" => Model::Output,
         "printf" | "vprintf" | "warn" | "warnx" => print(0, false),
         "dprintf" | "vdprintf" | "syslog" | "vsyslog" | "__printf_chk" => print(1, false),

@@ -5,15 +5,14 @@ use std::rc::Rc;
 use super::places::{Home, Place};
 use super::{Lowering, Target, not};
 use crate::front::ast::{self, ExprKind};
-use crate::front::integer_value;
-use crate::front::types::{Type, truncate};
+use crate::front::types::Type;
 use crate::ir::{
     Action, Allocation, Comparison, Expr, Input, Label, Lifetime, Quantifier, Register, Shape, Source, Test, Via,
 };
 
 pub fn is_nonzero(value: Expr, shape: Shape) -> Test {
     match value {
-        Expr::Constant { value, .. } => Test::Constant(value != 0),
+        Expr::Constant { value, .. } if !shape.is_float => Test::Constant(value != 0),
         _ => Test::Compare(Comparison::Ne, shape, value, Expr::Constant { value: 0, width: shape.width }),
     }
 }
@@ -29,9 +28,17 @@ impl Lowering<'_> {
         let shape = self.shape(&expr.ty);
         match &expr.kind {
             ExprKind::Unsupported(what) => self.refuse(what, &expr.ty),
-            ExprKind::Float(_) => self.refuse_float(expr),
-            _ if expr.ty.is_float() => self.refuse_float(expr),
-            ExprKind::Integer(value) => Expr::Constant { value: *value, width: shape.width },
+            _ if expr.ty.is_unsupported() => {
+                self.at = expr.at;
+                self.refuse("a complex number, a vector or a `_Float16`", &expr.ty)
+            }
+            ExprKind::Integer(value) | ExprKind::Float(value) => Expr::Constant { value: *value, width: shape.width },
+            ExprKind::Floating(op, operands) => {
+                Expr::Float(*op, operands.iter().map(|operand| self.value(operand)).collect())
+            }
+            ExprKind::Arithmetic(op, left, right) if shape.is_float => {
+                self.float_arithmetic(*op, [left, right], expr.at)
+            }
             ExprKind::Symbol(_)
             | ExprKind::Deref(_)
             | ExprKind::Member(..)
@@ -120,11 +127,6 @@ impl Lowering<'_> {
         }
     }
 
-    fn refuse_float(&mut self, expr: &ast::Expr) -> Expr {
-        self.at = expr.at;
-        self.refuse("floating point", &expr.ty)
-    }
-
     /// The value of `expr`, kept safe from the end of the current block.
     pub(super) fn outliving(&mut self, expr: &ast::Expr) -> Expr {
         let value = self.value(expr);
@@ -150,13 +152,13 @@ impl Lowering<'_> {
 
     fn cast(&mut self, expr: &ast::Expr, operand: &ast::Expr) -> Expr {
         let shape = self.shape(&expr.ty);
-        if let Some(value) = operand.ty.is_float().then(|| integer_value(expr, self.model)).flatten() {
-            Expr::Constant { value: truncate(value as u128, shape.width), width: shape.width }
-        } else if expr.ty.is_void() {
+        if expr.ty.is_void() {
             self.discard(operand);
             self.size(0)
         } else if expr.ty.is_bool() {
             self.truth(operand, shape.width)
+        } else if expr.ty.is_real() || operand.ty.is_real() {
+            self.float_cast(expr, operand)
         } else {
             let value = self.value(operand);
             self.checked_conversion(value, &operand.ty, expr)

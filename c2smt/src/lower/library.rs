@@ -5,7 +5,7 @@ use super::{Lowering, convert};
 use crate::front::ast::Symbol;
 use crate::front::types::{Length, Rank, Type, truncate};
 use crate::front::{ast, integer_value};
-use crate::ir::{Action, Allocation, Argument, Comparison, Expr, FunctionId, Lifetime, Source, Test};
+use crate::ir::{Action, Allocation, Argument, Comparison, Expr, FunctionId, Lifetime, Shape, Source, Test};
 use crate::library;
 
 /// Whether a library function that is given a `ty` can change the program's memory, or call the program, through it.
@@ -15,7 +15,7 @@ fn lends_memory(ty: &Type) -> bool {
 
 impl Lowering<'_> {
     /// Whether a call means a function of the program's environment that only shares its name with the model `id`.
-    pub(super) fn is_namesake(&self, id: FunctionId, operands: &[ast::Expr]) -> bool {
+    pub(super) fn is_namesake(&self, id: FunctionId, operands: &[ast::Expr], result: &Type) -> bool {
         let function = &self.program[id];
         let Some(parameters) = function.signature.parameters.as_ref().filter(|_| function.library) else {
             return false;
@@ -25,7 +25,13 @@ impl Lowering<'_> {
         let is_number_for_pointer = |(parameter, operand): (&Type, &ast::Expr)| {
             parameter.is_pointer() && operand.ty.is_integer() && integer_value(operand, self.model) != Some(0)
         };
-        is_missing || is_extra || parameters.iter().zip(operands).any(is_number_for_pointer)
+        let is_pointer_for_float =
+            |(parameter, operand): (&Type, &ast::Expr)| parameter.is_real() && operand.ty.is_pointer();
+        let mut pairs = parameters.iter().zip(operands);
+        is_missing
+            || is_extra
+            || function.signature.result.is_real() && !result.is_real()
+            || pairs.any(|pair| is_number_for_pointer(pair) || is_pointer_for_float(pair))
     }
 
     /// Calls a helper of the library, if it was linked.
@@ -108,7 +114,9 @@ impl Lowering<'_> {
                 self.emit(Action::Strings(vector.value.clone(), pool.value.clone()));
                 self.size(0)
             }
-            (kind @ (None | Some(Model::Output | Model::Ranged(..))), _) => self.external(id, kind, arguments, ty),
+            (kind @ (None | Some(Model::Output | Model::Ranged(..) | Model::Fraction)), _) => {
+                self.external(id, kind, arguments, ty)
+            }
             _ => self.refuse("a call of a library function with the wrong arguments", ty),
         }
     }
@@ -146,6 +154,11 @@ impl Lowering<'_> {
         let value = self.input(format!("{name}()").into(), ty, source);
         if let Some(Model::Ranged(low, high)) = kind {
             self.assume_between(&value, ty, low, high);
+        } else if kind == Some(Model::Fraction) {
+            // The bits of the doubles from 0 to 1 are in the order of the numbers.
+            let shape = Shape::unsigned(self.shape(ty).width);
+            let one = Expr::Constant { value: 1_f64.to_bits().into(), width: shape.width };
+            self.emit(Action::Assume(Test::Compare(Comparison::Lt, shape, value.clone(), one)));
         }
         value
     }

@@ -7,6 +7,7 @@ mod catalogue;
 mod checks;
 mod contracts;
 mod expressions;
+mod floats;
 mod formats;
 mod labels;
 mod library;
@@ -242,9 +243,9 @@ impl<'a> Lowering<'a> {
     /// How a value of type `ty` is held. An aggregate is held by its address.
     fn shape(&self, ty: &Type) -> Shape {
         if ty.is_arithmetic() {
-            return Shape { width: self.model.bits(ty), signed: ty.is_signed(), is_pointer: false };
+            return Shape { signed: ty.is_signed(), is_float: ty.is_real(), ..Shape::unsigned(self.model.bits(ty)) };
         }
-        Shape { width: self.model.pointer_bits(), signed: false, is_pointer: true }
+        Shape { is_pointer: true, ..Shape::unsigned(self.model.pointer_bits()) }
     }
 
     fn size_shape(&self) -> Shape {
@@ -277,7 +278,7 @@ impl<'a> Lowering<'a> {
 }
 
 fn convert(value: Expr, from: Shape, to: Shape) -> Expr {
-    if (from.width, from.is_pointer) == (to.width, to.is_pointer) {
+    if (from.width, from.is_pointer, from.is_float) == (to.width, to.is_pointer, to.is_float) {
         value
     } else {
         Expr::Convert(value.into(), from, to)

@@ -27,10 +27,6 @@ impl Place {
     }
 }
 
-fn unsigned(width: u32) -> Shape {
-    Shape { width, signed: false, is_pointer: false }
-}
-
 impl Lowering<'_> {
     pub(super) fn variable_place(&self, id: VarId) -> Place {
         let (register, ty) = (self.register(id), &self.program[id].ty);
@@ -140,7 +136,7 @@ impl Lowering<'_> {
             Some(Kind::Array(_, Length::Variable(length))) => self.read(&self.variable_place(*length)),
             _ => return convert(value, shape, size),
         };
-        let wide = unsigned(shape.width.max(size.width));
+        let wide = Shape::unsigned(shape.width.max(size.width));
         let (index, length) = (convert(value, shape, wide).into(), convert(length, size, wide).into());
         convert(Expr::Index { index, length }, wide, size)
     }
@@ -176,7 +172,7 @@ impl Lowering<'_> {
             Home::Memory(access) => Rc::new(access.clone()),
         };
         match place.bits {
-            Some(bits) => field_value(Expr::Load(access, unsigned(bits.bytes() * 8)), bits, shape),
+            Some(bits) => field_value(Expr::Load(access, Shape::unsigned(bits.bytes() * 8)), bits, shape),
             // Arbitrary memory must still give a `_Bool` that is 0 or 1.
             None if place.ty.is_bool() => {
                 field_value(Expr::Load(access, shape), BitField { shift: 0, width: 1 }, shape)
@@ -208,7 +204,7 @@ impl Lowering<'_> {
         let stored = self.temporary();
         self.emit(Action::Assign(stored, self.as_stored(place.bits, &place.ty, value), label));
         let from = Expr::Register(stored, self.shape(&place.ty).width).into();
-        let into = Expr::Load(Rc::new(access.clone()), unsigned(bits.bytes() * 8)).into();
+        let into = Expr::Load(Rc::new(access.clone()), Shape::unsigned(bits.bytes() * 8)).into();
         let merged =
             Expr::Insert { into, low: bits.shift, bits: Expr::Extract { from, low: 0, width: bits.width }.into() };
         self.emit(Action::Store(access, merged, None));

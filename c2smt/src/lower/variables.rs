@@ -5,7 +5,6 @@ use std::rc::Rc;
 use super::Lowering;
 use super::places::Place;
 use crate::front::ast::{BlockId, ExprKind, Initial, Storage, Variable};
-use crate::front::float_bits;
 use crate::front::types::{Kind, Length, Type, VarId};
 use crate::ir::{Action, Allocation, Arithmetic, Expr, Input, Lifetime, Register, Source};
 use crate::options::DataModel;
@@ -132,11 +131,7 @@ impl Lowering<'_> {
                 }
                 continue;
             }
-            // A float in a global is only data until something reads it.
-            let value = match ty.is_float().then(|| float_bits(&item.value, self.model)).flatten() {
-                Some(value) if is_static => Expr::Constant { value, width: self.model.bits(ty) },
-                _ => self.value(&item.value),
-            };
+            let value = self.value(&item.value);
             let is_shown = !is_static && !variable.name.is_empty() && item.bits.is_none();
             let label = is_shown.then(|| {
                 let (path, ..) = self.model.path_to(&variable.ty, item.offset, self.model.size(ty).unwrap_or(0));

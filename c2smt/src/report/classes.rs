@@ -1,6 +1,6 @@
 //! The classes of properties, under CBMC's names, and which of them an instruction can fail.
 
-use crate::ir::{Access, Action, Arithmetic, Comparison, Expr, Instruction, Query, Test, Via};
+use crate::ir::{Access, Action, Arithmetic, Comparison, Expr, Floating, Instruction, Query, Test, Via};
 use crate::options::Checks;
 use crate::walk::Node;
 
@@ -15,6 +15,7 @@ pub enum Class {
     Alignment,
     DivisionByZero,
     Overflow,
+    Nan,
     Shift,
     BitCount,
     MemoryLeak,
@@ -31,7 +32,7 @@ pub enum Class {
 }
 
 /// The first of these that a check's message contains decides its class.
-const PHRASES: [(&str, Class); 28] = [
+const PHRASES: [(&str, Class); 29] = [
     ("precondition of", Class::Precondition),
     ("postcondition of", Class::Postcondition),
     ("assigns clause", Class::Assigns),
@@ -52,6 +53,7 @@ const PHRASES: [(&str, Class); 28] = [
     ("pointer primitive", Class::PointerPrimitive),
     ("division by zero", Class::DivisionByZero),
     ("overflow in", Class::Overflow),
+    ("NaN from", Class::Nan),
     ("shift", Class::Shift),
     ("` of zero", Class::BitCount),
     ("leak", Class::MemoryLeak),
@@ -87,6 +89,7 @@ impl Class {
             Self::Alignment => ("alignment", "dereferenced pointers are aligned"),
             Self::DivisionByZero => ("division-by-zero", "no divisor is zero"),
             Self::Overflow => ("overflow", "nothing overflows"),
+            Self::Nan => ("NaN", "no NaN arises"),
             Self::Shift => ("undefined-shift", "shifts are defined"),
             Self::BitCount => ("bit_count", "no zeros are counted in zero"),
             Self::MemoryLeak => ("memory-leak", "every allocation is freed"),
@@ -156,6 +159,15 @@ fn of_operation(operation: &Expr, checks: Checks) -> Vec<Class> {
                     Class::Overflow,
                     can_overflow && if signed { checks.signed_overflow } else { checks.unsigned_overflow },
                 ),
+            ];
+            classes.into_iter().filter_map(|(class, is_made)| is_made.then_some(class)).collect()
+        }
+        &Expr::Float(op, _) => {
+            let is_to_integer = matches!(op, Floating::ToInteger { .. });
+            let classes = [
+                (Class::DivisionByZero, checks.float_div_by_zero && op == Floating::Div),
+                (Class::Overflow, if is_to_integer { checks.checks_float_casts() } else { checks.float_overflow }),
+                (Class::Nan, checks.nan && op.is_operator()),
             ];
             classes.into_iter().filter_map(|(class, is_made)| is_made.then_some(class)).collect()
         }

@@ -5,7 +5,8 @@ use std::fmt::Write;
 use acdlp_smtlib::BitVec;
 
 use crate::front::ast::{Function, FunctionId, Program, Storage, Symbol, Variable};
-use crate::front::types::{Kind, Type, VarId};
+use crate::front::encoding::decode;
+use crate::front::types::{Family, Kind, Type, VarId};
 use crate::ir::Source;
 use crate::lower::{Model, Primitive, model, primitive};
 use crate::options::{DataModel, Options};
@@ -24,7 +25,13 @@ pub struct Feed {
 }
 
 /// The harness, and the names of the inputs that it cannot set.
-pub fn write(program: &Program, options: &Options, property: &Diagnostic, feeds: &[Feed]) -> (String, Vec<String>) {
+pub fn write(
+    program: &Program,
+    options: &Options,
+    property: &Diagnostic,
+    feeds: &[Feed],
+    has_floats: bool,
+) -> (String, Vec<String>) {
     let entry = program.entry(&options.function).ok().map(|id| &program[id]).filter(|entry| &*entry.name != "main");
     let is_fed = |feed: &&Feed| match feed.source {
         Source::Call(_) | Source::Undefined(_) => true,
@@ -35,7 +42,8 @@ pub fn write(program: &Program, options: &Options, property: &Diagnostic, feeds:
     let is_defined = |symbol: &Symbol| matches!(*symbol, Symbol::Function(id) if program[id].body.is_some());
     let watches =
         property.message.starts_with("reach_error()") && program.externals.get("reach_error").is_some_and(is_defined);
-    let mut text = heading(options, property, &unreplayed, watches) + PRELUDE + if watches { WATCH } else { "" };
+    let mut text =
+        heading(options, property, &unreplayed, watches, has_floats) + PRELUDE + if watches { WATCH } else { "" };
     let needs_stub = |&id: &FunctionId| {
         let function = &program[id];
         let is_programs = !function.library || program.externals.get(&*function.name) == Some(&Symbol::Function(id));
@@ -72,12 +80,15 @@ __attribute__((no_instrument_function)) void __cyg_profile_func_enter(void *func
 }
 ";
 
-fn heading(options: &Options, property: &Diagnostic, unreplayed: &[String], watches: bool) -> String {
+fn heading(options: &Options, property: &Diagnostic, unreplayed: &[String], watches: bool, has_floats: bool) -> String {
     let checks = options.checks;
     let flags = [
         (options.data_model == DataModel::Ilp32, " -m32"),
         (!checks.signed_overflow, " -fwrapv"),
         (watches, " -finstrument-functions"),
+        (has_floats, " -frounding-math -ffp-contract=off"),
+        (has_floats && options.data_model == DataModel::Ilp32, " -msse2 -mfpmath=sse"),
+        (has_floats && checks.checks_float_casts(), " -fsanitize=float-cast-overflow -fno-sanitize-recover"),
         (checks.bounds || checks.pointer, " -fsanitize=address"),
         (
             checks.bounds || checks.pointer || checks.div_by_zero || checks.signed_overflow || checks.undefined_shift,
@@ -87,7 +98,7 @@ fn heading(options: &Options, property: &Diagnostic, unreplayed: &[String], watc
     let flags: String = flags.iter().filter(|(is_needed, _)| *is_needed).map(|(_, flag)| *flag).collect();
     let mut lines = vec![
         format!("Replays a counterexample of c2smt: {}", Diagnostic { source: None, ..property.clone() }),
-        format!("Build it with `cc{flags} PROGRAM.c THIS-FILE.c`"),
+        format!("Build it with `cc{flags} PROGRAM.c THIS-FILE.c{}`", if has_floats { " -lm" } else { "" }),
     ];
     if !unreplayed.is_empty() {
         lines.push(format!("The failure may also depend on values that no stub can set: {}", unreplayed.join(", ")));
@@ -106,14 +117,23 @@ fn type_name(ty: &Type, model: DataModel) -> String {
         (Kind::Integer { .. }, 4) => if ty.is_signed() { "int" } else { "unsigned" }.to_owned(),
         (Kind::Integer { .. }, 8) => format!("{sign} long long"),
         (Kind::Integer { .. }, _) => format!("{sign} __int128"),
-        (Kind::Float(..), size) => if size == 4 { "float" } else { "double" }.to_owned(),
+        (Kind::Float(..), 4) => "float".to_owned(),
+        (Kind::Float(..), 8) => "double".to_owned(),
+        (Kind::Float(_, family), _) => if *family == Family::Standard { "long double" } else { "_Float128" }.to_owned(),
         (Kind::Record(_), size) => format!("struct {{ char bytes[{size}]; }}"),
         _ => "void *".to_owned(),
     }
 }
 
-fn constant(value: &BitVec, ty: &Type) -> String {
+/// A constant of the type, with exactly the bits of `value`.
+fn constant(value: &BitVec, ty: &Type, model: DataModel) -> String {
     match (value.width(), value.signed().to::<i32>()) {
+        (width, _) if ty.is_real() => {
+            let bytes: Vec<String> =
+                (0..width).step_by(8).map(|low| value.extract(low + 7, low).unsigned().to_string()).collect();
+            let (name, bytes) = (type_name(ty, model), bytes.join(", "));
+            format!("/* {} */ (union {{ unsigned char bytes[16]; {name} value; }}){{{{{bytes}}}}}.value", decode(value))
+        }
         _ if ty.is_pointer() => format!("(void *){}ul", value.unsigned()),
         (_, Some(small)) if small >= 0 || ty.is_signed() => small.to_string(),
         (..=64, _) => format!("{}ull", value.unsigned()),
@@ -140,7 +160,7 @@ fn stub(program: &Program, id: FunctionId, feeds: &[Feed]) -> Option<String> {
         Some(Primitive::Error) => format!("void {name}(void) {{ c2smt_stop(\"{name}() is called\", 1); }}"),
         Some(_) if name.starts_with("__CPROVER_") || name.starts_with("__VERIFIER_") => format!("void {name}() {{}}"),
         Some(_) => return None,
-        _ if model(name).is_some_and(|kind| !matches!(kind, Model::Ranged(..))) => return None,
+        _ if model(name).is_some_and(|kind| !matches!(kind, Model::Ranged(..) | Model::Fraction)) => return None,
         _ if *no_return => format!("void {name}() {{ c2smt_stop(\"the path ends\", 0); }}"),
         _ if signature.result.is_void() => format!("void {name}() {{}}"),
         _ => {
@@ -148,7 +168,7 @@ fn stub(program: &Program, id: FunctionId, feeds: &[Feed]) -> Option<String> {
             let values: Vec<String> = feeds
                 .iter()
                 .filter(|feed| feed.source == Source::Call(id))
-                .map(|feed| constant(&feed.value, result))
+                .map(|feed| constant(&feed.value, result, program.model))
                 .collect();
             if values.is_empty() {
                 return Some(format!(
@@ -156,8 +176,9 @@ fn stub(program: &Program, id: FunctionId, feeds: &[Feed]) -> Option<String> {
                 ));
             }
             let (count, values) = (values.len(), values.join(", "));
+            let storage = if result.is_real() { "" } else { "static " };
             format!(
-                "{ty} {name}() {{\n  static {ty} values[] = {{{values}}};\n  static unsigned next;\n  \
+                "{ty} {name}() {{\n  {storage}{ty} values[] = {{{values}}};\n  static unsigned next;\n  \
                  return next < {count} ? values[next++] : 0;\n}}"
             )
         }
@@ -188,7 +209,7 @@ fn entry_call(program: &Program, entry: &Function, feeds: &[Feed]) -> String {
     let argument = |(ty, feed): (&Type, &Feed)| match ty.pointee().filter(|_| feed.value.width() == 1) {
         Some(_) if feed.value.is_zero() => "0".to_owned(),
         Some(pointee) => format!("__builtin_calloc(1, {})", program.model.size(pointee).unwrap_or(1)),
-        None => constant(&feed.value, ty),
+        None => constant(&feed.value, ty, program.model),
     };
     let scalars = parameters.filter(|ty| ty.is_scalar());
     let types: Vec<String> = scalars.clone().map(|ty| type_name(ty, program.model)).collect();

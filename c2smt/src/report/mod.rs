@@ -152,6 +152,8 @@ pub struct Counterexample {
     pub slice: Vec<Step>,
     /// Whether the start of a very long trace is left out.
     pub shortened: bool,
+    /// The transcendental functions that the failure rests on. A C library may round their last digits otherwise.
+    pub approximated: Vec<String>,
     /// C source that feeds the inputs to the compiled program.
     #[serde(skip)]
     pub harness: String,
@@ -222,7 +224,8 @@ impl Property {
 impl Scope {
     pub(crate) fn of(job: &Job, options: &Options, unrolling: &Unrolling) -> Self {
         let checks = |wanted: bool| {
-            let flags = options.checks.list().into_iter().filter(|&(_, is_on)| is_on == wanted);
+            let applies = |flag: &str| unrolling.has_floats || !flag.starts_with("float-") && flag != "nan-check";
+            let flags = options.checks.list().into_iter().filter(|&(flag, is_on)| is_on == wanted && applies(flag));
             flags.map(|(flag, _)| flag.trim_end_matches("-check").to_owned()).collect()
         };
         let allocates = unrolling.objects.iter().any(|object| object.allocation.lifetime == Lifetime::Heap);

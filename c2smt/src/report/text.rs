@@ -118,6 +118,10 @@ fn plural(count: usize, noun: &str) -> String {
 
 fn write_counterexample(out: &mut Formatter, heading: &str, found: &Counterexample) -> fmt::Result {
     write!(out, "{heading}: {}", found.property)?;
+    if !found.approximated.is_empty() {
+        let names = found.approximated.join(", ");
+        write!(out, "\nThis rests on an approximation of {names}: a C library may round the last digits otherwise.")?;
+    }
     write_steps(out, "Inputs", &found.inputs.iter().map(Some).collect::<Vec<_>>())?;
     let steps = if out.alternate() { found.trace.iter().map(Some).collect() } else { without_repeats(&found.slice) };
     write_steps(out, if found.shortened { "End of the trace" } else { "Trace" }, &steps)

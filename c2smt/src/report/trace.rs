@@ -1,5 +1,7 @@
 //! Turns a model of the safety formula into a counterexample in C's names and values.
 
+use std::collections::BTreeSet;
+
 use acdlp_smtlib::TermMap;
 
 use super::coverage::is_statement;
@@ -7,6 +9,7 @@ use super::harness::{self, Feed};
 use super::slice::{Execution, slice};
 use super::values::{Namer, Shown};
 use super::{Counterexample, Step, StepKind};
+use crate::formula::Formula;
 use crate::front::ast::Program;
 use crate::front::types::Type;
 use crate::ir::{Action, Expr, Lifetime, Source, Test};
@@ -28,7 +31,7 @@ struct Tracer<'a> {
 pub fn counterexample<'a>(
     job: &Job<'a>,
     options: &Options,
-    unrolling: &'a Unrolling,
+    (formula, unrolling): (&Formula, &'a Unrolling),
     mut model: Model<'a>,
     failure: Failure,
     name: &str,
@@ -42,7 +45,9 @@ pub fn counterexample<'a>(
     let slice = executions.map(|executions| tracer.sliced(&timed, &executions, failure.site.at));
     let trace: Vec<Step> = timed.into_iter().map(|(_, step)| step).collect();
     let property = failure.site.diagnostic(program);
-    let (harness, unreplayed) = harness::write(program, options, &property, &feeds);
+    let (harness, unreplayed) = harness::write(program, options, &property, &feeds, unrolling.has_floats);
+    let calls = formula.floats.approximations.iter().filter(|call| support.contains(call.variable));
+    let approximated: BTreeSet<&str> = calls.map(|call| call.function.name()).collect();
     Counterexample {
         property,
         name: name.to_owned(),
@@ -50,6 +55,7 @@ pub fn counterexample<'a>(
         slice: slice.unwrap_or_else(|| trace.clone()),
         trace,
         shortened: unrolling.is_shortened,
+        approximated: approximated.into_iter().map(str::to_owned).collect(),
         harness,
         unreplayed,
     }
@@ -106,8 +112,10 @@ impl Tracer<'_> {
         let (value, name) = (self.namer.model.word(unknown.variable), self.namer.object(unknown.object));
         let offset = self.namer.model.word(unknown.offset).unsigned().to().unwrap_or(0);
         let size = u64::from(value.width() / 8);
+        let is_whole =
+            |ty: &Type| if ty.is_real() { sizes.bits(ty) == value.width() } else { sizes.size(ty) == Some(size) };
         let (name, shown) = match object.allocation.ty.as_ref().map(|ty| sizes.path_to(ty, offset, size)) {
-            Some((path, ty, 0)) if sizes.size(ty) == Some(size) => (name + &path, self.namer.number(&value, ty)),
+            Some((path, ty, 0)) if is_whole(ty) => (name + &path, self.namer.number(&value, ty)),
             _ => {
                 let name = format!("{name} (bytes {offset} to {})", offset.wrapping_add(size - 1));
                 (name, self.namer.number(&value, &Type::int()))

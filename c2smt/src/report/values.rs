@@ -3,6 +3,7 @@
 use acdlp_smtlib::{BitVec, TermId};
 
 use crate::front::ast::Program;
+use crate::front::encoding::decode;
 use crate::front::types::{Kind, Rank, Type};
 use crate::ir::{Label, Lifetime};
 use crate::memory::{Object, ObjectId, Scalar};
@@ -28,14 +29,28 @@ impl From<String> for Shown {
     }
 }
 
+/// The shortest decimal that reads back as the same float. A NaN is given with its bits.
+fn real(bits: &BitVec) -> Shown {
+    let (value, sign) = (decode(bits), if bits.msb() { "-" } else { "" });
+    match () {
+        _ if value.is_nan() => {
+            Shown { value: format!("{sign}NAN"), symbol: Some(format!("0x{}", bits.unsigned().to_str_radix(16))) }
+        }
+        _ if value.is_infinite() => format!("{sign}INFINITY").into(),
+        _ => value.to_string().into(),
+    }
+}
+
 impl<'a> Namer<'a> {
     pub fn new(program: &'a Program, objects: &'a [Object], model: Model<'a>) -> Self {
         Self { model, program, objects, allocations: Vec::new() }
     }
 
-    /// An integer, or a pointer that was made from one.
+    /// A number, or a pointer that was made from one.
     pub fn number(&self, bits: &BitVec, ty: &Type) -> Shown {
-        if ty.is_pointer() {
+        if ty.is_real() {
+            return real(bits);
+        } else if ty.is_pointer() {
             let address = || format!("(void *)0x{}", bits.unsigned().to_str_radix(16));
             return if bits.is_zero() { "NULL".to_owned() } else { address() }.into();
         }

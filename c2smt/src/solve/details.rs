@@ -175,8 +175,8 @@ impl<'a> Details<'a> {
 
     fn counterexample(&self, index: usize, name: &str) -> Option<Counterexample> {
         let (failure, witness) = self.failure(index)?;
-        let Round { job, options, unrolling, .. } = self.round;
-        Some(trace::counterexample(job, options, unrolling, self.survey.model(witness), failure, name))
+        let Round { job, options, formula, unrolling, .. } = self.round;
+        Some(trace::counterexample(job, options, (formula, unrolling), self.survey.model(witness), failure, name))
     }
 
     /// Lists the failures in the order in which they happen, and then the other properties.

@@ -3,6 +3,7 @@
 pub mod details;
 pub mod model;
 mod oracle;
+mod refinement;
 mod script;
 mod solver;
 mod survey;

@@ -20,6 +20,11 @@ impl<'a> Model<'a> {
         Self { terms, evaluator }
     }
 
+    /// Gives a value to a variable on which nothing evaluated so far depends.
+    pub fn set(&mut self, variable: TermId, value: BitVec) {
+        self.evaluator.set(variable, value.into());
+    }
+
     fn value(&mut self, term: TermId) -> &Value {
         self.evaluator.evaluate(self.terms, term, &mut |terms: &Terms, free| Value::default_of(terms, terms.sort(free)))
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use acdlp_smtlib::{Op, TermId, TermMap, Terms};
+use acdlp_smtlib::{FloatOp, Op, Sort, TermId, TermMap, Terms};
 use hashbrown::HashMap;
 
 use crate::formula::Formula;
@@ -24,14 +24,20 @@ pub struct Printer {
     text: String,
     symbols: TermMap<String>,
     versions: HashMap<String, u32>,
+    /// Whether the solver has `fp.to_ieee_bv`. The standard's way to a float's bits is a variable that encodes it.
+    pub has_ieee_bv: bool,
 }
 
-pub const LOGIC: &str = "(set-logic QF_BV)\n";
+pub fn logic(has_floats: bool) -> &'static str {
+    if has_floats { "(set-logic QF_BVFP)\n" } else { "(set-logic QF_BV)\n" }
+}
 
 /// A script that is satisfiable if and only if one of `properties` can fail.
 pub fn write(formula: &Formula, properties: &[Property]) -> String {
     let roots: Vec<TermId> = properties.iter().flat_map(|property| &property.failures).copied().collect();
-    let mut printer = Printer { text: LOGIC.to_owned(), ..Printer::default() };
+    let is_float = |term| matches!(formula.terms.op(term), Op::Float(_));
+    let has_floats = formula.terms.has_floats() && formula.terms.cone(&roots).into_iter().any(is_float);
+    let mut printer = Printer { text: logic(has_floats).to_owned(), ..Printer::default() };
     printer.introduce(formula, &roots);
     printer.assert_some_failure(&formula.terms, properties);
     printer.text
@@ -57,9 +63,11 @@ impl Printer {
             let depth = terms.args(term).iter().map(|operand| depths[operand.index()] + 1).max().unwrap_or(0);
             let is_literal = terms.op(term) == Op::Not && depth == 1;
             let is_inline = name.is_none() && (uses[term.index()] == 1 && depth < MAX_INLINE_DEPTH || is_literal);
-            let unnamed = if terms.sort(term).width().is_some() { "tmp" } else { "guard" };
+            let unnamed = if terms.sort(term) == Sort::BOOL { "guard" } else { "tmp" };
             match terms.op(term) {
-                Op::Const => {}
+                Op::Const | Op::Float(FloatOp::Mode(_)) => {}
+                Op::Float(FloatOp::FromBits(_)) if depth == 1 => {}
+                Op::Float(FloatOp::ToIeeeBv) if !self.has_ieee_bv => self.declare_bits(terms, term),
                 Op::Var(id) => self.declare(terms, term, name.unwrap_or(&terms.function(id).name)),
                 _ if is_inline => depths[term.index()] = depth,
                 _ => self.define(terms, term, name.unwrap_or(unnamed)),
@@ -107,7 +115,7 @@ impl Printer {
         let symbol = self.symbol(name);
         let _ = match terms.sort(term).width() {
             Some(width) => write!(self.text, "({command} {symbol} () (_ BitVec {width})"),
-            None => write!(self.text, "({command} {symbol} () Bool"),
+            None => write!(self.text, "({command} {symbol} () {}", terms.sort_name(terms.sort(term))),
         };
         symbol
     }
@@ -116,6 +124,16 @@ impl Printer {
         let symbol = self.signature(terms, "declare-fun", term, name.trim_end_matches("()"));
         self.text.push_str(")\n");
         self.symbols.insert(term, symbol);
+    }
+
+    /// Declares a word that encodes the operand of `bits`.
+    fn declare_bits(&mut self, terms: &Terms, bits: TermId) {
+        self.declare(terms, bits, "bits");
+        let float = terms.args(bits)[0];
+        let decoding = FloatOp::FromBits(terms.sort(float).format().expect("the operand is a float"));
+        let _ = write!(self.text, "(assert (= ({decoding} {})", self.symbols[bits]);
+        self.operand(terms, float);
+        self.text.push_str("))\n");
     }
 
     fn define(&mut self, terms: &Terms, term: TermId, name: &str) {
@@ -133,6 +151,8 @@ impl Printer {
             write!(self.text, " (_ bv{} {})", value.unsigned(), value.width())
         } else if let Some(value) = terms.as_bool(term) {
             write!(self.text, " {value}")
+        } else if terms.args(term).is_empty() {
+            write!(self.text, " {}", terms.op(term))
         } else {
             let _ = write!(self.text, " ({}", terms.op(term));
             terms.args(term).iter().for_each(|&operand| self.operand(terms, operand));

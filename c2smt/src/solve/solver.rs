@@ -17,7 +17,7 @@ use std::time::Instant;
 use acdlp_smtlib::{Int, TermId};
 
 use super::model::Values;
-use super::script::{LOGIC, Printer};
+use super::script::{Printer, logic};
 use crate::formula::Formula;
 use crate::source::{Diagnostic, one_line};
 
@@ -35,6 +35,8 @@ pub struct Solver {
     arguments: Vec<String>,
     /// The process that is kept, and what it has been told.
     session: Option<(Process, Printer)>,
+    /// Whether the logic has floating point.
+    has_floats: bool,
 }
 
 /// A running solver. Threads do the reading and writing, so that neither can block past the deadline.
@@ -50,8 +52,8 @@ enum Silence {
     Died,
 }
 
-fn preamble() -> String {
-    format!("(set-option :produce-models true)\n{LOGIC}")
+fn preamble(has_floats: bool) -> String {
+    format!("(set-option :produce-models true)\n{}", logic(has_floats))
 }
 
 impl Solver {
@@ -61,11 +63,16 @@ impl Solver {
             let name = format!("{DEFAULT_SOLVER}{}", std::env::consts::EXE_SUFFIX);
             let beside =
                 std::env::current_exe().ok().map(|own| own.with_file_name(&name)).filter(|path| path.is_file());
-            return Ok(Self { program: beside.map_or(name.into(), Into::into), arguments: Vec::new(), session: None });
+            return Ok(Self {
+                program: beside.map_or(name.into(), Into::into),
+                arguments: Vec::new(),
+                session: None,
+                has_floats: false,
+            });
         };
         match shlex::split(command).as_deref() {
             Some([program, arguments @ ..]) => {
-                Ok(Self { program: program.into(), arguments: arguments.to_vec(), session: None })
+                Ok(Self { program: program.into(), arguments: arguments.to_vec(), session: None, has_floats: false })
             }
             _ => Err(Diagnostic::new(format!("`{command}` is not a solver's command line"))),
         }
@@ -94,19 +101,29 @@ impl Solver {
         if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Ok(Answer::OutOfTime);
         }
+        if std::mem::replace(&mut self.has_floats, formula.terms.has_floats()) != self.has_floats {
+            self.session = None;
+        }
         let is_scoped = self.is_incremental() && (self.session.is_some() || !self.is_default());
         let (mut process, mut printer) = match self.session.take() {
             Some(session) => session,
             None => (self.start()?, Printer::default()),
         };
-        let variables = printer.introduce(formula, conditions);
+        printer.has_ieee_bv = self.is_default();
+        let lemmas = &formula.floats.lemmas;
+        let variables = printer.introduce(formula, &[conditions, lemmas].concat());
         process.send(printer.take());
+        lemmas.iter().for_each(|&lemma| printer.assert_any(&formula.terms, &[lemma]));
         printer.assert_any(&formula.terms, conditions);
         let push = if is_scoped { "(push 1)\n" } else { "" };
         process.send(format!("{push}{}(check-sat)\n", printer.take()));
         let answer = self.answer(&mut process, &printer, &variables, deadline)?;
         if self.is_incremental() && !matches!(answer, Answer::OutOfTime) {
-            process.send(if is_scoped { "(pop 1)\n".to_owned() } else { format!("(reset)\n{}", preamble()) });
+            process.send(if is_scoped {
+                "(pop 1)\n".to_owned()
+            } else {
+                format!("(reset)\n{}", preamble(self.has_floats))
+            });
             self.session = Some((process, if is_scoped { printer } else { Printer::default() }));
         }
         Ok(answer)
@@ -148,7 +165,7 @@ impl Solver {
         let (mut stdin, stdout) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
         let ((input, texts), (sender, lines)) = (channel::<String>(), channel());
         let process = Process { child, input, lines };
-        process.send(preamble());
+        process.send(preamble(self.has_floats));
         let write = move || _ = texts.iter().try_for_each(|text| stdin.write_all(text.as_bytes()));
         let read =
             move || _ = BufReader::new(stdout).lines().map_while(Result::ok).try_for_each(|line| sender.send(line));

@@ -10,6 +10,7 @@ use acdlp_smtlib::TermId;
 
 use super::model::{Model, Values};
 use super::oracle::{Finding, Oracle};
+use super::refinement::confirmed;
 use crate::formula::Formula;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,9 +82,9 @@ impl<'a> Survey<'a> {
     ///
     /// The verdict is known before a survey starts, so a solver that breaks down now only leaves goals open.
     pub fn search(&mut self, conditions: Vec<TermId>) -> Option<bool> {
-        match self.oracle.find(self.formula, conditions, self.deadline) {
+        match self.oracle.find(self.formula, conditions.iter().copied(), self.deadline) {
             Ok(Finding::Witness(values)) => {
-                self.add_witness(values);
+                self.add_witness(confirmed(self.formula, &conditions, values)?);
                 Some(true)
             }
             Ok(Finding::Nothing) => Some(false),

@@ -7,6 +7,7 @@ use acdlp_smtlib::TermId;
 use super::details::{Details, Round};
 use super::model::{Model, Values};
 use super::oracle::{Finding, Oracle};
+use super::refinement::find_run;
 use super::solver::Solver;
 use crate::formula::Formula;
 use crate::options::Options;
@@ -176,7 +177,12 @@ impl Verifier<'_> {
                 self.report.unwind = unwind;
                 self.report.properties = self.table.properties(Some(Status::Bounded));
             }
-            let values = match self.oracle.find(&self.formula, conditions(&sites), self.job.deadline)? {
+            let (conditions, deadline) = (conditions(&sites).collect::<Vec<_>>(), self.job.deadline);
+            let finding = match kind {
+                Kind::Violation => find_run(&mut self.oracle, &mut self.formula, &conditions, deadline)?,
+                _ => self.oracle.find(&self.formula, conditions, deadline)?,
+            };
+            let values = match finding {
                 Finding::Witness(values) => values,
                 Finding::Nothing => continue,
                 Finding::Unknown(limit) => return Ok(Err(limit)),

@@ -9,6 +9,10 @@ use crate::memory::{ObjectId, Scalar, Target};
 
 impl Executor<'_> {
     pub(super) fn comparison(&mut self, op: Comparison, shape: Shape, left: &Expr, right: &Expr) -> TermId {
+        if shape.is_float {
+            let (a, b) = (self.word(left), self.word(right));
+            return self.formula().float_compare(op, a, b);
+        }
         let less = Relation::less(shape.signed);
         let (relation, is_swapped, is_negated) = match op {
             Comparison::Eq => (Relation::Equal, false, false),

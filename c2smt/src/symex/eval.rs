@@ -45,6 +45,7 @@ impl Executor<'_> {
                 let (a, b) = (self.word(left), self.word(right));
                 self.arithmetic(*op, *signed, a, b)
             }
+            Expr::Float(op, operands) => self.float_operation(Checks::default(), *op, operands),
             Expr::Distance(a, b) => {
                 let (a, b) = (self.value(a), self.value(b));
                 self.distance(a, b)
@@ -90,6 +91,10 @@ impl Executor<'_> {
                 let result = self.arithmetic(*op, *signed, a, b);
                 self.memory.integer(result)
             }
+            Expr::Float(op, operands) => {
+                let result = self.float_operation(checks, *op, operands);
+                self.memory.integer(result)
+            }
             Expr::Convert(operand, from, to) => {
                 let value = self.value(operand);
                 self.check_conversion(value.bits, *from, *to);
@@ -132,7 +137,12 @@ impl Executor<'_> {
         if from.is_pointer && to.is_pointer {
             return value;
         }
-        let bits = self.memory.flatten(value);
+        let mut bits = self.memory.flatten(value);
+        // Only a call without a prototype converts a float here. It rounds to nearest.
+        if let Some(op) = from.float_conversion(to) {
+            let nearest = self.formula().number(u32::BITS, 0);
+            bits = self.formula().float_operation(op, &[nearest, bits][usize::from(!op.has_mode())..]);
+        }
         // GCC extends a pointer by its sign.
         let bits = self.formula().resize(bits, to.width, from.signed || from.is_pointer);
         if to.is_pointer { self.memory.unflatten(bits) } else { self.memory.integer(bits) }

@@ -13,7 +13,7 @@ use crate::memory::trie::Trie;
 use crate::memory::{ObjectId, Scalar};
 
 /// How the number of a call is kept in the buffer.
-const TOKEN: Shape = Shape { width: 32, signed: false, is_pointer: false };
+const TOKEN: Shape = Shape::unsigned(32);
 
 #[derive(Clone)]
 pub struct JumpPoint {

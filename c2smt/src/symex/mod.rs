@@ -9,6 +9,7 @@ mod calls;
 mod comparisons;
 mod conclusion;
 mod eval;
+mod floats;
 mod footprints;
 mod guard;
 mod instances;

@@ -96,6 +96,8 @@ pub struct Unrolling {
     pub shortcut: Option<Shortcut>,
     /// Whether the program turned an address into a number.
     pub has_open_layout: bool,
+    /// Whether it computed with floating point.
+    pub has_floats: bool,
     pub sites: Vec<Site>,
     pub inputs: Vec<Step>,
     pub steps: VecDeque<Step>,

@@ -78,7 +78,7 @@ fn effects_that_are_not_modelled_are_refused() {
         ("int x; extern int y asm(\"x\");", "y = 1; assert(!x);", "two names for the variable `x`"),
         ("void hook(void) __attribute__((weak));", "assert(hook);", "weak function"),
         ("", "div_t d = {1, 2}, a[1] = {d, [0].quot = 7}; assert(a[0].rem);", "overriding a part"),
-        ("", "assert((int)1e10 != 2147483647);", "floating point"),
+        ("", "_Complex double z = 1; assert(z != 1);", "complex number"),
     ] {
         verify(&program(declarations, statements), "").expect(REFUSED, message);
     }

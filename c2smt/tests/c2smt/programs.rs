@@ -42,5 +42,6 @@ programs!(
     old_style,
     headers,
     scopes,
-    builtins
+    builtins,
+    floats
 );

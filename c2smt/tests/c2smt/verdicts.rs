@@ -164,7 +164,7 @@ fn a_violation_outranks_a_short_bound() {
 #[test]
 fn unsupported_code_is_refused_only_where_it_is_reached() {
     for (statement, message) in [
-        ("double d = x; assert(d > 1);", "floating point"),
+        ("_Complex double d = x; assert(d == 1);", "complex number"),
         ("pthread_create(0, 0, 0, 0);", "threads"),
         ("char s[9]; strftime(s, 9, \"a\", 0);", "no model"),
         ("long b[99]; getcontext(b);", "switching contexts"),

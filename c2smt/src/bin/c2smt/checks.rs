@@ -10,7 +10,7 @@ fn warning(text: &str) -> Result<String, &'static str> {
 
 #[derive(Args)]
 pub struct CheckFlags {
-    /// Check for undefined behaviour: the next eight checks
+    /// Check for undefined behaviour: the next nine checks
     #[arg(long)]
     all_checks: bool,
     /// Check array indices and lengths
@@ -37,15 +37,27 @@ pub struct CheckFlags {
     /// Check that dereferenced pointers are aligned for their type
     #[arg(long)]
     alignment_check: bool,
+    /// Check that floats are in range where they are converted to integers
+    #[arg(long)]
+    float_cast_check: bool,
     /// Check that unsigned arithmetic does not wrap
     #[arg(long)]
     unsigned_overflow_check: bool,
-    /// Check that conversions between integer types keep the value
+    /// Check that conversions to integer types keep the value, but for any fraction
     #[arg(long)]
     conversion_check: bool,
     /// Check that every allocation is freed before the entry function returns
     #[arg(long)]
     memory_leak_check: bool,
+    /// Check that no infinity arises from finite numbers
+    #[arg(long)]
+    float_overflow_check: bool,
+    /// Check for floating-point division by zero
+    #[arg(long)]
+    float_div_by_zero_check: bool,
+    /// Check that no NaN arises from numbers
+    #[arg(long)]
+    nan_check: bool,
     /// Do what CBMC 6 does by default; --no-bounds-check and the like take one check away again
     #[arg(long, overrides_with = "no_standard_checks")]
     pub standard_checks: bool,
@@ -65,16 +77,9 @@ pub struct CheckFlags {
     no_pointer_primitive_check: bool,
 }
 
-// CBMC's flags that cannot change a verdict here. A path that computes with floating point is refused, so those
-// checks have nothing to check. The others tune CBMC itself, or name a default of ours.
+// CBMC's flags that cannot change a verdict here. They tune CBMC itself, or name a default of ours.
 #[derive(Args)]
 pub struct FlagsWithoutEffect {
-    #[arg(long, hide = true)]
-    float_overflow_check: bool,
-    #[arg(long, hide = true)]
-    float_div_by_zero_check: bool,
-    #[arg(long, hide = true)]
-    nan_check: bool,
     #[arg(long, hide = true)]
     slice_formula: bool,
     #[arg(long, hide = true)]
@@ -120,6 +125,10 @@ impl CheckFlags {
         checks.unsigned_overflow |= self.unsigned_overflow_check;
         checks.conversion |= self.conversion_check;
         checks.memory_leak |= self.memory_leak_check;
+        checks.float_cast |= self.float_cast_check;
+        checks.float_overflow |= self.float_overflow_check;
+        checks.float_div_by_zero |= self.float_div_by_zero_check;
+        checks.nan |= self.nan_check;
         checks
     }
 }

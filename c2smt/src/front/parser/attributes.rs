@@ -128,7 +128,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// `ty` as `mode` and `vector_size` change it. A vector is as opaque to us as a float, so it becomes one.
+    /// `ty` as `mode` and `vector_size` change it.
     pub(super) fn resized(&self, ty: Type, attributes: &Attributes) -> Type {
         match (attributes.vector_size, attributes.mode) {
             (Some(bytes), _) if ty.is_arithmetic() => {
@@ -136,6 +136,8 @@ impl<'a> Parser<'a> {
             }
             (_, Some(bits)) if ty.is_integer() => self.model.integer_of(bits, ty.is_signed()).qualified(ty.qualifiers),
             (_, Some(bits)) => match ty.kind {
+                // `XF` and `TF` have one size and two formats, so the type stays opaque.
+                Kind::Float(..) if bits == 128 && ty.is_real() => Kind::Float(bits / 8, Family::Vector).into(),
                 Kind::Float(_, family) => Kind::Float(bits / 8, family).into(),
                 _ => ty,
             },

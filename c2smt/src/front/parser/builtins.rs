@@ -3,7 +3,7 @@
 use super::{Parser, Result};
 use crate::front::ast::{ARGUMENT_SLOT, Arithmetic, Comparison, Expr, ExprKind, Symbol};
 use crate::front::types::{Kind, Rank, Type};
-use crate::front::{float_bits, integer_value};
+use crate::front::{float_value, integer_value};
 use crate::options::DataModel;
 use crate::source::{Location, fault};
 
@@ -38,7 +38,7 @@ impl Parser<'_> {
                 let [operand] = self.operands()?;
                 let operand = self.value(operand);
                 let is_constant = integer_value(&operand, self.model).is_some()
-                    || float_bits(&operand, self.model).is_some()
+                    || float_value(&operand, self.model).is_some()
                     || self.program.string(&operand).is_some();
                 self.integer(is_constant.into(), self.model.int(), at)
             }

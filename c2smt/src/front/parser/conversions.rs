@@ -6,7 +6,7 @@ use super::items::Items;
 use super::{Parser, Result};
 use crate::front::ast::{Expr, ExprKind, Initial, Symbol};
 use crate::front::types::{Family, Field, Kind, Rank, Type};
-use crate::source::fault;
+use crate::source::{Location, fault};
 
 /// The width of the bit-field whose value `expr` has.
 fn bit_width(expr: &Expr) -> Option<u32> {
@@ -32,6 +32,12 @@ pub fn coerce(expr: Expr, ty: &Type) -> Expr {
 pub fn wrap_to(expr: Expr, ty: &Type) -> Expr {
     let at = expr.at.wrapping();
     Expr::new(ExprKind::Cast(expr.into()), ty.unqualified(), at)
+}
+
+/// Rejects a conversion between the two types if C has none.
+pub fn mixes_pointer_and_float(a: &Type, b: &Type, at: Location) -> Result<()> {
+    let is_mixed = a.is_pointer() && b.is_real() || a.is_real() && b.is_pointer();
+    if is_mixed { fault(at, "a pointer and a floating-point number cannot be converted to each other") } else { Ok(()) }
 }
 
 impl Parser<'_> {
@@ -98,7 +104,10 @@ impl Parser<'_> {
 
     /// An argument for which there is no parameter.
     pub(super) fn promote_argument(&self, expr: Expr) -> Expr {
-        let ty = self.promoted_type(&expr);
+        let ty = match expr.ty.kind {
+            Kind::Float(4, Family::Standard) => Type::float(8),
+            _ => self.promoted_type(&expr),
+        };
         coerce(expr, &self.model.padded(&ty).unwrap_or(ty))
     }
 
@@ -124,6 +133,13 @@ impl Parser<'_> {
                 let signed = (s || m < n) && (t || n < m);
                 Kind::Integer { rank: r.max(q), signed, bits: m.max(n) }.into()
             }
+            (&Kind::Float(m, p), &Kind::Float(n, q)) if a.is_real() && b.is_real() => {
+                if (m, p) >= (n, q) {
+                    a
+                } else {
+                    b
+                }
+            }
             (&Kind::Float(m, p), &Kind::Float(n, q)) => {
                 let parts = |family| if family == Family::Complex { 2 } else { 1 };
                 Kind::Float((m / parts(p)).max(n / parts(q)) * parts(p.max(q)), p.max(q)).into()
@@ -136,6 +152,7 @@ impl Parser<'_> {
     /// The conversion of assignment. Like GCC, it lets integers and pointers mix.
     pub(super) fn convert(&mut self, expr: Expr, ty: &Type) -> Result<Expr> {
         let value = self.value(expr);
+        mixes_pointer_and_float(&value.ty, ty, value.at)?;
         let is_same_record = matches!((&value.ty.kind, &ty.kind), (Kind::Record(_), Kind::Record(_)))
             && self.model.size(&value.ty) == self.model.size(ty);
         if ty.is_void() || ty.is_scalar() && value.ty.is_scalar() {
@@ -166,6 +183,7 @@ impl Parser<'_> {
 
     pub(super) fn cast(&mut self, expr: Expr, ty: &Type) -> Result<Expr> {
         let value = self.value(expr);
+        mixes_pointer_and_float(&value.ty, ty, value.at)?;
         // The node stays even if the type is the same, since it ends a bit-field's special promotion.
         if ty.is_scalar() && value.ty.is_scalar() { Ok(cast_node(value, ty)) } else { self.convert(value, ty) }
     }

@@ -180,7 +180,7 @@ impl Parser<'_> {
                     "&" => self.address_of(operand),
                     "++" | "--" => self.increment(text, operand, false, at),
                     "__extension__" => Ok(operand),
-                    "__real__" | "__imag__" => Ok(Self::unsupported("floating point", operand.ty, at)),
+                    "__real__" | "__imag__" => Ok(Self::unsupported("a complex number", operand.ty, at)),
                     _ => self.sign_operator(text, operand, at),
                 }
             }

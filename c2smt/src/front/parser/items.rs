@@ -98,7 +98,7 @@ impl Items {
         let originals = self.0[mark..].to_vec();
         if originals
             .iter()
-            .any(|edit| matches!(edit, Edit::Put(item) if item.value.has_effects && !item.value.ty.is_float()))
+            .any(|edit| matches!(edit, Edit::Put(item) if item.value.has_effects && !item.value.ty.is_unsupported()))
         {
             return fault(at, "side effects in the initialiser of a range are not supported");
         }

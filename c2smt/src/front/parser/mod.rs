@@ -11,6 +11,7 @@ mod declarations;
 mod declarators;
 mod enums;
 mod expressions;
+mod floats;
 mod initializers;
 mod items;
 mod linkage;

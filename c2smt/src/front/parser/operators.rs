@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use super::conversions::{cast_node, coerce, wrap_to};
+use super::conversions::{cast_node, coerce, mixes_pointer_and_float, wrap_to};
+use super::floats::floating;
 use super::{Parser, Result};
-use crate::front::ast::{Arithmetic, Comparison, Expr, ExprKind, Storage, Symbol};
+use crate::front::ast::{Arithmetic, Comparison, Expr, ExprKind, Floating, Storage, Symbol};
 use crate::front::integer_value;
 use crate::front::types::{Kind, Length, Type, VarId, truncate};
 use crate::source::{Location, fault};
@@ -63,9 +64,7 @@ impl Parser<'_> {
         let ty = operand.ty.clone();
         match text {
             "+" => Ok(cast_node(operand, &ty)),
-            "-" if ty.is_float() => {
-                self.arithmetic(Arithmetic::Mul, operand, self.integer(!0, self.model.int(), at), at)
-            }
+            "-" if ty.is_float() => Ok(floating(Floating::Negate, vec![operand], ty, at)),
             "-" => self.arithmetic(Arithmetic::Sub, self.integer(0, ty, at), operand, at),
             _ => self.arithmetic(Arithmetic::Xor, operand, self.integer(!0, ty, at), at),
         }
@@ -83,6 +82,9 @@ impl Parser<'_> {
                 self.arithmetic(Arithmetic::Div, bytes, size, at)
             }
             _ if !a.ty.is_arithmetic() || !b.ty.is_arithmetic() => fault(at, "the operator needs numbers as operands"),
+            _ if (a.ty.is_real() || b.ty.is_real()) && !op.takes_floats() => {
+                fault(at, "the operator needs integers as operands")
+            }
             (Arithmetic::Shl | Arithmetic::Shr, ..) => {
                 let (a, b) = (self.promote(a), self.promote(b));
                 let ty = a.ty.unqualified();
@@ -114,6 +116,7 @@ impl Parser<'_> {
             return self.compare_records(op, a, b, at);
         }
         let (a, b) = (self.scalar(a)?, self.scalar(b)?);
+        mixes_pointer_and_float(&a.ty, &b.ty, at)?;
         let pointer = [&a, &b].into_iter().find(|operand| operand.ty.is_pointer());
         let ty = pointer.map_or_else(|| self.common_type(&a, &b), |pointer| pointer.ty.clone());
         Ok(Expr::new(ExprKind::Compare(op, coerce(a, &ty).into(), coerce(b, &ty).into()), self.model.int(), at))
@@ -151,7 +154,7 @@ impl Parser<'_> {
                 let size = self.size_of(&ty, at)?;
                 Ok(Expr::new(ExprKind::Element(base.into(), self.promote(index).into(), size.into()), ty, at))
             }
-            Kind::Float(..) => Ok(Self::unsupported("a vector type", base.ty, at)),
+            Kind::Float(..) if !base.ty.is_real() => Ok(Self::unsupported("a vector type", base.ty, at)),
             _ => {
                 let pointer = self.arithmetic(Arithmetic::Add, base, index, at)?;
                 self.dereference(pointer, at)

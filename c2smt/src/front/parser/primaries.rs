@@ -20,6 +20,7 @@ impl<'a> Parser<'a> {
             TokenKind::Number => match literal::number(text, self.model) {
                 Some(Number::Integer(value, ty)) => (ExprKind::Integer(value), ty),
                 Some(Number::Float(value, ty)) => (ExprKind::Float(value), ty),
+                None if text.contains('.') => return fault(at, format!("`{text:.40}` is not a floating constant")),
                 None => return fault(at, format!("`{text:.40}` is not a number that fits in 64 bits")),
             },
             TokenKind::Character => match literal::character(text, self.model, self.program.options.unsigned_char) {
@@ -38,6 +39,9 @@ impl<'a> Parser<'a> {
     fn identifier(&mut self) -> Result<Expr> {
         let Token { text: name, at, .. } = self.advance();
         if let Some(expr) = self.builtin(name, at)? {
+            return Ok(expr);
+        }
+        if let Some(expr) = self.float_builtin(name, at)? {
             return Ok(expr);
         }
         if let Some(expr) = self.atomic_builtin(name, at)? {

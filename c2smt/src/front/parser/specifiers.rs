@@ -114,7 +114,11 @@ impl<'a> Parser<'a> {
             }
         }
         let ty = named.unwrap_or_else(|| self.arithmetic_type(&words));
-        let ty = if words.complex { Kind::Float(self.model.bits(&ty) / 4, Family::Complex).into() } else { ty };
+        let ty = if words.complex {
+            Kind::Float(2 * self.model.size(&ty).unwrap_or(1) as u32, Family::Complex).into()
+        } else {
+            ty
+        };
         found.ty = self.resized(ty, &found.attributes).qualified(qualifiers);
         (found.attributes.mode, found.attributes.vector_size) = (None, None);
         Ok(found)

@@ -10,4 +10,10 @@ typedef struct { int quot, rem; } div_t;
 typedef struct { long quot, rem; } ldiv_t;
 typedef struct { long long quot, rem; } lldiv_t;
 
-enum { EOF = -1, EBADF = 9, ENOMEM = 12, EINVAL = 22, ERANGE = 34, LAST_ERROR = 133 };
+enum { EOF = -1, EBADF = 9, ENOMEM = 12, EINVAL = 22, EDOM = 33, ERANGE = 34, LAST_ERROR = 133 };
+
+/* The rounding modes, as `__CPROVER_rounding_mode` numbers them. */
+enum { NEAREST, DOWNWARD, UPWARD, TOWARD_ZERO, NEAREST_AWAY };
+
+/* Room for `%f` of the largest double, with 25 places. */
+enum { FLOAT_TEXT_BYTES = 336 };

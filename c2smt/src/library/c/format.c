@@ -72,6 +72,19 @@ static void put_number(struct sink *out, struct conversion *how, unsigned long l
   put_field(out, how, prefix, prefix_length, zeros, digits + MOST_DIGITS - count, count);
 }
 
+static void put_float(struct sink *out, struct conversion *how, long double x, char letter) {
+  char text[FLOAT_TEXT_BYTES], sign = __builtin_signbit(x) ? '-' : how->sign;
+  _Bool is_lower = letter & 32;
+  if (!__builtin_isfinite(x)) {
+    const char *word = __builtin_isnan(x) ? is_lower ? "nan" : "NAN" : is_lower ? "inf" : "INF";
+    how->has_zeros = 0;
+    return put_field(out, how, &sign, sign != 0, 0, word, 3);
+  }
+  int precision = how->precision < 0 ? 6 : how->precision;
+  size_t length = float_text(text, x, letter | 32, precision, how->is_alternate, is_lower ? 'e' : 'E');
+  put_field(out, how, &sign, sign != 0, 0, text, length);
+}
+
 static unsigned long long next_integer(va_list *list, int bytes) {
   if (bytes == 8) return __builtin_va_arg(*list, unsigned long long);
   if (bytes > sizeof(int)) return __builtin_va_arg(*list, unsigned long);
@@ -151,14 +164,15 @@ static void convert(struct sink *out, struct conversion *how, const char *format
     return store_integer(__builtin_va_arg(*list, void *), how->bytes, out->length);
   case '%':
     return put_text(out, "%", 1);
-  case 'a': case 'A': case 'e': case 'E': case 'f': case 'F': case 'g': case 'G':
-    if (is_measured || format[-1] == 'L') break;
-    __builtin_va_arg(*list, long long);
-    return;
+  case 'a': case 'A': case 'e': case 'E': case 'f': case 'F': case 'g': case 'G':;
+    long double real = format[-1] == 'L' ? __builtin_va_arg(*list, long double) : __builtin_va_arg(*list, double);
+    if (!is_measured) return;
+    if ((letter | 32) != 'a') return put_float(out, how, real, letter);
+    break;
   case 'm':
     if (!is_measured) return;
   }
-  __c2smt_refuse("{} of floating point, wide characters or numbered arguments is not supported");
+  __c2smt_refuse("{} of `%a`, wide characters or numbered arguments is not supported");
 }
 
 static void unrolled_format(struct sink *out, const char *format, va_list *list, _Bool is_measured) {

@@ -83,6 +83,39 @@ static void draw_number(void *target, int bytes) {
   }
 }
 
+static void draw_float(void *target, char modifier) {
+  float single;
+  double value;
+  long double extended;
+  if (modifier == 'L') *(long double *)target = extended;
+  else if (modifier == 'l') *(double *)target = value;
+  else *(float *)target = single;
+}
+
+/* It takes what `strtod` takes. A stream cannot go back as far, so C leaves it open what becomes of `1e+x`. */
+static _Bool match_float(struct input *in, void *target, char modifier) {
+  const char *start = in->text + in->position;
+  char *end;
+  if (modifier == 'L') {
+    long double value = strtold(start, &end);
+    if (target && end != start) *(long double *)target = value;
+  } else if (modifier == 'l') {
+    double value = strtod(start, &end);
+    if (target && end != start) *(double *)target = value;
+  } else {
+    float value = strtof(start, &end);
+    if (target && end != start) *(float *)target = value;
+  }
+  if (end - start > in->width || end != start && ((*end | 32) == 'e' || (*end | 32) == 'x' || (*end | 32) == 'p'))
+    __c2smt_refuse("{} of a floating-point number that is cut short is not supported");
+  in->position += end - start;
+  return end != start;
+}
+
+static _Bool is_float(char letter) {
+  return (letter | 32) == 'a' || (letter | 32) == 'e' || (letter | 32) == 'f' || (letter | 32) == 'g';
+}
+
 /* Without a width, the text may be longer than any object. */
 static void draw_text(char *target, size_t width, char letter) {
   if (letter == 'c') return make_arbitrary(target, width);
@@ -123,8 +156,8 @@ static int unrolled_scan(const char *text, const char *format, va_list arguments
     const char *letter = format;
     _Bool is_text = *letter == 'c' || *letter == 's' || *letter == '[';
     if (*letter == '[') format = unrolled_end_of_set(letter + 1);
-    if (!*format || (is_text ? bytes : !is_number(*letter) && *letter != 'n'))
-      __c2smt_refuse("{} of anything but integers, characters and strings is not supported");
+    if (!*format || (is_text ? bytes : !is_number(*letter) && !is_float(*letter) && *letter != 'n'))
+      __c2smt_refuse("{} of anything but numbers, characters and strings is not supported");
     void *target = is_stored ? __builtin_va_arg(list, void *) : 0;
     if (is_stored) check_writable(target, 1);
     if (!bytes) bytes = sizeof(int);
@@ -136,7 +169,10 @@ static int unrolled_scan(const char *text, const char *format, va_list arguments
     }
     if (text && *letter != 'c' && *letter != '[') unrolled_skip_spaces(&in);
     if (text ? !text[in.position] : ends) return ended(count);
-    if (text) {
+    if (is_float(*letter)) {
+      if (text ? !match_float(&in, target, letter[-1]) : mismatches) return count;
+      if (!text && target) draw_float(target, letter[-1]);
+    } else if (text) {
       if (!(is_text ? unrolled_match_text(&in, target, letter, format) : unrolled_match_number(&in, target, bytes, *letter)))
         return count;
     } else {

@@ -4,6 +4,7 @@ mod addresses;
 mod checks;
 mod contracts;
 mod extensions;
+mod floats;
 mod linking;
 mod primitives;
 mod quantifiers;
