@@ -16,6 +16,7 @@ mod library;
 mod lower;
 mod memory;
 mod options;
+mod proof;
 mod report;
 mod solve;
 mod source;
@@ -29,8 +30,8 @@ use std::time::{Duration, Instant};
 
 pub use options::{Checks, DataModel, MallocFailure, Options};
 pub use report::{
-    Allocations, Counterexample, Coverage, Loop, Phase, Progress, Property, Report, Scope, Status, Step, StepKind,
-    Verdict,
+    Allocations, Counterexample, Coverage, Invariant, InvariantKind, Loop, Phase, Progress, Property, Report,
+    Resistance, Scope, Status, Step, StepKind, Verdict,
 };
 pub use solve::translate::Translation;
 pub use solve::verify::Solving;
@@ -118,7 +119,7 @@ pub fn verify_with_progress(
 ) -> Result<Report, Diagnostic> {
     let started = Instant::now();
     let deadline = solving.timeout.and_then(|timeout| started.checked_add(timeout));
-    let (options, solving, (sender, news)) = (options.clone(), solving.clone(), channel());
+    let (options, solving, (sender, news)) = (front::with_tasks_read(options)?, solving.clone(), channel());
     let worker = spawn(move || {
         let mut tell = |news| _ = sender.send(news);
         with_job(&options, deadline, true, |job| verify::verify(job, &options, &solving, &mut tell))
@@ -145,7 +146,7 @@ fn without_solver<T: Send + 'static>(
     options: &Options,
     work: fn(&symex::Job, &Options) -> Result<T, Diagnostic>,
 ) -> Result<T, Diagnostic> {
-    let options = options.clone();
+    let options = front::with_tasks_read(options)?;
     let worker = spawn(move || with_job(&options, None, false, |job| work(job, &options)))?;
     worker.join().unwrap_or_else(|panic| resume_unwind(panic))
 }

@@ -121,7 +121,8 @@ pub enum MallocFailure {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The C files, which are linked into one program. A `compile_commands.json` stands for all that it lists.
+    /// The C files, which are linked into one program. A `compile_commands.json` stands for all that it lists,
+    /// and an SV-COMP task (`.yml`) for its files, data model and entry function.
     pub files: Vec<PathBuf>,
     /// A `compile_commands.json`, or its folder, which gives the preprocessor more flags for each file.
     pub compile_commands: Option<PathBuf>,

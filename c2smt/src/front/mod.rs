@@ -16,12 +16,14 @@ mod parser;
 mod preprocess;
 mod sizes;
 mod switches;
+mod task;
 pub mod text;
 pub mod types;
 mod verifier_variables;
 
 pub use constant::{float_value, integer_value};
 pub use switches::Switches;
+pub use task::with_tasks_read;
 pub use verifier_variables::{DEALLOCATED, ROUNDING_MODE, is_verifier_name};
 
 use crate::options::Options;

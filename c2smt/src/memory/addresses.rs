@@ -177,7 +177,7 @@ impl Memory<'_> {
             (Some(span), ..) if is_small(span.low) && is_small(span.high) => Origin::Invalid,
             (_, Some([_, a, b]), _) => self.origin(a).max(self.origin(b)),
             (_, _, Some((inner, constant))) if is_small(constant) => self.origin(inner),
-            _ if matches!(self.formula.terms.op(word), Op::Var(_)) => Origin::Guess,
+            _ if matches!(self.formula.terms.op(word), Op::Var(_)) => self.origin_of_variables,
             _ if self.formula.is_constant(word) && self.layout == Layout::Open => Origin::Guess,
             _ => Origin::Computed,
         };

@@ -19,7 +19,7 @@ const MAX_WRITE_CASES: u64 = 64;
 /// Byte number `index` of `value`.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Byte {
-    value: Scalar,
+    pub(super) value: Scalar,
     index: u8,
 }
 

@@ -12,7 +12,7 @@ use crate::formula::Relation;
 const MAX_DEPTH: u32 = 100_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct LayerId(u32);
+pub struct LayerId(pub(super) u32);
 
 impl LayerId {
     pub const ZERO: Self = Self(0);

@@ -5,6 +5,7 @@
 
 mod addresses;
 mod bulk;
+mod changes;
 mod content;
 mod layers;
 mod placement;
@@ -17,6 +18,7 @@ use acdlp_smtlib::{Sort, TermId, TermMap};
 use hashbrown::HashMap;
 
 pub use bulk::Position;
+pub use changes::Cell;
 pub use content::Content;
 pub use placement::{FIRST_ADDRESS, Layout, PAGE};
 pub use pointers::Target;
@@ -95,6 +97,7 @@ pub struct Memory<'f> {
     /// The pointer that each word, plus a constant, is the address of.
     pointers: HashMap<(TermId, i64), Scalar>,
     origins: TermMap<Origin>,
+    origin_of_variables: Origin,
     /// The objects that a pointer made from an integer was compared with.
     guessed: BTreeSet<ObjectId>,
 }
@@ -132,6 +135,7 @@ impl<'f> Memory<'f> {
             targets: HashMap::new(),
             pointers: HashMap::new(),
             origins: TermMap::default(),
+            origin_of_variables: Origin::Guess,
             guessed: BTreeSet::new(),
         }
     }

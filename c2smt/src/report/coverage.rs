@@ -78,6 +78,13 @@ pub(crate) fn by_file(program: &Program, lines: impl Iterator<Item = (Line, Opti
 }
 
 impl Coverage {
+    /// Counts a line as reached only if it is in `real` too. The others become unknown.
+    pub(crate) fn confirm(&mut self, real: &[Self]) {
+        let is_real = |line: &u32| real.iter().any(|own| own.file == self.file && own.reached.contains(line));
+        self.unknown.extend(self.reached.extract_if(.., |line| !is_real(line)));
+        self.unknown.sort_unstable();
+    }
+
     /// The number of lines with code.
     pub fn lines(&self) -> usize {
         self.reached.len() + self.unreached.len() + self.unknown.len()

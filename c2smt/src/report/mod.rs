@@ -3,6 +3,7 @@
 mod classes;
 pub(crate) mod coverage;
 mod harness;
+mod invariants;
 mod loops;
 mod progress;
 pub(crate) mod properties;
@@ -15,6 +16,7 @@ mod values;
 use serde::Serialize;
 
 pub use coverage::Coverage;
+pub use invariants::{Invariant, InvariantKind, Resistance};
 pub use loops::Loop;
 pub(crate) use loops::{loop_of, loops};
 pub use progress::{Phase, Progress};
@@ -31,7 +33,8 @@ pub struct Report {
     /// The answer.
     #[serde(flatten)]
     pub verdict: Verdict,
-    /// The bound that gave the answer. Where time ran out, the largest one at which nothing fails.
+    /// The bound that gave the answer. Where time ran out, or invariants gave the answer, the largest one at which
+    /// nothing fails.
     pub unwind: u32,
     /// What was assumed about the program.
     pub warnings: Vec<Diagnostic>,
@@ -47,6 +50,13 @@ pub struct Report {
     pub advice: Option<String>,
     /// The lines that are reached, if that was asked for.
     pub coverage: Option<Vec<Coverage>>,
+    /// The invariants that the proof rests on. There are none if unrolling covered every path.
+    pub invariants: Vec<Invariant>,
+    /// For an undecided program, what kept a proof by invariants from being found.
+    pub resisted: Option<Resistance>,
+    /// For a safe program, the proof as an SMT-LIB script, if [`Solving::obligations`](crate::Solving::obligations) is set.
+    #[serde(skip)]
+    pub obligations: Option<String>,
     /// Whether the text has every property, however many there are.
     #[serde(skip)]
     pub(crate) lists_all: bool,
@@ -210,6 +220,9 @@ impl Report {
             vacuous: None,
             advice: None,
             coverage: None,
+            invariants: Vec::new(),
+            resisted: None,
+            obligations: None,
             lists_all: false,
         }
     }

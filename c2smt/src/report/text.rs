@@ -24,6 +24,11 @@ impl fmt::Display for Report {
             }
             Verdict::Unsafe(found) => write_counterexample(out, "UNSAFE", found)?,
         }
+        self.resisted.iter().try_for_each(|resisted| write!(out, "\n{resisted}"))?;
+        if !self.invariants.is_empty() {
+            write!(out, "\n\nInvariants:")?;
+            self.invariants.iter().try_for_each(|invariant| write!(out, "\n  {invariant}"))?;
+        }
         self.advice.iter().try_for_each(|advice| write!(out, "\n{}", advice.replace(". ", ".\n")))?;
         for found in self.properties.iter().filter_map(|property| property.counterexample.as_ref()) {
             write_counterexample(out, "\n\nAlso fails", found)?;

@@ -2,10 +2,11 @@
 
 pub mod details;
 pub mod model;
-mod oracle;
+pub mod obligations;
+pub mod oracle;
 mod refinement;
 mod script;
-mod solver;
+pub mod solver;
 mod survey;
 pub mod translate;
 pub mod verify;

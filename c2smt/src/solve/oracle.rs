@@ -6,7 +6,7 @@ use acdlp_smtlib::TermId;
 use hashbrown::HashSet;
 
 use super::model::{Model, Values};
-use super::solver::{Answer, Solver};
+use super::solver::{Answer, Meanwhile, Solver};
 use crate::formula::Formula;
 use crate::source::Diagnostic;
 use crate::symex::Shortcut;
@@ -49,6 +49,17 @@ impl Oracle {
         conditions: impl IntoIterator<Item = TermId>,
         deadline: Option<Instant>,
     ) -> Result<Finding, Diagnostic> {
+        self.find_while(formula, conditions, deadline, None)
+    }
+
+    /// The same, with other work done while the solver is busy.
+    pub fn find_while(
+        &mut self,
+        formula: &Formula,
+        conditions: impl IntoIterator<Item = TermId>,
+        deadline: Option<Instant>,
+        meanwhile: Meanwhile,
+    ) -> Result<Finding, Diagnostic> {
         let open: Vec<TermId> = conditions.into_iter().filter(|condition| !self.refuted.contains(condition)).collect();
         if open.is_empty() {
             return Ok(Finding::Nothing);
@@ -56,7 +67,7 @@ impl Oracle {
         if open.contains(&TermId::TRUE) {
             return Ok(Finding::Witness(Values::new()));
         }
-        match self.solver.solve(formula, &open, deadline)? {
+        match self.solver.solve(formula, &open, deadline, meanwhile)? {
             Answer::Sat(values) => {
                 let mut model = Model::new(&formula.terms, &values);
                 if !open.iter().any(|&condition| model.holds(condition)) {

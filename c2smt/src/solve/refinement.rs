@@ -12,6 +12,7 @@ use hashbrown::HashSet;
 
 use super::model::{Model, Values};
 use super::oracle::{Finding, Oracle};
+use super::solver::Meanwhile;
 use crate::formula::{Approximation, Formula};
 use crate::front::encoding::{decode, encode, format, from_double, to_double};
 use crate::ir::Comparison;
@@ -23,16 +24,18 @@ const MAX_ROUNDS: usize = 40;
 /// Lemmas are made at this many of the formula's constants, since those are where its tests change.
 const MAX_LANDMARKS: usize = 16;
 
-/// As [`Oracle::find`], but a witness is confirmed.
+/// As [`Oracle::find_while`], but a witness is confirmed.
 pub fn find_run(
     oracle: &mut Oracle,
     formula: &mut Formula,
     conditions: &[TermId],
     deadline: Option<Instant>,
+    mut meanwhile: Meanwhile,
 ) -> Result<Finding, Diagnostic> {
     let mut names = Vec::new();
     for _ in 0..MAX_ROUNDS {
-        let values = match oracle.find(formula, conditions.iter().copied(), deadline)? {
+        let work = meanwhile.as_mut().map(|work| &mut **work as _);
+        let values = match oracle.find_while(formula, conditions.iter().copied(), deadline, work)? {
             Finding::Witness(values) => values,
             other => return Ok(other),
         };

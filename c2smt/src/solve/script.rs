@@ -35,15 +35,26 @@ pub fn logic(has_floats: bool) -> &'static str {
 /// A script that is satisfiable if and only if one of `properties` can fail.
 pub fn write(formula: &Formula, properties: &[Property]) -> String {
     let roots: Vec<TermId> = properties.iter().flat_map(|property| &property.failures).copied().collect();
-    let is_float = |term| matches!(formula.terms.op(term), Op::Float(_));
-    let has_floats = formula.terms.has_floats() && formula.terms.cone(&roots).into_iter().any(is_float);
-    let mut printer = Printer { text: logic(has_floats).to_owned(), ..Printer::default() };
-    printer.introduce(formula, &roots);
+    let mut printer = Printer::of_script(formula, &roots);
     printer.assert_some_failure(&formula.terms, properties);
     printer.text
 }
 
 impl Printer {
+    /// Begins a script in standard SMT-LIB, with its logic and all that `roots` need.
+    pub fn of_script(formula: &Formula, roots: &[TermId]) -> Self {
+        let is_float = |term| matches!(formula.terms.op(term), Op::Float(_));
+        let has_floats = formula.terms.has_floats() && formula.terms.cone(roots).into_iter().any(is_float);
+        let mut printer = Self { text: logic(has_floats).to_owned(), ..Self::default() };
+        printer.introduce(formula, roots);
+        printer
+    }
+
+    pub fn write_line(&mut self, line: &str) {
+        self.text.push_str(line);
+        self.text.push('\n');
+    }
+
     /// Declares and defines what `roots` need and is new. Returns all the variables that they depend on.
     pub fn introduce(&mut self, formula: &Formula, roots: &[TermId]) -> Vec<TermId> {
         let terms = &formula.terms;

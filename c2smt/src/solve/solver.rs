@@ -8,11 +8,12 @@
 
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Write};
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use acdlp_smtlib::{Int, TermId};
 
@@ -22,6 +23,12 @@ use crate::formula::Formula;
 use crate::source::{Diagnostic, one_line};
 
 const DEFAULT_SOLVER: &str = "acdlp-smt";
+
+/// How long a question waits for its answer before other work gets a turn.
+const PATIENCE: Duration = Duration::from_millis(10);
+
+/// Work to do while the solver is busy. If it breaks, the question is dropped as if time had run out.
+pub type Meanwhile<'a> = Option<&'a mut dyn FnMut() -> ControlFlow<()>>;
 
 pub enum Answer {
     Sat(Values),
@@ -44,6 +51,8 @@ struct Process {
     child: Child,
     input: Sender<String>,
     lines: Receiver<String>,
+    /// A line that was received, and is not yet part of a reply.
+    peeked: Option<String>,
 }
 
 /// Why a solver gave no reply.
@@ -59,35 +68,29 @@ fn preamble(has_floats: bool) -> String {
 impl Solver {
     /// The solver that `command` runs, or else acdlp-smt: beside this program, or on the path.
     pub fn new(command: Option<&str>) -> Result<Self, Diagnostic> {
-        let Some(command) = command else {
-            let name = format!("{DEFAULT_SOLVER}{}", std::env::consts::EXE_SUFFIX);
-            let beside =
-                std::env::current_exe().ok().map(|own| own.with_file_name(&name)).filter(|path| path.is_file());
-            return Ok(Self {
-                program: beside.map_or(name.into(), Into::into),
-                arguments: Vec::new(),
-                session: None,
-                has_floats: false,
-            });
-        };
-        match shlex::split(command).as_deref() {
-            Some([program, arguments @ ..]) => {
-                Ok(Self { program: program.into(), arguments: arguments.to_vec(), session: None, has_floats: false })
+        let (program, arguments) = match command.map(|command| (command, shlex::split(command).unwrap_or_default())) {
+            Some((_, words)) if !words.is_empty() => (words[0].clone().into(), words[1..].to_vec()),
+            Some((command, _)) => return Err(Diagnostic::new(format!("`{command}` is not a solver's command line"))),
+            None => {
+                let name = format!("{DEFAULT_SOLVER}{}", std::env::consts::EXE_SUFFIX);
+                let beside =
+                    std::env::current_exe().ok().map(|own| own.with_file_name(&name)).filter(|path| path.is_file());
+                (beside.map_or(name.into(), Into::into), Vec::new())
             }
-            _ => Err(Diagnostic::new(format!("`{command}` is not a solver's command line"))),
-        }
+        };
+        Ok(Self { program, arguments, session: None, has_floats: false })
     }
 
     pub fn error(&self, what: &str) -> Diagnostic {
         Diagnostic::new(format!("the solver `{}` {what}", self.program.display()))
     }
 
-    fn is_default(&self) -> bool {
+    pub fn is_default(&self) -> bool {
         Path::new(&self.program).file_stem().is_some_and(|name| name == DEFAULT_SOLVER)
     }
 
     /// Some solvers refuse `push` unless they are asked to be incremental, and others become much slower.
-    fn is_incremental(&self) -> bool {
+    pub fn is_incremental(&self) -> bool {
         self.is_default() || self.arguments.iter().any(|argument| argument == "--incremental")
     }
 
@@ -97,6 +100,7 @@ impl Solver {
         formula: &Formula,
         conditions: &[TermId],
         deadline: Option<Instant>,
+        meanwhile: Meanwhile,
     ) -> Result<Answer, Diagnostic> {
         if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Ok(Answer::OutOfTime);
@@ -107,7 +111,7 @@ impl Solver {
         let is_scoped = self.is_incremental() && (self.session.is_some() || !self.is_default());
         let (mut process, mut printer) = match self.session.take() {
             Some(session) => session,
-            None => (self.start()?, Printer::default()),
+            None => (self.start(preamble(self.has_floats))?, Printer::default()),
         };
         printer.has_ieee_bv = self.is_default();
         let lemmas = &formula.floats.lemmas;
@@ -117,6 +121,13 @@ impl Solver {
         printer.assert_any(&formula.terms, conditions);
         let push = if is_scoped { "(push 1)\n" } else { "" };
         process.send(format!("{push}{}(check-sat)\n", printer.take()));
+        if let Some(work) = meanwhile {
+            while process.stays_silent(PATIENCE) && deadline.is_none_or(|deadline| Instant::now() < deadline) {
+                if work().is_break() {
+                    return Ok(Answer::OutOfTime);
+                }
+            }
+        }
         let answer = self.answer(&mut process, &printer, &variables, deadline)?;
         if self.is_incremental() && !matches!(answer, Answer::OutOfTime) {
             process.send(if is_scoped {
@@ -127,6 +138,18 @@ impl Solver {
             self.session = Some((process, if is_scoped { printer } else { Printer::default() }));
         }
         Ok(answer)
+    }
+
+    /// Runs a whole script in a new process. The answer is `Unsat` only if that of each of its `checks` is.
+    pub fn run_script(&self, script: String, checks: usize, deadline: Option<Instant>) -> Result<Answer, Diagnostic> {
+        let mut process = self.start(script)?;
+        for _ in 0..checks {
+            match self.answer(&mut process, &Printer::default(), &[], deadline)? {
+                Answer::Unsat => {}
+                other => return Ok(other),
+            }
+        }
+        Ok(Answer::Unsat)
     }
 
     fn answer(
@@ -157,15 +180,15 @@ impl Solver {
         }
     }
 
-    fn start(&self) -> Result<Process, Diagnostic> {
+    fn start(&self, text: String) -> Result<Process, Diagnostic> {
         let spawned =
             Command::new(&self.program).args(&self.arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
         let mut child =
             spawned.map_err(|error| self.error(&format!("cannot be started: {error}; name one with --solver")))?;
         let (mut stdin, stdout) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
         let ((input, texts), (sender, lines)) = (channel::<String>(), channel());
-        let process = Process { child, input, lines };
-        process.send(preamble(self.has_floats));
+        let process = Process { child, input, lines, peeked: None };
+        process.send(text);
         let write = move || _ = texts.iter().try_for_each(|text| stdin.write_all(text.as_bytes()));
         let read =
             move || _ = BufReader::new(stdout).lines().map_while(Result::ok).try_for_each(|line| sender.send(line));
@@ -180,17 +203,30 @@ impl Process {
         let _ = self.input.send(text);
     }
 
+    fn line(&mut self, deadline: Option<Instant>) -> Result<String, Silence> {
+        match (self.peeked.take(), deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))) {
+            (Some(line), _) => Ok(line),
+            (None, None) => self.lines.recv().map_err(|_| Silence::Died),
+            (None, Some(left)) => self.lines.recv_timeout(left).map_err(|error| match error {
+                RecvTimeoutError::Timeout => Silence::OutOfTime,
+                RecvTimeoutError::Disconnected => Silence::Died,
+            }),
+        }
+    }
+
+    /// Whether the solver is still working after `time`, and has said nothing.
+    fn stays_silent(&mut self, time: Duration) -> bool {
+        let line = self.line(Some(Instant::now() + time));
+        let is_silent = matches!(line, Err(Silence::OutOfTime));
+        self.peeked = line.ok();
+        is_silent
+    }
+
     /// The next word or balanced list, other than `success`.
-    fn reply(&self, deadline: Option<Instant>) -> Result<String, Silence> {
+    fn reply(&mut self, deadline: Option<Instant>) -> Result<String, Silence> {
         let (mut reply, mut open) = (String::new(), 0_isize);
         loop {
-            let line = match deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())) {
-                None => self.lines.recv().map_err(|_| Silence::Died)?,
-                Some(left) => self.lines.recv_timeout(left).map_err(|error| match error {
-                    RecvTimeoutError::Timeout => Silence::OutOfTime,
-                    RecvTimeoutError::Disconnected => Silence::Died,
-                })?,
-            };
+            let line = self.line(deadline)?;
             if reply.is_empty() && (matches!(line.trim(), "" | "success") || line.starts_with(';')) {
                 continue;
             }

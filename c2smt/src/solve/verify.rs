@@ -1,18 +1,24 @@
 //! Decides a program with a solver, deepening the bound until the answer is known.
+//!
+//! Without `--unwind`, a [`Prover`] looks for invariants too. It works between the rounds of deepening, and while the
+//! solver is busy with one.
 
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use acdlp_smtlib::TermId;
 
 use super::details::{Details, Round};
 use super::model::{Model, Values};
+use super::obligations::Obligations;
 use super::oracle::{Finding, Oracle};
 use super::refinement::find_run;
-use super::solver::Solver;
+use super::solver::{Meanwhile, Solver};
 use crate::formula::Formula;
 use crate::options::Options;
+use crate::proof::{Proof, Prover};
 use crate::report::properties::Table;
-use crate::report::{Phase, Report, Scope, Status, Verdict, coverage, loop_of};
+use crate::report::{Coverage, Phase, Report, Scope, Status, Verdict, coverage, loop_of};
 use crate::source::Diagnostic;
 use crate::symex::{self, Bound, Job, Kind, Site, Stop, Unrolling};
 
@@ -24,6 +30,9 @@ const FIRST_FREE_INSTRUCTIONS: u64 = 20_000;
 
 /// Constant loops are cheap, so their allowance grows faster than the bound, which doubles.
 const FREE_GROWTH: u64 = 4;
+
+/// After a proof by invariants, lines are looked for in runs of at least this many iterations.
+const COVERAGE_UNWIND: u32 = 16;
 
 /// How to run the solver, and how much to ask of it.
 #[derive(Clone, Debug, Default)]
@@ -39,6 +48,8 @@ pub struct Solving {
     pub all_traces: bool,
     /// Whether to find the lines that some run reaches.
     pub coverage: bool,
+    /// Whether a proof comes with [`Report::obligations`].
+    pub obligations: bool,
 }
 
 /// What the verifier tells whoever waits for it.
@@ -59,6 +70,9 @@ pub enum Conclusion<'a> {
 
 struct Verifier<'a> {
     job: &'a Job<'a>,
+    options: &'a Options,
+    solving: &'a Solving,
+    started: Instant,
     table: Table<'a>,
     oracle: Oracle,
     formula: Formula,
@@ -66,6 +80,8 @@ struct Verifier<'a> {
     report: Report,
     /// What the last bound that was too small cut.
     last_cut: Option<Diagnostic>,
+    /// `None` with `--unwind`.
+    prover: Option<Prover<'a>>,
 }
 
 pub(crate) fn verify(
@@ -81,59 +97,15 @@ pub(crate) fn verify(
         coverage::watch(job, &mut watched);
     }
     let job = &Job { continues_after_failure: true, watched: &watched, ..*job };
-    // A contract makes pointers arbitrary on purpose.
-    let mut is_hopeful = !options.uses_contracts();
     let oracle = Oracle::new(Solver::new(solving.command.as_deref())?);
     let report = Report {
         properties: table.properties(Some(Status::Unknown)),
         lists_all: solving.all_properties,
         ..Report::out_of_time()
     };
-    let mut verifier = Verifier { job, table, oracle, formula: Formula::default(), report, last_cut: None };
-    let mut bound = match options.unwind {
-        Some(unwind) => Bound { unwind, free_instructions: 0 },
-        None => Bound { unwind: FIRST_UNWIND, free_instructions: FIRST_FREE_INSTRUCTIONS },
-    };
-    loop {
-        tell(News::SoFar(verifier.undecided(Diagnostic::out_of_time()).into()));
-        tell(News::Phase(Phase::Unrolling, bound.unwind));
-        let unrolling = match symex::unroll(&Job { is_hopeful, ..*job }, bound, &mut verifier.formula) {
-            Ok(unrolling) => unrolling,
-            Err(Stop::OutOfTime) => return Ok(verifier.undecided(Diagnostic::out_of_time())),
-            Err(Stop::TooLarge(_)) if verifier.last_cut.is_some() => {
-                return Ok(verifier.undecided(Diagnostic::new("a larger bound makes the formula too large")));
-            }
-            Err(stop) => return Err(stop.diagnostic(&job.program.files)),
-        };
-        verifier.report.warnings = unrolling.warnings(&job.program.files);
-        verifier.report.scope = Scope::of(job, options, &unrolling);
-        tell(News::Phase(Phase::Solving, bound.unwind));
-        if verifier.may_guess(&unrolling)? {
-            is_hopeful = false;
-            continue;
-        }
-        match verifier.decide(&unrolling, bound.unwind)? {
-            Err(limit) => return Ok(verifier.undecided(limit)),
-            // A loop that `--unwindset` names keeps its bound, so deepening cannot help it.
-            Ok(Conclusion::Cut(site)) if options.unwind.is_none() && !site.message.contains("--unwindset") => {
-                verifier.last_cut = Some(site.diagnostic(job.program));
-            }
-            Ok(conclusion) => {
-                tell(News::Phase(Phase::Explaining, bound.unwind));
-                let Verifier { mut table, mut oracle, formula, mut report, .. } = verifier;
-                report.unwind = bound.unwind;
-                if let Conclusion::Cut(site) = conclusion {
-                    report.verdict = Verdict::Undecided { reason: site.diagnostic(job.program) };
-                    report.advice = Some(advice_on_cut(job, site, bound.unwind));
-                }
-                let round = Round { job, options, solving, formula: &formula, unrolling: &unrolling, started };
-                Details::new(round, &mut table, &mut oracle).complete(conclusion, &mut report);
-                return Ok(report);
-            }
-        }
-        bound.unwind = bound.unwind.saturating_mul(2);
-        bound.free_instructions = bound.free_instructions.saturating_mul(FREE_GROWTH);
-    }
+    let prover = options.unwind.is_none().then(|| Prover::new(job, options, solving)).transpose()?;
+    let formula = Formula::default();
+    Verifier { job, options, solving, started, table, oracle, formula, report, last_cut: None, prover }.deepen(tell)
 }
 
 fn advice_on_cut(job: &Job, site: &Site, unwind: u32) -> String {
@@ -155,6 +127,96 @@ fn conditions(sites: &[&Site]) -> impl Iterator<Item = TermId> {
 }
 
 impl Verifier<'_> {
+    fn deepen(mut self, tell: &mut dyn FnMut(News)) -> Result<Report, Diagnostic> {
+        let (job, options) = (self.job, self.options);
+        // A contract makes pointers arbitrary on purpose.
+        let mut is_hopeful = !options.uses_contracts();
+        let mut bound = match options.unwind {
+            Some(unwind) => Bound { unwind, free_instructions: 0 },
+            None => Bound { unwind: FIRST_UNWIND, free_instructions: FIRST_FREE_INSTRUCTIONS },
+        };
+        loop {
+            tell(News::SoFar(self.undecided(Diagnostic::out_of_time()).into()));
+            tell(News::Phase(Phase::Unrolling, bound.unwind));
+            let unrolling = match symex::unroll(&Job { is_hopeful, ..*job }, bound, &mut self.formula) {
+                Ok(unrolling) => unrolling,
+                Err(Stop::OutOfTime) => return Ok(self.undecided(Diagnostic::out_of_time())),
+                Err(Stop::TooLarge(_)) if self.last_cut.is_some() => {
+                    return self.prove(Diagnostic::new("a larger bound makes the formula too large"), tell);
+                }
+                Err(stop) => return Err(stop.diagnostic(&job.program.files)),
+            };
+            self.report.warnings = unrolling.warnings(&job.program.files);
+            self.report.scope = Scope::of(job, options, &unrolling);
+            tell(News::Phase(Phase::Solving, bound.unwind));
+            if self.may_guess(&unrolling)? {
+                is_hopeful = false;
+                continue;
+            }
+            match self.decide(&unrolling, bound.unwind)? {
+                Err(limit) => return self.prove(limit, tell),
+                // A loop that `--unwindset` names keeps its bound, so deepening cannot help it.
+                Ok(Conclusion::Cut(site)) if options.unwind.is_none() && !site.message.contains("--unwindset") => {
+                    self.last_cut = Some(site.diagnostic(job.program));
+                }
+                Ok(conclusion) => {
+                    tell(News::Phase(Phase::Explaining, bound.unwind));
+                    return Ok(self.explain(conclusion, &unrolling, bound.unwind));
+                }
+            }
+            if self.prover.as_mut().is_some_and(|prover| prover.take_turn().is_break()) {
+                return self.prove(Diagnostic::out_of_time(), tell);
+            }
+            bound.unwind = bound.unwind.saturating_mul(2);
+            bound.free_instructions = bound.free_instructions.saturating_mul(FREE_GROWTH);
+        }
+    }
+
+    /// The report on what one unrolling has shown.
+    fn explain(&mut self, conclusion: Conclusion, unrolling: &Unrolling, unwind: u32) -> Report {
+        let Self { job, options, solving, started, .. } = *self;
+        let mut report = Report { unwind, ..self.report.clone() };
+        match conclusion {
+            Conclusion::Cut(site) => {
+                report.verdict = Verdict::Undecided { reason: site.diagnostic(job.program) };
+                report.advice = Some(advice_on_cut(job, site, unwind));
+            }
+            Conclusion::Safe if solving.obligations => {
+                report.obligations =
+                    Some(Obligations::of_unrolling(&self.formula, unrolling, &mut self.table).script());
+            }
+            _ => {}
+        }
+        let round = Round { job, options, solving, formula: &self.formula, unrolling, started };
+        Details::new(round, &mut self.table, &mut self.oracle).complete(conclusion, &mut report);
+        report
+    }
+
+    /// Leaves the rest of the time to the prover, after `limit` has ended the deepening.
+    fn prove(mut self, limit: Diagnostic, tell: &mut dyn FnMut(News)) -> Result<Report, Diagnostic> {
+        tell(News::SoFar(self.undecided(limit.clone()).into()));
+        let prover = self.prover.as_mut().filter(|prover| prover.has_begun());
+        let Some(proof) = prover.map(Prover::finish).transpose()?.flatten() else { return Ok(self.undecided(limit)) };
+        let Proof { formula, unrolling, oracle, invariants, script } = proof;
+        let (job, unwind) = (self.job, self.report.unwind);
+        tell(News::Phase(Phase::Explaining, unwind));
+        let bounded_coverage = if self.solving.coverage { self.bounded_coverage(unwind) } else { Vec::new() };
+        self.report.warnings = unrolling.warnings(&job.program.files);
+        self.report.scope = Scope::of(job, self.options, &unrolling);
+        (self.formula, self.oracle) = (formula, oracle);
+        let mut report = self.explain(Conclusion::Safe, &unrolling, unwind);
+        report.coverage.iter_mut().flatten().for_each(|file| file.confirm(&bounded_coverage));
+        Ok(Report { invariants, obligations: self.solving.obligations.then_some(script), ..report })
+    }
+
+    /// The coverage of real runs. Invariants allow others too, so they show only what is not reached.
+    fn bounded_coverage(&mut self, unwind: u32) -> Vec<Coverage> {
+        let bound = Bound { unwind: unwind.max(COVERAGE_UNWIND), free_instructions: FIRST_FREE_INSTRUCTIONS };
+        let Ok(unrolling) = symex::unroll(self.job, bound, &mut self.formula) else { return Vec::new() };
+        let conclusion = unrolling.open_sites(Kind::Cut).next().map_or(Conclusion::Safe, Conclusion::Cut);
+        self.explain(conclusion, &unrolling, bound.unwind).coverage.unwrap_or_default()
+    }
+
     /// Whether some run may do what a hopeful unrolling has left out.
     fn may_guess(&mut self, unrolling: &Unrolling) -> Result<bool, Diagnostic> {
         let sites: Vec<&Site> = unrolling.open_sites(Kind::Guess).collect();
@@ -171,6 +233,7 @@ impl Verifier<'_> {
         if let Some(shortcut) = &unrolling.shortcut {
             self.oracle.try_shortcut(&self.formula, shortcut, self.job.deadline)?;
         }
+        let may_be_cut = unrolling.open_sites(Kind::Cut).next().is_some();
         for kind in [Kind::Violation, Kind::Refusal, Kind::Cut] {
             let sites: Vec<&Site> = unrolling.open_sites(kind).filter(|site| self.table.is_selected(site)).collect();
             if kind == Kind::Cut {
@@ -178,9 +241,12 @@ impl Verifier<'_> {
                 self.report.properties = self.table.properties(Some(Status::Bounded));
             }
             let (conditions, deadline) = (conditions(&sites).collect::<Vec<_>>(), self.job.deadline);
+            let prover = self.prover.as_mut().filter(|_| may_be_cut);
+            let mut work = prover.map(|prover| || prover.take_turn());
+            let meanwhile: Meanwhile = work.as_mut().map(|work| work as &mut dyn FnMut() -> ControlFlow<()>);
             let finding = match kind {
-                Kind::Violation => find_run(&mut self.oracle, &mut self.formula, &conditions, deadline)?,
-                _ => self.oracle.find(&self.formula, conditions, deadline)?,
+                Kind::Violation => find_run(&mut self.oracle, &mut self.formula, &conditions, deadline, meanwhile)?,
+                _ => self.oracle.find_while(&self.formula, conditions, deadline, meanwhile)?,
             };
             let values = match finding {
                 Finding::Witness(values) => values,
@@ -209,10 +275,17 @@ impl Verifier<'_> {
         let (reason, advice) = match self.last_cut.clone() {
             Some(cut) => (
                 Diagnostic { message: format!("{}, but {}", cut.message, limit.message), ..cut },
-                "No bound may be enough. Limit what decides how far it goes with __CPROVER_assume, or give a contract.",
+                "No bound may be enough. Give the loop a __CPROVER_loop_invariant and pass --apply-loop-contracts, or \
+                 limit what decides how far it goes with __CPROVER_assume.",
             ),
             None => (limit, "Raise --timeout, lower --unwind, or check fewer properties at a time with --property."),
         };
-        Report { verdict: Verdict::Undecided { reason }, advice: Some(advice.to_owned()), ..self.report.clone() }
+        let resisted = self.prover.as_ref().and_then(|prover| prover.resistance.clone());
+        Report {
+            verdict: Verdict::Undecided { reason },
+            advice: Some(advice.to_owned()),
+            resisted,
+            ..self.report.clone()
+        }
     }
 }

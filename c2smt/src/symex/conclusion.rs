@@ -33,13 +33,7 @@ impl Executor<'_> {
                 implied.extend(is_violation.then_some(*condition));
             }
         }
-        self.record.ends.iter_mut().for_each(|guard| *guard = formula.and(facts, *guard));
-        // The order in which terms are made must not depend on that of a hash table.
-        let mut visits: Vec<_> = self.record.visits.iter_mut().collect();
-        visits.sort_by_key(|&(&place, _)| place);
-        for guard in visits.into_iter().flat_map(|(_, guards)| guards) {
-            *guard = formula.and(facts, *guard);
-        }
+        self.record.restrict(|guard| formula.and(facts, guard));
         if let Some(at) = instances.inexact {
             let message = format!(
                 "a property may fail where this quantifier ranges over more than {FIRST_FEW} values, and deciding that \

@@ -26,7 +26,7 @@ impl Executor<'_> {
             Some(state) if target > here => self.wait_at(target, state),
             Some(state) => {
                 self.state = state;
-                self.go_round(target, here);
+                if self.induction.is_some() { self.arrive(target) } else { self.go_round(target, here) }
             }
             None => {}
         }

@@ -12,6 +12,7 @@ mod eval;
 mod floats;
 mod footprints;
 mod guard;
+mod induction;
 mod instances;
 mod journal;
 mod jumps;
@@ -31,6 +32,7 @@ use std::time::Instant;
 use acdlp_smtlib::TermId;
 use hashbrown::HashMap;
 
+pub use induction::{Abstraction, Depth, Obstacle, Quantity, Relation, Role, Subject, Visit, abstract_program};
 pub use journal::Entry;
 pub use record::{Event, Kind, Moment, Origin, Shortcut, Site, Step, Unrolling};
 
@@ -43,6 +45,7 @@ use crate::source::{Diagnostic, Files, Location};
 use calls::Frame;
 use footprints::Inference;
 use guard::{Guard, Guards};
+use induction::Induction;
 use quantifiers::Quantifiers;
 use queries::Application;
 use roles::Stretch;
@@ -132,6 +135,8 @@ struct Executor<'a> {
     stretches: Vec<Stretch>,
     inference: Inference,
     quantifiers: Quantifiers,
+    /// Set if loops and recursion are cut at invariants, and not unwound.
+    induction: Option<Box<Induction>>,
     /// The operands of `&&`, `||` and `?:` that the current subexpression depends on.
     conditions: Vec<TermId>,
     at: Location,
@@ -146,6 +151,7 @@ struct Executor<'a> {
 struct Lessons {
     layout: Layout,
     inference: Inference,
+    induction: Option<Box<Induction>>,
 }
 
 pub fn unroll(job: &Job, bound: Bound, formula: &mut Formula) -> Result<Unrolling, Stop> {
@@ -187,6 +193,7 @@ fn attempt(job: &Job, bound: Bound, formula: &mut Formula, lessons: &mut Lessons
         stretches: Vec::new(),
         inference: std::mem::take(&mut lessons.inference),
         quantifiers: Quantifiers::of(code),
+        induction: lessons.induction.take(),
         conditions: Vec::new(),
         at,
         executed: 0,
@@ -198,7 +205,11 @@ fn attempt(job: &Job, bound: Bound, formula: &mut Formula, lessons: &mut Lessons
     executor.memory.layout = lessons.layout;
     executor.memory.block_bits = program.options.object_bits.map(|_| program.options.offset_bits());
     executor.memory.has_few_indices = executor.quantifiers.are_used;
+    if executor.induction.is_some() {
+        executor.memory.let_words_be_addresses();
+    }
     executor.run(deadline)?;
+    lessons.induction = executor.induction.take();
     executor.observe_end();
     executor.record.is_spent = !executor.is_free();
     if !executor.needs_open_layout() && !executor.inference.has_missed() {
@@ -242,6 +253,9 @@ impl<'a> Executor<'a> {
 
     fn run(&mut self, deadline: Option<Instant>) -> Result<(), Stop> {
         loop {
+            if self.induction.is_some() {
+                self.steer();
+            }
             self.gather();
             if self.needs_open_layout() {
                 return Ok(());

@@ -169,6 +169,16 @@ impl Unrolling {
         }
     }
 
+    /// Replaces the guard of each end and each visit.
+    pub fn restrict(&mut self, mut restricted: impl FnMut(TermId) -> TermId) {
+        // The order in which terms are made must not depend on that of a hash table.
+        let mut visits: Vec<_> = self.visits.iter_mut().collect();
+        visits.sort_by_key(|&(&place, _)| place);
+        for guard in self.ends.iter_mut().chain(visits.into_iter().flat_map(|(_, guards)| guards)) {
+            *guard = restricted(*guard);
+        }
+    }
+
     pub fn warnings(&self, files: &Files) -> Vec<Diagnostic> {
         self.warnings.iter().map(|warning| files.diagnostic(warning.at, &warning.message)).collect()
     }

@@ -10,6 +10,8 @@ mod limits;
 mod manual;
 mod missed_failures;
 mod programs;
+mod random_loops;
 mod reports;
 mod support;
+mod unbounded;
 mod verdicts;

@@ -64,6 +64,9 @@ pub struct ReportingFlags {
     /// Write C stubs that feed a counterexample's inputs to the compiled program
     #[arg(long, value_name = "FILE", requires = "verify", help_heading = "Reports", value_hint = ValueHint::FilePath)]
     harness: Option<PathBuf>,
+    /// Write a proof as an SMT-LIB script in which every check-sat must be unsat
+    #[arg(long, value_name = "FILE", requires = "verify", help_heading = "Reports", value_hint = ValueHint::FilePath)]
+    obligations: Option<PathBuf>,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -119,6 +122,7 @@ impl ReportingFlags {
         solving.command.clone_from(&self.solver);
         solving.timeout = self.timeout.or(options.unwind.is_none().then_some(DEEPENING_TIMEOUT));
         solving.all_properties = self.all_properties;
+        solving.obligations = self.obligations.is_some();
         solving.all_traces = self.trace;
         solving.coverage = self.coverage || self.lcov.is_some();
         let (is_watched, mut is_shown) = (io::stderr().is_terminal(), false);
@@ -159,6 +163,9 @@ impl ReportingFlags {
                 complain(format_args!("warning: the harness cannot set {}", found.unreplayed.join(", ")));
             }
             are_saved &= save(path, &found.harness, options);
+        }
+        if let Some((path, script)) = self.obligations.as_ref().zip(report.obligations.as_ref()) {
+            are_saved &= save(path, script, options);
         }
         if let Some(path) = &self.sarif {
             are_saved &= save(path, &report.to_sarif(), options);

@@ -28,7 +28,7 @@ fn named_bound(text: &str) -> Result<(String, u32), &'static str> {
 
 #[derive(Args)]
 pub struct TranslationFlags {
-    /// The C files of the program; a compile_commands.json stands for all that it lists
+    /// The C files of the program; a compile_commands.json or an SV-COMP task (.yml) stands for all that it lists
     #[arg(required_unless_present = "completions", value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
 
