@@ -159,7 +159,7 @@ fn a_chain_too_long_to_unfold_is_decided_by_lemmas() {
 fn a_repeated_check_reuses_what_was_learnt() {
     let low = |word| format!("((_ extract 5 0) {word})");
     let (x, y) = (low("x"), low("y"));
-    let base = format!("(assert (= c (distinct (bvadd (bvor {x} {y}) (bvand {x} {y})) (bvadd {x} {y}))))");
+    let base = format!("(assert (= c (bvult (bvor {x} {y}) (bvsub (bvxor {x} {y}) (bvand {x} (bvnot {y}))))))");
     let query = "(push 1) (assert c) (check-sat) (pop 1)";
     let (fewer, more) = (run(&format!("{base} {}", query.repeat(2))), run(&format!("{base} {}", query.repeat(3))));
     assert_eq!(more.0, "unsat unsat unsat");

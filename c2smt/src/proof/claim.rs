@@ -92,7 +92,11 @@ impl Word {
     }
 
     pub fn plus(self, constant: i128) -> Self {
-        if constant == 0 { self } else { Self::binary(Arithmetic::Add, self, Self::Constant(constant)) }
+        match self {
+            _ if constant == 0 => self,
+            Self::Binary(Arithmetic::Add, left, right) if matches!(*right, Self::Constant(own) if own == -constant) => *left,
+            _ => Self::binary(Arithmetic::Add, self, Self::Constant(constant)),
+        }
     }
 
     pub fn quantities(&self) -> Vec<usize> {

@@ -177,6 +177,10 @@ impl Lifter<'_> {
             Arithmetic::Shl | Arithmetic::Shr => matches!(right, Word::Constant(0..16)),
             _ => true,
         };
-        is_defined.then(|| Word::binary(op, left, right))
+        match (op, right) {
+            (Arithmetic::Add, Word::Constant(step)) => Some(left.plus(step)),
+            (Arithmetic::Sub, Word::Constant(step)) => Some(left.plus(-step)),
+            (_, right) => is_defined.then(|| Word::binary(op, left, right)),
+        }
     }
 }

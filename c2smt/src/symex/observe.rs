@@ -29,12 +29,11 @@ impl Executor<'_> {
 
     /// Called as an instruction starts, when its frame already points at the next.
     pub(super) fn observe_instruction(&mut self) {
-        if !self.keeps_steps {
-            return;
-        }
         let (guard, function, pc) = (self.current_guard(), self.frame().id, Pc(self.frame().pc.0 - 1));
-        let moment = self.record.tick();
-        self.record.journal.push(Entry::Begin(guard, pc, moment));
+        if self.keeps_steps {
+            let moment = self.record.tick();
+            self.record.journal.push(Entry::Begin(guard, pc, moment));
+        }
         if let Some(function) = function
             && self.watched.get(function.0 as usize).and_then(|code| code.get(pc.0 as usize)) == Some(&true)
         {

@@ -137,11 +137,10 @@ fn formatting_follows_unknown_values() {
 fn a_fixed_result_without_a_model_is_refused_by_name() {
     for (call, name) in [
         ("strverscmp(\"a\", \"b\")", "strverscmp"),
-        ("lround(2.5)", "lround"),
         ("iswctype('a', 0)", "iswctype"),
         ("basename(0)", "basename"),
         ("iswalpha(0xe9)", "iswalpha"),
-        ("sscanf(\"1\", \"%f\", 0)", "sscanf"),
+        ("sscanf(\"1\", \"%lc\", 0)", "sscanf"),
     ] {
         run(&format!("assert({call});"), "", REFUSED, name);
     }

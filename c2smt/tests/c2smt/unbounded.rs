@@ -131,7 +131,7 @@ fn the_json_has_the_invariants_and_what_resisted() {
     assert_eq!((&invariant["name"], &invariant["condition"]), (&"main.0".into(), &"s == 3 * i".into()));
     let resisted = &json("&& i < 1u << 30", "--json --timeout 3")["resisted"];
     assert!(resisted["loop"]["message"].as_str().unwrap().contains("main.0"));
-    assert!(resisted["property"]["message"].as_str().unwrap().contains("s == 3 * i"));
+    assert!(resisted["property"]["source"].as_str().unwrap().contains("s == 3 * i"));
 }
 
 #[test]

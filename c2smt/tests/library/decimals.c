@@ -7,12 +7,13 @@ static void printing(void) {
   int is_long = below(4) == 0;
   long double x = any_real(is_long ? 16383 : 1023);
   if (*letter == 'f' && isfinite(x) && fabsl(x) > 1e12) x = 1 / x;
-  if (isnan(x)) x = NAN;
+  /* The sign of a NaN that has been converted is open. */
+  if (isnan(x)) x = -INFINITY;
   strcat(format, any_text(flags, sizeof flags, 2, *letter == 'f' ? "-+ 0#" : "-+ 0"));
   strcat(format, below(2) ? "" : "12");
   strcat(strcat(strcat(format, ONE_OF(precisions)), is_long ? "L" : ""), letter);
   memset(out, '#', sizeof out);
-  observe(is_long ? snprintf(out, sizeof out, format, x) : snprintf(out, sizeof out, format, isnan(x) ? NAN : (double)x));
+  observe(is_long ? snprintf(out, sizeof out, format, x) : snprintf(out, sizeof out, format, (double)x));
   observe_bytes(out);
 }
 

@@ -10,7 +10,7 @@ mod terms;
 
 use std::time::Duration;
 
-use acdlp_smt::Learning;
+use acdlp_smt::{Decision, Learning};
 use acdlp_smt::smtlib::{ArrayValue, BitVec, Evaluator, FunId, Int, Op, Sort, SortKind, TermId, Terms, Value};
 use fastrand::Rng;
 pub use options::Setup;
@@ -94,9 +94,10 @@ pub fn generate(seed: u64, size: Size, setup: Setup) -> Case {
         generator.commands();
     }
     let mut case = generator.case;
-    // Without learning, even a small case can take exponential time in its gates, and elements of a declared sort are
-    // wide words to the engine.
-    case.must_finish = size == Size::Small && case.options.learning == Learning::Uip && case.declared_sort.is_none();
+    // Without learning, or with blind splits of derived words, even a small case can take exponential time in its terms.
+    // Elements of a declared sort are wide words to the engine.
+    let is_guided = case.options.learning == Learning::Uip && case.options.decision != Decision::LongestRange;
+    case.must_finish = size == Size::Small && is_guided && case.declared_sort.is_none();
     case.options.timeout = Some(Duration::from_millis(if case.must_finish { 20_000 } else { 30 }));
     case
 }

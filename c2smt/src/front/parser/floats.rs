@@ -32,6 +32,9 @@ impl Parser<'_> {
         let Some(name) = name.strip_prefix("__builtin_").or_else(|| name.strip_prefix("__CPROVER_")) else {
             return Ok(None);
         };
+        if name == "tgmath" {
+            return self.type_generic_call(at).map(Some);
+        }
         for suffix in SUFFIXES {
             if let Some(stem) = name.strip_suffix(suffix)
                 && let Some(expr) = self.typed_builtin(stem, suffix, at)?
@@ -40,6 +43,24 @@ impl Parser<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// `__builtin_tgmath(sqrtf, sqrt, sqrtl, x)` calls the first function whose parameters hold the arguments.
+    fn type_generic_call(&mut self, at: Location) -> Result<Expr> {
+        let mut functions = self.parenthesized(Self::arguments)?;
+        let parameters = |function: &Expr| function.ty.pointee().unwrap_or(&function.ty).signature()?.parameters.clone();
+        let arguments = functions.split_off(functions.iter().take_while(|&own| parameters(own).is_some()).count());
+        let holds = |(parameter, argument): (&Type, &Expr)| match (parameter.is_float(), argument.ty.is_float()) {
+            (true, true) => parameter.is_real() && argument.ty.is_real() && self.model.bits(parameter) >= self.model.bits(&argument.ty),
+            // An integer counts as a `double`.
+            (true, false) => parameter.is_real() && self.model.bits(parameter) >= 64,
+            (false, _) => true,
+        };
+        let fits = |function: &Expr| parameters(function).is_some_and(|own| own.iter().zip(&arguments).all(holds));
+        match functions.into_iter().find(fits) {
+            Some(function) => self.call(function, arguments),
+            None => fault(at, "a type-generic call with arguments of this type is not supported"),
+        }
     }
 
     fn typed_builtin(&mut self, stem: &str, suffix: &str, at: Location) -> Result<Option<Expr>> {

@@ -73,6 +73,9 @@ static size_t unrolled_unsigned_number(const char *text, _Float128 bounds[2]) {
   n += unrolled_exponent(text + n, is_hex ? 'p' : 'e', &exponent);
   if (digits) bounds[0] = scaled(DOWNWARD, digits, is_hex ? 2 : 10, exponent);
   if (digits) bounds[1] = scaled(UPWARD, digits + is_cut, is_hex ? 2 : 10, exponent);
+  /* Beyond the range of `_Float128`, its ends round to each narrower type as the number does. */
+  if (digits && bounds[0] == 0) bounds[0] = 0x1p-16494f128;
+  if (__builtin_isinf(bounds[1])) bounds[1] = bounds[0];
   return n;
 }
 

@@ -97,7 +97,8 @@ REAL fmod$(REAL x, REAL y) {
 /* C asks for the low three bits of the quotient, so the dividend is first reduced by eight times the divisor. */
 REAL remquo$(REAL x, REAL y, int *quotient) {
   REAL divisor = __builtin_fabs$(y), reduced = modulo(__builtin_fabs$(x), __c2smt_mul(NEAREST, 8, divisor));
-  int low = round$(reduced / divisor - __c2smt_remainder(reduced, divisor) / divisor);
+  REAL whole = round$(reduced / divisor - __c2smt_remainder(reduced, divisor) / divisor);
+  int low = __builtin_isfinite(whole) ? whole : 0;
   *quotient = __builtin_signbit(x) == __builtin_signbit(y) ? low : -low;
   return __c2smt_remainder(x, y);
 }
