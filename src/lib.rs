@@ -21,8 +21,10 @@
 //! ```
 #![warn(missing_docs)]
 
+mod certify;
 mod cli;
 mod deduced;
+mod derivation;
 mod dialect;
 mod dimacs;
 mod domain;

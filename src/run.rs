@@ -55,11 +55,13 @@ pub(crate) fn answer_input(
     match input.kind {
         Kind::Script => {
             let errors = session.run(input, output)?;
+            session.finish_certificate()?;
             Ok(Report { errors, cnf_answer: None, statistics: session.statistics() })
         }
         Kind::Dimacs => {
             let shows_model = session.extras.shows_cnf_model;
-            let (answer, statistics) = dimacs::solve(&mut input.text, output, options, limits, shows_model)?;
+            let proving = session.certifier.as_ref().map(|certifier| &certifier.proving);
+            let (answer, statistics) = dimacs::solve(&mut input.text, output, options, limits, shows_model, proving)?;
             Ok(Report { errors: 0, cnf_answer: Some(answer), statistics })
         }
         Kind::Other(cause) => {

@@ -7,6 +7,7 @@ use clap::ValueHint;
 use clap::builder::RangedU64ValueParser;
 
 use super::choices::{DECISIONS, DOMAINS, LEARNINGS, PROPAGATIONS, one_of};
+use crate::certify::Proving;
 use crate::input::DEFAULT_UNPACK_MIB;
 use crate::options::{Decision, Domain, Learning, Options, Propagation};
 use crate::script::{self, MAX_THREADS};
@@ -20,6 +21,7 @@ Examples:
   c2smt program.c | acdlp-smt               check a C program: sat is a failure, or a bound too small
   acdlp-smt --timeout 10 --stats < q.smt2   give each check-sat 10 seconds, and show the work done
   acdlp-smt --domain octagons q.smt2        search in one abstract domain
+  acdlp-smt --proof q.proof q.smt2          certify each unsat; then: acdlp-check q.smt2 q.proof
   acdlp-smt problem.cnf                     act as a SAT solver
   acdlp-smt --make-links ~/solvers          stand in for z3, cvc5, bitwuzla and others
   acdlp-smt                                 open the REPL
@@ -33,9 +35,9 @@ pub(super) struct Arguments {
     /// An SMT-LIB script or a DIMACS CNF, compressed or not [default: standard input, or the REPL on a terminal]
     #[arg(value_hint = ValueHint::FilePath)]
     pub(super) file: Option<PathBuf>,
-    /// Where SAT solvers write a CNF's proof. It is accepted, and nothing is written
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub(super) proof: Option<PathBuf>,
+    /// For a CNF, the same as --proof
+    #[arg(value_name = "PROOF", value_hint = ValueHint::FilePath, conflicts_with = "proof")]
+    pub(super) second_path: Option<PathBuf>,
 
     /// Answer unknown when one check-sat takes longer; 0 means no limit
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
@@ -79,6 +81,15 @@ pub(super) struct Arguments {
     /// Print statistics on standard error at the end
     #[arg(long, help_heading = "Output")]
     pub(super) stats: bool,
+    /// Write a certificate of each unsat, for acdlp-check; for a CNF, DRAT
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Output")]
+    proof: Option<PathBuf>,
+    /// Write the proof of a CNF as LRAT, which acdlp-check reads
+    #[arg(long, help_heading = "Output")]
+    lrat: bool,
+    /// Print unsat only after checking a certificate of it, and otherwise unknown
+    #[arg(long, help_heading = "Output")]
+    certify: bool,
     /// Write the first conflicts as Graphviz DOT
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Output")]
     pub(super) conflict_graph: Option<PathBuf>,
@@ -96,6 +107,11 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn unpack_mib(&self) -> u64 {
         if self.unpack_limit == 0 { u64::MAX } else { self.unpack_limit }
+    }
+
+    pub(super) fn proving(&self) -> Option<Proving> {
+        let path = self.proof.clone().or_else(|| self.second_path.clone());
+        (path.is_some() || self.certify).then_some(Proving { path, has_hints: self.lrat, checks: self.certify })
     }
 
     pub(super) fn options(&self) -> Options {

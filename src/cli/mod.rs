@@ -19,6 +19,7 @@ use clap::{CommandFactory, FromArgMatches};
 
 use self::arguments::Arguments;
 use self::foreign::Parted;
+use crate::certify::Certifier;
 use crate::input::{self, Kind};
 use crate::limits::{Limits, Monitor};
 use crate::options::Options;
@@ -73,12 +74,14 @@ fn answer(arguments: &Arguments, parted: Parted) -> io::Result<ExitCode> {
     }
     let start = Instant::now();
     let file = arguments.file.as_deref().filter(|&path| path != Path::new("-"));
-    let bytes: Box<dyn Read> = match (file.map(input::open_file), &arguments.proof) {
+    let bytes: Box<dyn Read> = match (file.map(input::open_file), &arguments.second_path) {
         (Some(Err(error)), Some(_)) => refuse_command_line(error),
         (Some(opened), _) => Box::new(opened?),
         (None, _) => Box::new(io::stdin()),
     };
-    for path in [&arguments.conflict_graph, &arguments.dump_cnf].into_iter().flatten() {
+    let proving = arguments.proving();
+    let proof = proving.as_ref().and_then(|proving| proving.path.clone());
+    for path in [&arguments.conflict_graph, &arguments.dump_cnf, &proof].into_iter().flatten() {
         check_writable(path, file)?;
     }
     let interactive = arguments.file.is_none() && io::stdin().is_terminal() && io::stdout().is_terminal();
@@ -98,11 +101,15 @@ fn answer(arguments: &Arguments, parted: Parted) -> io::Result<ExitCode> {
     };
     // Freeing millions of terms and clauses would only delay the exit.
     let mut session = ManuallyDrop::new(Session::new(options.clone(), extras));
+    if interactive && proof.is_some() {
+        refuse_command_line("--proof needs a script to check the certificate against; in the REPL, use --certify");
+    }
+    session.certifier = proving.map(Certifier::new);
     let report = if interactive {
         repl::run(&mut session)?;
         Report { statistics: session.statistics(), ..Report::default() }
     } else {
-        answer_bytes(&mut session, bytes, &options, arguments.proof.as_deref())?
+        answer_bytes(&mut session, bytes, &options, arguments.second_path.as_deref())?
     };
     if arguments.stats && !session.is_acknowledging_for_another_solver() {
         writeln!(io::stderr(), "{}", reply::statistics(&report.statistics, Some(start.elapsed())))?;
@@ -118,17 +125,12 @@ fn answer_bytes(
     session: &mut Session,
     bytes: impl Read,
     options: &Options,
-    proof: Option<&Path>,
+    second_path: Option<&Path>,
 ) -> io::Result<Report> {
     let limits = Limits::start(options, &Monitor::default());
     let input = input::open(bytes, session.extras.unpack_mib, &limits)?;
-    if let Some(proof) = proof.map(Path::display) {
-        if input.kind != Kind::Dimacs {
-            refuse_command_line(format!(
-                "unexpected argument '{proof}': only a CNF takes a second path, for its proof"
-            ));
-        }
-        writeln!(io::stderr(), "warning: proofs are not supported, so {proof} is not written")?;
+    if let Some(path) = second_path.filter(|_| input.kind != Kind::Dimacs).map(Path::display) {
+        refuse_command_line(format!("unexpected argument '{path}': only a CNF takes a second path; use --proof"));
     }
     answer_input(session, input, &mut io::stdout().lock(), options, &limits)
 }

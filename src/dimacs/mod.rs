@@ -1,12 +1,15 @@
 //! Answers DIMACS CNF in the form of the SAT competitions.
 
+mod proof;
 mod read;
 mod words;
 
 use std::io::{self, BufWriter, Read, Write};
 
+use self::proof::Recorder;
 use self::read::Cnf;
 use self::words::Stop;
+use crate::certify::Proving;
 use crate::limits::{Limits, UnknownReason};
 use crate::options::Options;
 use crate::solver::Answer;
@@ -23,9 +26,10 @@ pub(crate) fn solve(
     options: &Options,
     limits: &Limits,
     shows_model: bool,
+    proving: Option<&Proving>,
 ) -> io::Result<(Answer, Statistics)> {
     let (variables, (found, statistics)) = match read::read(input, limits) {
-        Ok(cnf) => (cnf.variables, find_model(&cnf, options, limits)),
+        Ok(cnf) => (cnf.variables, find_model(&cnf, options, limits, proving)?),
         Err(Stop::Limit(reason)) => (0, (Err(reason), Statistics::default())),
         Err(Stop::Malformed(error)) => return Err(io::Error::new(io::ErrorKind::InvalidData, error)),
     };
@@ -59,10 +63,22 @@ fn find_model(
     cnf: &Cnf,
     options: &Options,
     limits: &Limits,
-) -> (Result<Option<VariableSet>, UnknownReason>, Statistics) {
+    proving: Option<&Proving>,
+) -> io::Result<(Result<Option<VariableSet>, UnknownReason>, Statistics)> {
     let renumbered = (cnf.variables as usize > cnf.literals.len()).then(|| renumber(&cnf.literals));
-    let (searched, original) = renumbered.as_ref().map_or((cnf, None), |(dense, original)| (dense, Some(original)));
-    let (found, statistics) = strategy::solve_cnf(searched.variables, &searched.literals, options, limits);
+    let (searched, original) = renumbered.as_ref().map_or((cnf, None), |(dense, original)| (dense, Some(&original[..])));
+    let mut recorder = proving.map(|proving| Recorder::new(proving, searched)).transpose()?;
+    let mut sink = recorder.as_mut().map(|recorder| |change, clause: &[i32]| recorder.record(change, clause, original));
+    let proof = sink.as_mut().map(|sink| sink as _);
+    let (mut found, statistics) = strategy::solve_cnf(searched.variables, &searched.literals, options, limits, proof);
+    if let (Ok(None), Some(recorder)) = (&found, recorder)
+        && let Err(cause) = recorder.conclude(original, limits)?
+    {
+        let _ = writeln!(io::stderr(), "warning: the answer is not certified: {cause}");
+        if proving.is_some_and(|proving| proving.checks) {
+            found = Err(UnknownReason::Unsupported);
+        }
+    }
     let checked = found.and_then(|found| {
         let Some(values) = found else { return Ok(None) };
         let set = (1..=searched.variables).zip(values).filter(|&(_, value)| value);
@@ -72,7 +88,7 @@ fn find_model(
         let satisfied = cnf.literals.split_inclusive(|&literal| literal == 0).all(|clause| clause.iter().any(holds));
         if satisfied { Ok(Some(model)) } else { Err(UnknownReason::Incomplete) }
     });
-    (checked, statistics)
+    Ok((checked, statistics))
 }
 
 /// The clauses over only the variables that occur, and the original number of each.

@@ -85,6 +85,7 @@ impl Words {
         if self.checks_reasons {
             self.check_reason(trail, cause, &facts[first..], goal);
         }
+        self.note_reason(cause, &facts[first..], goal);
     }
 
     /// The level from which an entailed half-space has held.

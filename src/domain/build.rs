@@ -125,6 +125,7 @@ impl Words {
         summands.insert(0, (!row.side(), Int::ONE));
 
         self.cover_row(range, None);
+        self.note_first_bounds(row, &summands);
         let definition = self.add_transformer(Transformer::Linear(Linear { summands, results: Some(results) }));
         self.rows[row.index()].definition = Some(definition);
         self.close_triangles(row);

@@ -81,9 +81,10 @@ impl Words {
             self.check_certificate(&farkas);
         }
         let Farkas { summands, limit } = self.learn_relation(trail, farkas)?;
-        let summands = summands.iter().map(|(side, coefficient)| (*side, coefficient));
-        let premises = self.bounds.at(self.bounds.now()).abduce_sum(summands, limit);
+        let borrowed = summands.iter().map(|(side, coefficient)| (*side, coefficient));
+        let premises = self.bounds.at(self.bounds.now()).abduce_sum(borrowed, limit);
         self.conflict = premises.into_iter().map(Fact::Bound).collect();
+        self.note_conflict(&summands);
         Err(Bottom)
     }
 

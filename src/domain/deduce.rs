@@ -150,6 +150,9 @@ impl Words {
     }
 
     pub(super) fn push_deduced(&mut self, trail: &mut Trail, half_space: HalfSpace, cause: Cause) {
+        if self.lemmas.is_some() && !self.keeps_history(trail) {
+            self.explain_cause(trail, cause, &Fact::Bound(half_space.clone()), &mut Vec::new());
+        }
         self.push_bound(trail, half_space, Some(cause), self.next_deduction());
     }
 

@@ -26,6 +26,7 @@ mod cuts;
 mod deduce;
 mod floats;
 mod lattice;
+mod lemmas;
 mod passing;
 mod point;
 mod relations;
@@ -44,6 +45,8 @@ use closure::{Closure, Origin};
 use creep::Ration;
 use cuts::Cuts;
 pub(crate) use floats::Input;
+use lemmas::Lemmas;
+pub(crate) use lemmas::{Lemma, Summand};
 use passing::{Passing, PassingVars};
 use relations::Relations;
 pub(crate) use row::{Expr, Form, HalfSpace, Operand, Row};
@@ -164,6 +167,8 @@ pub(crate) struct Words {
     /// Keeps root bounds on the trail, for conflict graphs.
     records_root: bool,
     checks_reasons: bool,
+    /// Kept only for a certificate.
+    lemmas: Option<Box<Lemmas>>,
     /// Buffers, which are empty between calls.
     found: Vec<(Fact, Rule)>,
     facts: Vec<Fact>,
@@ -201,6 +206,7 @@ impl Words {
             subdomain: options.propagation.into(),
             records_root: options.recorded_conflicts > 0,
             checks_reasons: options.check_reasons,
+            lemmas: None,
             found: Vec::new(),
             facts: Vec::new(),
             statistics: Statistics::default(),

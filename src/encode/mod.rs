@@ -23,6 +23,7 @@ use acdlp_smtlib::{BitVec, Int, Op, TermId, Terms, Value};
 use bits::{BitTable, Circuit, Deferred, Signal, blast};
 use effort::GATE_TICKS;
 pub(crate) use effort::{Effort, Stop};
+pub(crate) use numbers::Survey;
 use numbers::{Numbers, Step};
 use share::Exported;
 pub(crate) use share::Lemma;

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::Engine;
+use super::{Change, Engine};
 use super::clauses::{Header, is_tautology};
 use crate::domain::{HalfSpace, Words};
 use crate::testing::reached;
@@ -68,13 +68,14 @@ impl Engine {
         if lits.iter().any(|lit| self.is_eliminated(lit.var())) {
             let lits = self.representatives(lits);
             if !lits.contains(&Lit::TRUE) {
+                self.log(Change::Add, &lits);
                 self.restore_eliminated(&lits);
                 self.add_clause(&lits);
             }
             return;
         }
         self.inprocessing.note_added(lits);
-        self.add_at_root(lits, Header::GIVEN);
+        self.store_at_root(lits, Header::GIVEN, false);
     }
 
     /// Adds a clause that follows from the assertions, unless it is satisfied or would bring back an eliminated variable.
@@ -92,8 +93,13 @@ impl Engine {
         lits.iter().map(|&lit| self.representative(lit)).collect()
     }
 
-    /// Adds a clause without its false and repeated literals.
+    /// Adds a clause that follows from the others.
     pub(super) fn add_at_root(&mut self, lits: &[Lit], header: Header) {
+        self.store_at_root(lits, header, true);
+    }
+
+    /// Adds a clause without its false and repeated literals.
+    fn store_at_root(&mut self, lits: &[Lit], header: Header, is_derived: bool) {
         debug_assert_eq!(self.trail.level(), 0);
         debug_assert!(lits.iter().all(|lit| !self.is_eliminated(lit.var())));
         self.check_implied(lits);
@@ -104,6 +110,9 @@ impl Engine {
         clause.dedup();
         let satisfied = clause.iter().any(|&lit| self.trail.is_true(lit));
         if !satisfied && !is_tautology(&clause) {
+            if is_derived {
+                self.log(Change::Add, &clause);
+            }
             match clause[..] {
                 [] => self.refuted = true,
                 [unit] => self.trail.assign(unit, Reason::Decision),

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::analyze::Mark;
 use super::clauses::Header;
-use super::{Conflict, Engine, MeetIrreducible};
+use super::{Change, Conflict, Engine, MeetIrreducible};
 use crate::testing::reached;
 use crate::trail::{Lit, Reason, Var};
 
@@ -49,6 +49,7 @@ impl Engine {
         if clause.len() == 1 {
             self.add_at_root(clause, Header::GIVEN);
         } else {
+            self.log(Change::Add, clause);
             let stored = self.clauses.attach(clause, Header::learnt(glue));
             self.trail.assign(clause[0], stored.map_or(Reason::Binary(clause[1]), Reason::Clause));
         }

@@ -18,6 +18,7 @@ mod graph;
 mod inprocess;
 mod inspect;
 mod learn;
+mod log;
 mod minimize;
 mod order;
 mod outbox;
@@ -34,6 +35,8 @@ use clauses::Clauses;
 use forks::Forks;
 pub(crate) use graph::ConflictGraph;
 use inprocess::Inprocessing;
+pub(crate) use log::Change;
+use log::Log;
 use order::Order;
 use outbox::Outbox;
 pub(crate) use outbox::ShortClause;
@@ -100,6 +103,8 @@ pub(crate) struct Engine {
     graphs: Vec<ConflictGraph>,
     outbox: Outbox,
     forks: Forks,
+    /// Kept only for a proof.
+    log: Option<Box<Log>>,
     /// Known models of the assertions. Only tests have any.
     witnesses: Vec<Witness>,
     /// How many learnt transformers were one half-space.
@@ -134,6 +139,7 @@ impl Engine {
             graphs: Vec::new(),
             outbox: Outbox::default(),
             forks: Forks::default(),
+            log: None,
             witnesses: Vec::new(),
             unit_half_spaces: 0,
             rng: fastrand::Rng::with_seed(options.seed),

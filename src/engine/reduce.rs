@@ -9,7 +9,7 @@
 
 use std::cmp::Reverse;
 
-use super::Engine;
+use super::{Change, Engine};
 use super::clauses::Clauses;
 use crate::testing::{Tuned, reached};
 use crate::trail::{ClauseRef, Lit, Reason};
@@ -75,7 +75,10 @@ impl Engine {
     /// with the watched binary clauses applied. Units that it finds are left for the next deduction.
     pub(super) fn collect_garbage(&mut self) {
         assert_eq!(self.trail.level(), 0, "reasons above the root refer to clauses that are about to move");
-        self.root_lits_at_collection = self.trail.lits().len();
+        // In a log, the units must outlive the clauses that gave them.
+        for position in std::mem::replace(&mut self.root_lits_at_collection, self.trail.lits().len())..self.trail.lits().len() {
+            self.log(Change::Add, &[self.trail.lits()[position]]);
+        }
         self.trail.forget_clause_reasons();
         self.keep_only_open_binary_watches();
         let arena = Vec::with_capacity(self.clauses.arena.len());
@@ -91,11 +94,18 @@ impl Engine {
             for &clause in old.all.iter().filter(|&&clause| (old.lits(clause).len() <= 2) == binary) {
                 let header = old.header(clause);
                 if header.garbage || old.lits(clause).iter().any(|&lit| self.trail.is_true(lit)) {
+                    if header.learnt && old.lits(clause).len() > 2 {
+                        self.log(Change::Delete, old.lits(clause));
+                    }
                     continue;
                 }
                 self.check_implied(old.lits(clause));
                 lits.clear();
                 lits.extend(old.lits(clause).iter().filter(|&&lit| !self.trail.is_false(lit)));
+                if header.learnt && lits.len() < old.lits(clause).len() {
+                    self.log(Change::Add, &lits);
+                    self.log(Change::Delete, old.lits(clause));
+                }
                 match lits[..] {
                     [] => self.refuted = true,
                     [unit] => self.trail.assign(unit, Reason::Decision),

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use acdlp_smtlib::{TermId, Written};
 
@@ -33,6 +33,7 @@ impl Session {
             let written = self.dump_cnf(&path, &formulas);
             self.note_writing(&path, written);
         }
+        let start = Instant::now();
         let mut answer = self.check_in_time_left(&formulas);
         if let Some(path) = self.extras.conflict_graph.clone() {
             self.note_writing(&path, fs::write(&path, self.solver.conflict_graph()));
@@ -49,8 +50,35 @@ impl Session {
             Some(Doubt::Warning(warning)) => self.warn(warning),
             None => {}
         }
+        if let Some(cause) = self.certify(answer, &assumptions, start.elapsed()) {
+            self.warn(format!("the answer is unknown, because {cause}"));
+            (answer, withheld) = (Answer::Unknown(UnknownReason::Unsupported), Some(cause));
+        }
         self.last_check = Some(Check { answer, assumptions, withheld });
         answer
+    }
+
+    /// Counts a check that took `time`, and certifies an `unsat`. Returns why that must not be given, if so.
+    fn certify(&mut self, answer: Answer, assumptions: &[Written], time: Duration) -> Option<String> {
+        let options = self.current_options();
+        let certifier = self.certifier.as_mut()?;
+        certifier.checks += 1;
+        if answer != Answer::Unsat {
+            return None;
+        }
+        let assertions = self.assertions.iter().map(|assertion| assertion.formula);
+        let formulas: Vec<TermId> = assertions.chain(assumptions.iter().map(|assumption| assumption.term)).collect();
+        let failure = certifier.certify(self.solver.terms(), &formulas, (&options, &self.solver.monitor()), time).err()?;
+        let cause = format!("unsat is not certified: {failure}");
+        if certifier.proving.checks {
+            return Some(cause);
+        }
+        self.warn(cause);
+        None
+    }
+
+    pub(crate) fn finish_certificate(&mut self) -> io::Result<()> {
+        self.certifier.as_mut().map_or(Ok(()), |certifier| certifier.finish())
     }
 
     /// The time limit of the command line also covers the reading that led up to a check.

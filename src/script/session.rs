@@ -12,6 +12,7 @@ use super::channel::{Channel, FileAccess};
 use super::check::Check;
 use super::rejections::Rejections;
 use super::settings::Settings;
+use crate::certify::Certifier;
 use crate::dialect::{self, Dialect};
 use crate::input::DEFAULT_UNPACK_MIB;
 use crate::options::Options;
@@ -70,6 +71,8 @@ pub(crate) struct Session {
     /// Those of the command line.
     pub(super) options: Options,
     pub(crate) extras: Extras,
+    /// Set by `--proof` and `--certify`. It outlives `reset`.
+    pub(crate) certifier: Option<Certifier>,
     pub(super) settings: Settings,
     pub(super) logic: Option<String>,
     pub(super) assertions: Vec<Assertion>,
@@ -102,6 +105,7 @@ impl Session {
             parser: Parser::new(),
             options,
             extras,
+            certifier: None,
             settings,
             logic: None,
             assertions: Vec::new(),
@@ -157,7 +161,7 @@ impl Session {
     /// Whether a check may be answered before the commands that lead up to it have been carried out.
     pub(super) fn may_answer_ahead(&self) -> bool {
         let is_on_stdout = matches!(self.settings.regular_channel, Channel::Stdout);
-        is_on_stdout && !self.settings.print_success && self.extras.dump_cnf.is_none()
+        is_on_stdout && !self.settings.print_success && self.extras.dump_cnf.is_none() && self.certifier.is_none()
     }
 
     /// Whether another solver's client counts on one reply for each command. It may read both streams as one.
@@ -224,7 +228,8 @@ impl Session {
         let settings =
             if self.extras.dialect.reset_keeps_options { &self.settings } else { &self.extras.first_settings };
         let fresh = Session::with_settings(settings.clone(), self.options.clone(), self.extras.clone());
-        *self = Session { earlier_work: self.statistics(), has_failed_to_write: self.has_failed_to_write, ..fresh };
+        let (earlier_work, certifier) = (self.statistics(), self.certifier.take());
+        *self = Session { earlier_work, certifier, has_failed_to_write: self.has_failed_to_write, ..fresh };
     }
 
     fn cut_back(&mut self, scope: Scope) {

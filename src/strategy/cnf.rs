@@ -6,7 +6,7 @@ use acdlp_smtlib::{TermId, Terms};
 
 use super::Query;
 use super::configuration::Configuration;
-use crate::engine::{Engine, Status};
+use crate::engine::{Change, Engine, Status};
 use crate::limits::{Limits, UnknownReason};
 use crate::options::{Domain, Options};
 use crate::statistics::Statistics;
@@ -14,6 +14,12 @@ use crate::trail::Lit;
 
 /// Clauses read between looks at the limits.
 const POLL_CLAUSES: usize = 1024;
+
+/// The search between two readings of its log, about a tenth of a second.
+const LOG_TICKS: u64 = 4_000_000;
+
+/// Takes each step of a proof, over the same variables as the clauses.
+pub(crate) type ProofSink<'a> = &'a mut dyn FnMut(Change, &[i32]);
 
 /// Writes the bit-level form of `formulas` as DIMACS CNF.
 pub(crate) fn write_cnf(
@@ -47,8 +53,13 @@ pub(crate) fn solve_cnf(
     clauses: &[i32],
     options: &Options,
     limits: &Limits,
+    mut proof: Option<ProofSink<'_>>,
 ) -> (Result<Option<Vec<bool>>, UnknownReason>, Statistics) {
-    let mut engine = Engine::new(&Options { domain: Domain::Bits, ..options.clone() });
+    let threads = if proof.is_some() { 1 } else { options.threads };
+    let mut engine = Engine::new(&Options { domain: Domain::Bits, threads, ..options.clone() });
+    if proof.is_some() {
+        engine.start_log();
+    }
     let lits: Vec<Lit> = (0..variables).map(|_| engine.new_var().lit(true)).collect();
     let mut search = || {
         let mut clause = Vec::new();
@@ -61,7 +72,17 @@ pub(crate) fn solve_cnf(
             clause.extend(numbers.map(|&number| lits[number.unsigned_abs() as usize - 1] ^ (number < 0)));
             engine.add_clause(&clause);
         }
-        engine.search(u64::MAX, limits)
+        let Some(sink) = &mut proof else { return engine.search(u64::MAX, limits) };
+        loop {
+            let status = engine.search(LOG_TICKS, limits)?;
+            for (change, clause) in engine.take_log().clauses() {
+                let number = |lit: &Lit| lit.var().index() as i32 * if lit.is_positive() { 1 } else { -1 };
+                sink(change, &clause.iter().map(number).collect::<Vec<_>>());
+            }
+            if status != Status::Paused {
+                return Ok(status);
+            }
+        }
     };
     let model = search()
         .map(|status| (status == Status::Sat).then(|| lits.iter().map(|&lit| engine.model_value(lit)).collect()));

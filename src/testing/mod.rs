@@ -21,8 +21,13 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
-use acdlp_smtlib::{TermId, Value};
+use acdlp_smtlib::{TermId, Terms, Value};
+
+use crate::certify;
+use crate::limits::{Limits, Monitor};
+use crate::options::Options;
 
 /// Values of declared constants at which most formulas of a test case hold.
 pub type PlantedModel = BTreeMap<TermId, Value>;
@@ -86,6 +91,16 @@ fn replace_current(trial: Option<Trial>) -> Option<Trial> {
     IS_ACTIVE.set(trial.is_some());
     SHRUNK.set(trial.as_ref().map_or(0, |trial| trial.0.shrunk));
     CURRENT.replace(trial)
+}
+
+/// Certifies that `formulas` have no model, and has the checker follow that. It is false if `time` was not enough.
+pub fn certify(terms: &Terms, formulas: &[TermId], time: Duration) -> Result<bool, String> {
+    let limits = Limits::start(&Options { timeout: Some(time), ..Options::default() }, &Monitor::default());
+    match certify::claim(terms, formulas, &limits).and_then(|claim| certify::check(terms, formulas, &claim)) {
+        Ok(()) => Ok(true),
+        Err(certify::Failure::Limit(_)) => Ok(false),
+        Err(failure) => Err(failure.to_string()),
+    }
 }
 
 /// Wraps `work` so that another thread does it inside this thread's trial.

@@ -19,7 +19,7 @@ mod survey;
 use acdlp_smtlib::{Int, Op, TermId, TermMap, Terms};
 pub(super) use definition::{Definition, Label};
 use integers::{Integers, Tables, least};
-use survey::Survey;
+pub(crate) use survey::Survey;
 
 use super::bits::{BitTable, Bits, Circuit, Gate, Signal};
 use super::effort::{Effort, Stop};

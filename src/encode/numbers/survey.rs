@@ -118,12 +118,12 @@ impl Survey {
         }
     }
 
-    pub(super) fn needs_exact(&self, term: TermId) -> bool {
+    pub(crate) fn needs_exact(&self, term: TermId) -> bool {
         self.entries[term].needs_exact
     }
 
     /// Whether `term` is best read as signed. With no evidence it is, since `x - 1` then rarely wraps.
-    pub(super) fn is_signed(&mut self, term: TermId) -> bool {
+    pub(crate) fn is_signed(&mut self, term: TermId) -> bool {
         self.entries[term].first_reading.unwrap_or_else(|| {
             let leader = self.leader(term);
             self.entries[leader].votes >= 0

@@ -1,6 +1,6 @@
 //! Classes of literals that have been found equivalent, as a union-find. The class of `Lit::TRUE` holds the units.
 
-use crate::engine::Engine;
+use crate::engine::{Change, Engine};
 use crate::engine::clauses::Header;
 use crate::trail::{Lit, Trail, Var};
 
@@ -9,15 +9,15 @@ pub(super) struct Classes {
     parents: Vec<Lit>,
     /// The variables that have stopped leading, in order.
     merged: Vec<Var>,
-    /// Whether a literal has been found equal to its negation.
-    is_contradictory: bool,
+    /// A literal that has been found equal to its negation.
+    contradiction: Option<Lit>,
 }
 
 impl Classes {
     /// Each open variable is alone. Call it at the root.
     pub(super) fn new(trail: &Trail) -> Classes {
         let parent = |var: Var| trail.value(var.lit(true)).map_or(var.lit(true), |value| Lit::FALSE ^ value);
-        Classes { parents: trail.vars().map(parent).collect(), merged: Vec::new(), is_contradictory: false }
+        Classes { parents: trail.vars().map(parent).collect(), merged: Vec::new(), contradiction: None }
     }
 
     #[inline]
@@ -42,7 +42,7 @@ impl Classes {
     /// Makes `a` and `b` one class. If they were two, returns the variable that stops leading, and the one that leads.
     pub(super) fn merge(&mut self, a: Lit, b: Lit) -> Option<(Var, Var)> {
         let (a, b) = (self.leader(a), self.leader(b));
-        self.is_contradictory |= a == !b;
+        self.contradiction = self.contradiction.or((a == !b).then_some(a));
         if a.var() == b.var() {
             return None;
         }
@@ -54,7 +54,10 @@ impl Classes {
 
     /// Gives the engine the units and equivalences, and has it substitute them. Tells whether there were any.
     pub(super) fn apply(mut self, engine: &mut Engine) -> bool {
-        engine.refuted |= self.is_contradictory;
+        if let Some(lit) = self.contradiction {
+            engine.log(Change::Add, &[lit]);
+            engine.refuted = true;
+        }
         for position in 0..self.merged.len() {
             let lit = self.merged[position].lit(true);
             let leader = self.leader(lit);

@@ -3,7 +3,7 @@
 //! Given `a → b` and `b → a`, the older variable leads, and replaces the other in every clause. The other is then an
 //! eliminated variable, whose stored clauses are the equivalence.
 
-use crate::engine::Engine;
+use crate::engine::{Change, Engine};
 use crate::engine::clauses::{Clauses, Header, is_tautology};
 use crate::testing::reached;
 use crate::trail::Lit;
@@ -20,6 +20,7 @@ impl Engine {
         for component in components(&self.clauses, |lit| self.trail.is_open(lit.var())) {
             let leader = *component.iter().min_by_key(|lit| (!frozen[lit.var().index()], lit.var())).expect("a member");
             if component.contains(&!leader) {
+                self.log(Change::Add, &[leader]);
                 self.refuted = true;
                 return;
             }
@@ -59,6 +60,7 @@ impl Engine {
                 lits.sort_unstable();
                 lits.dedup();
                 if !is_tautology(&lits) {
+                    self.log(Change::Add, &lits);
                     self.clauses.allocate(&lits, Header { subsumption_tried: false, ..header });
                 }
             }

@@ -2,7 +2,7 @@
 //!
 //! `a ∨ b` subsumes `a ∨ b ∨ c`, which is removed, and strengthens `a ∨ ¬b ∨ c` to `a ∨ c`.
 
-use crate::engine::Engine;
+use crate::engine::{Change, Engine};
 use crate::engine::clauses::Header;
 use crate::testing::reached;
 use crate::trail::{ClauseRef, Lit, Reason};
@@ -81,6 +81,7 @@ impl<'a> Occurrences<'a> {
         if let [unit] = lits {
             return self.assign(*unit);
         }
+        self.engine.log(Change::Add, lits);
         self.engine.refuted |= lits.is_empty();
         let clause = self.engine.clauses.allocate(lits, Header::GIVEN);
         for lit in lits {
@@ -125,6 +126,7 @@ impl<'a> Occurrences<'a> {
     }
 
     fn assign(&mut self, unit: Lit) {
+        self.engine.log(Change::Add, &[unit]);
         match self.engine.trail.value(unit) {
             None => self.engine.trail.assign(unit, Reason::Decision),
             Some(holds) => self.engine.refuted |= !holds,
@@ -138,6 +140,10 @@ impl<'a> Occurrences<'a> {
             return self.assign(lit.other_of(a, b));
         }
         self.engine.clauses.remove_lit(clause, lit);
+        if self.engine.log.is_some() {
+            let shorter = self.lits(clause).to_vec();
+            self.engine.log(Change::Add, &shorter);
+        }
         let list = &mut self.lists[lit.index()];
         if let Some(position) = list.iter().position(|&other| other == clause) {
             list.swap_remove(position);

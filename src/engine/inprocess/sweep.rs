@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use super::classes::Classes;
 use super::index::ClauseIndex;
 use crate::engine::clauses::is_tautology;
-use crate::engine::{Engine, Status};
+use crate::engine::{Change, Engine, Status};
 use crate::limits::{Limits, UnknownReason};
 use crate::options::{Domain, Options};
 use crate::testing::{Tuned, reached};
@@ -50,6 +50,8 @@ struct Neighbourhood {
     inner: HashMap<Var, Var>,
     /// Classes of its own literals that every model so far has given one value. The first of all is `Lit::TRUE`.
     candidates: Vec<Vec<Lit>>,
+    /// The clauses that it has added to the log of the whole formula.
+    logged: Vec<Vec<Lit>>,
 }
 
 impl Engine {
@@ -93,6 +95,9 @@ impl Sweeper<'_> {
     /// Grows breadth first from `centre`. The variables whose clauses it has taken count as swept.
     fn neighbourhood(&mut self, centre: Var) -> Neighbourhood {
         let mut neighbourhood = Neighbourhood::new();
+        if self.engine.log.is_some() {
+            neighbourhood.engine.start_log();
+        }
         neighbourhood.lit_for(centre.lit(true));
         let (mut next, mut clause_count) = (1, 0);
         while let Some(&var) = neighbourhood.outer.get(next) {
@@ -144,7 +149,11 @@ impl Sweeper<'_> {
     fn settle(&mut self, neighbourhood: &mut Neighbourhood) -> Result<(), UnknownReason> {
         match neighbourhood.ask(&[], self.limits)? {
             Status::Sat => neighbourhood.start_candidates(),
-            Status::Unsat(_) => self.engine.refuted = true,
+            Status::Unsat(_) => {
+                neighbourhood.pass_on_log(self.engine);
+                self.engine.refuted = true;
+                return Ok(());
+            }
             Status::Paused => {}
         }
         while let Some(class) = neighbourhood.candidates.last() {
@@ -161,11 +170,17 @@ impl Sweeper<'_> {
                 Status::Unsat(_) => {
                     neighbourhood.engine.add_clause(&[first, !last]);
                     neighbourhood.engine.add_clause(&[!first, last]);
-                    self.merge(neighbourhood.outer_lit(first), neighbourhood.outer_lit(last));
+                    let [first, last] = [first, last].map(|lit| neighbourhood.outer_lit(lit));
+                    neighbourhood.pass_on_log(self.engine);
+                    self.engine.log_equivalence(first, last, &[]);
+                    self.merge(first, last);
                 }
                 Status::Paused => {}
             }
             neighbourhood.drop_last_candidate();
+        }
+        for clause in neighbourhood.logged.iter().filter(|clause| clause.len() > 1) {
+            self.engine.log(Change::Delete, clause);
         }
         Ok(())
     }
@@ -189,7 +204,7 @@ impl Neighbourhood {
     fn new() -> Neighbourhood {
         let mut engine = Engine::new(&Options { domain: Domain::Bits, ..Options::default() });
         engine.inprocessing.is_disabled = true;
-        Neighbourhood { engine, outer: vec![Lit::TRUE.var()], inner: HashMap::new(), candidates: Vec::new() }
+        Neighbourhood { engine, outer: vec![Lit::TRUE.var()], inner: HashMap::new(), candidates: Vec::new(), logged: Vec::new() }
     }
 
     fn lit_for(&mut self, outer: Lit) -> Lit {
@@ -206,7 +221,19 @@ impl Neighbourhood {
 
     fn add_clause(&mut self, outer: &[Lit]) {
         let inner: SmallVec<[Lit; 8]> = outer.iter().map(|&lit| self.lit_for(lit)).collect();
+        // The whole formula may have it only over literals that have since been merged.
+        self.engine.log(Change::Add, &inner);
         self.engine.add_clause(&inner);
+    }
+
+    /// Adds what it has derived so far to the log of `whole`.
+    fn pass_on_log(&mut self, whole: &mut Engine) {
+        for (_, inner) in self.engine.take_log().clauses().filter(|&(change, _)| change == Change::Add) {
+            let mut outer: Vec<Lit> = inner.iter().map(|&lit| self.outer_lit(lit)).collect();
+            outer.dedup();
+            whole.log(Change::Add, &outer);
+            self.logged.push(outer);
+        }
     }
 
     /// Looks for a model with `assumptions`. Its phases are random, so that it refutes many candidates at once.

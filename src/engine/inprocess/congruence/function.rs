@@ -39,6 +39,10 @@ impl Function {
         }
     }
 
+    pub(super) fn is_conjunction(&self) -> bool {
+        matches!(self, Function::Conjunction(_) | Function::Small(_, CONJUNCTION))
+    }
+
     pub(super) fn inputs(&self) -> &[Lit] {
         match self {
             Function::Small(inputs, _) => inputs,

@@ -78,17 +78,23 @@ impl Engine {
         let mut classes = Classes::new(&self.trail);
         let mut readers = Readers::new(self.trail.var_count(), &gates);
         // An entry over a literal that has stopped leading is still true, and is simply never found again.
-        let mut outputs: HashMap<Function, Lit> = HashMap::with_capacity(gates.len());
+        let mut outputs: HashMap<Function, (Lit, u32)> = HashMap::with_capacity(gates.len());
         let mut pending: VecDeque<u32> = (0..gates.len() as u32).collect();
         let mut is_pending = vec![true; gates.len()];
         while let Some(position) = pending.pop_front() {
             self.ticks += GATE_TICKS;
             is_pending[position as usize] = false;
             let Gate { output, function } = &gates[position as usize];
-            let equal = match function.normalize(|input| classes.leader(input)) {
-                Normal::Lit(lit) => lit,
-                Normal::Function(normal, negated) => *outputs.entry(normal).or_insert(*output ^ negated) ^ negated,
+            let (equal, twin) = match function.normalize(|input| classes.leader(input)) {
+                Normal::Lit(lit) => (lit, None),
+                Normal::Function(normal, negated) => {
+                    let (known, twin) = *outputs.entry(normal).or_insert((*output ^ negated, position));
+                    (known ^ negated, Some(&gates[twin as usize].function))
+                }
             };
+            if self.log.is_some() && classes.leader(*output) != classes.leader(equal) {
+                self.log_equivalence(*output, equal, &cases([Some(function), twin], &mut classes));
+            }
             if let Some((follower, leader)) = classes.merge(*output, equal) {
                 reached("congruent gates merged");
                 readers.hand_over(follower, leader, |reader| {
@@ -100,4 +106,23 @@ impl Engine {
         }
         classes.apply(self)
     }
+}
+
+/// The literals to split on, so that unit propagation shows the outputs of these gates to be equal.
+///
+/// The clauses of a gate give its output once its inputs have values. If one is left, and is only one of its inputs, they
+/// work both ways. Those of conjunctions always do.
+fn cases(functions: [Option<&Function>; 2], classes: &mut Classes) -> Vec<Lit> {
+    if functions.iter().flatten().all(|function| function.is_conjunction()) {
+        return Vec::new();
+    }
+    let mut leaders = |function: &Function| function.inputs().iter().map(|&input| classes.leader(input).var()).collect();
+    let inputs: Vec<Vec<Var>> = functions.into_iter().flatten().map(&mut leaders).collect();
+    let mut vars = inputs.concat();
+    vars.sort_unstable();
+    vars.dedup();
+    vars.retain(|&var| var != Lit::TRUE.var());
+    let is_single = |var: &Var| inputs.iter().all(|own| own.iter().filter(|&own| own == var).count() <= 1);
+    let spared = vars.iter().copied().find(is_single);
+    vars.into_iter().filter(|&var| Some(var) != spared).map(|var| var.lit(true)).collect()
 }
