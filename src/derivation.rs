@@ -238,7 +238,9 @@ impl Derivation {
             let mut list = std::mem::take(&mut self.watches[code(-lit)][is_core]);
             let mut conflict = None;
             list.retain_mut(|watch| {
-                conflict.is_some() || self.is_true[code(watch.blocker)] || self.visit(watch, -lit, is_core, &mut conflict)
+                conflict.is_some()
+                    || self.is_true[code(watch.blocker)]
+                    || self.visit(watch, -lit, is_core, &mut conflict)
             });
             self.watches[code(-lit)][is_core] = list;
             if conflict.is_some() {

@@ -133,7 +133,9 @@ impl Claim<'_> {
             }
             b"variable" => {
                 let width = width(words, 0)?;
-                return Ok(self.terms.declare_const("variable", if width == 0 { Sort::BOOL } else { Sort::bit_vec(width) }));
+                return Ok(self
+                    .terms
+                    .declare_const("variable", if width == 0 { Sort::BOOL } else { Sort::bit_vec(width) }));
             }
             b"witness" => {
                 let (a, b) = (self.term(words)?, self.term(words)?);
@@ -167,7 +169,9 @@ impl Claim<'_> {
                 self.context.budget.spend(self.terms.args(term).len(), TERM_BYTES)?;
                 self.classes.merge(terms::congruence(self.terms, term, other)?, TermId::TRUE);
             }
-            b"ring" if terms::is_ring_identity(self.terms, term, &mut self.context.budget)? => self.classes.add_valid(term),
+            b"ring" if terms::is_ring_identity(self.terms, term, &mut self.context.budget)? => {
+                self.classes.add_valid(term)
+            }
             b"ring" => return Err("the polynomials do not show the formula".to_owned()),
             _ => {
                 let sides = [self.term(words)?, self.term(words)?];

@@ -65,7 +65,9 @@ fn parse(mut words: impl Iterator<Item = OsString>) -> Result<Request, String> {
         }
     }
     match <[PathBuf; 2]>::try_from(paths) {
-        Ok(paths) if paths.iter().all(|path| path == Path::new("-")) => Err("only one can be standard input".to_owned()),
+        Ok(paths) if paths.iter().all(|path| path == Path::new("-")) => {
+            Err("only one can be standard input".to_owned())
+        }
         Ok([script, proof]) => Ok(Request::Check { script, proof, limit_mib }),
         Err(_) => Err("expected a script and its proof".to_owned()),
     }

@@ -54,7 +54,13 @@ impl Bits {
     }
 
     /// Gives bits to `root`, and to each term under it that is no array.
-    pub(super) fn add(&mut self, terms: &Terms, steps: &mut Steps, root: TermId, limits: &Limits) -> Result<(), Failure> {
+    pub(super) fn add(
+        &mut self,
+        terms: &Terms,
+        steps: &mut Steps,
+        root: TermId,
+        limits: &Limits,
+    ) -> Result<(), Failure> {
         let mut binders = Vec::new();
         let inner = terms.post_order(&[root], |term| {
             let (is_new, is_binder) = (self.seen.insert(term), terms.op(term).is_binder());
@@ -76,7 +82,13 @@ impl Bits {
     }
 
     /// Searches for about `ticks`. In a model, every operator that has a circuit has its right value.
-    pub(super) fn search(&mut self, terms: &Terms, steps: &mut Steps, ticks: u64, limits: &Limits) -> Result<Status, Failure> {
+    pub(super) fn search(
+        &mut self,
+        terms: &Terms,
+        steps: &mut Steps,
+        ticks: u64,
+        limits: &Limits,
+    ) -> Result<Status, Failure> {
         let mut end = self.sheet.engine.ticks() + ticks;
         loop {
             let status = self.sheet.engine.search(end.saturating_sub(self.sheet.engine.ticks()), limits)?;
@@ -102,7 +114,11 @@ impl Bits {
     fn is_right(&self, terms: &Terms, term: TermId) -> bool {
         let value = |term: TermId| -> Value {
             let code = self.code(term).expect("it has bits");
-            if terms.sort(term) == Sort::BOOL { code.is_one().into() } else { BitVec::new(terms.width(term), code).into() }
+            if terms.sort(term) == Sort::BOOL {
+                code.is_one().into()
+            } else {
+                BitVec::new(terms.width(term), code).into()
+            }
         };
         let [a, b] = [0, 1].map(|position| value(terms.args(term)[position]));
         apply_op(terms, terms.op(term), &[&a, &b]) == value(term)

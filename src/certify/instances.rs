@@ -49,7 +49,11 @@ struct Model<'a> {
 
 impl Instances {
     /// New formulas that hold, and that the model of `bits` may break.
-    pub(super) fn broken_by_model(&mut self, normalizer: &mut Normalizer, bits: &mut Bits) -> Result<Vec<Known>, Failure> {
+    pub(super) fn broken_by_model(
+        &mut self,
+        normalizer: &mut Normalizer,
+        bits: &mut Bits,
+    ) -> Result<Vec<Known>, Failure> {
         let terms = &mut normalizer.rewriter.terms;
         let model = Model::new(terms, bits);
         let mut found = Vec::new();
@@ -82,7 +86,9 @@ fn state(normalizer: &mut Normalizer, instance: Instance) -> Result<TermId, Fail
     let sides = |terms: &Terms, equation: TermId| [0, 1].map(|side| terms.args(equation)[side]);
     let [a, b] = match instance {
         Instance::Congruent(a, b) => [a, b],
-        Instance::AgreeAt(equation, index) => sides(terms, equation).map(|array| terms.app(Op::Select, &[array, index])),
+        Instance::AgreeAt(equation, index) => {
+            sides(terms, equation).map(|array| terms.app(Op::Select, &[array, index]))
+        }
         Instance::Witness(equation) => {
             let [a, b] = sides(terms, equation);
             let axiom = steps.witness(terms, a, b)?;

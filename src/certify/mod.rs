@@ -89,7 +89,9 @@ impl fmt::Display for Failure {
             Failure::Limit(UnknownReason::Timeout) => "no certificate was found in time; --timeout sets that limit",
             Failure::Limit(UnknownReason::Interrupted) => "the search for a certificate was interrupted",
             Failure::Limit(_) => "a certificate would be too large",
-            Failure::Beyond => "it may rest on floats, records, integers or quantifiers, which certificates do not cover",
+            Failure::Beyond => {
+                "it may rest on floats, records, integers or quantifiers, which certificates do not cover"
+            }
             Failure::Refused(cause) => cause,
         })
     }

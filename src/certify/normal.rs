@@ -66,7 +66,10 @@ impl<'a> Normalizer<'a> {
                 break;
             }
             let rest = self.bind(&conjuncts);
-            known = rest.iter().map(|&(formula, truth)| Ok((self.rebuilt(formula)?, truth))).collect::<Result<_, Failure>>()?;
+            known = rest
+                .iter()
+                .map(|&(formula, truth)| Ok((self.rebuilt(formula)?, truth)))
+                .collect::<Result<_, Failure>>()?;
             if known == conjuncts {
                 break;
             }
@@ -81,7 +84,7 @@ impl<'a> Normalizer<'a> {
     /// The conjuncts of `known`, each once, unless two of them contradict each other.
     fn split(&mut self, known: &[Known]) -> Option<Vec<Known>> {
         let terms = &self.rewriter.terms;
-        let mut truths = HashMap::from([(TermId::TRUE, true), (TermId::FALSE, false)]);
+        let mut truths: HashMap<TermId, bool> = HashMap::from([(TermId::TRUE, true), (TermId::FALSE, false)]);
         let (mut pending, mut conjuncts) = (known.iter().rev().copied().collect::<Vec<_>>(), Vec::new());
         while let Some((formula, truth)) = pending.pop() {
             match (truths.insert(formula, truth), terms.op(formula), truth) {
@@ -212,7 +215,8 @@ impl<'a> Normalizer<'a> {
             let op = terms.op(term);
             let rewritten = self.rewriter.app(op, &args);
             let terms = &mut self.rewriter.terms;
-            let holds = rewritten != term && self.rules.justify(terms, &mut self.steps, [term, rewritten], self.limits)?;
+            let holds =
+                rewritten != term && self.rules.justify(terms, &mut self.steps, [term, rewritten], self.limits)?;
             Reduction::Normal(if holds { rewritten } else { term })
         } else {
             Reduction::Normal(term)
@@ -235,13 +239,15 @@ fn break_cycles(
         let mut path = Vec::new();
         let mut entering = Some(variable);
         loop {
-            match entering.take().filter(|&term| !images.contains(term)).map(|term| (term, is_done.get(term).copied())) {
+            match entering.take().filter(|&term| !images.contains(term)).map(|term| (term, is_done.get(term).copied()))
+            {
                 Some((term, None)) => {
                     is_done.insert(term, false);
                     path.push((term, 0));
                 }
                 Some((_, Some(false))) => {
-                    let latest = path.iter().rposition(|(term, _)| bindings.contains_key(term)).expect("terms have no cycle");
+                    let latest =
+                        path.iter().rposition(|(term, _)| bindings.contains_key(term)).expect("terms have no cycle");
                     path.drain(latest + 1..).for_each(|(term, _)| _ = is_done.remove(term));
                     bindings.remove(&path[latest].0);
                 }

@@ -80,7 +80,8 @@ impl Writer {
                 Lemma::Cases(condition, premises) => {
                     let mut clause: Vec<Lit> = premises.iter().map(|premise| -self.atom(premise)).collect();
                     let words = self.sheet.engine.words();
-                    let condition = words.half_space(condition).map_or(MeetIrreducible::Lit(condition), MeetIrreducible::HalfSpace);
+                    let condition =
+                        words.half_space(condition).map_or(MeetIrreducible::Lit(condition), MeetIrreducible::HalfSpace);
                     clause.push(self.lit(&condition));
                     keep(Change::Add, open_part(clause.iter().copied()));
                     clause.pop();
@@ -89,7 +90,10 @@ impl Writer {
             }
         }
         limits.check()?;
-        self.sheet.engine.take_log().replay(|change, clause| keep(change, open_part(clause.iter().map(|own| self.lit(own)))));
+        self.sheet
+            .engine
+            .take_log()
+            .replay(|change, clause| keep(change, open_part(clause.iter().map(|own| self.lit(own)))));
         let atoms: Vec<(Row, Lit)> = self.atoms.iter().map(|((row, _), &lit)| (*row, lit)).collect();
         for pair in atoms.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             let (tighter, looser) = (pair[0].1, pair[1].1);
@@ -122,12 +126,17 @@ impl Writer {
             sum.push((coefficient, half_spaces.iter().map(|half_space| self.atom(half_space)).collect()));
         }
         sum.retain(|(_, factors)| factors[..] != [TRUE]);
-        self.add_premise(open_part(sum.iter().flat_map(|(_, factors)| factors).map(|&lit| -lit)), Premise::Lemma(sum.clone()));
+        self.add_premise(
+            open_part(sum.iter().flat_map(|(_, factors)| factors).map(|&lit| -lit)),
+            Premise::Lemma(sum.clone()),
+        );
     }
 
     fn lit(&mut self, element: &MeetIrreducible) -> Lit {
         match element {
-            MeetIrreducible::Lit(lit) => self.sheet.originals[lit.var().index()] * if lit.is_positive() { 1 } else { -1 },
+            MeetIrreducible::Lit(lit) => {
+                self.sheet.originals[lit.var().index()] * if lit.is_positive() { 1 } else { -1 }
+            }
             MeetIrreducible::HalfSpace(half_space) => self.atom(half_space),
         }
     }

@@ -32,7 +32,11 @@ pub(super) struct Rows {
 /// `half_space` as `row <= threshold`, with 1, or as the negation of that, with -1.
 pub(super) fn threshold(half_space: &HalfSpace) -> ((Row, Int), Lit) {
     let row = half_space.side.row();
-    if half_space.side.is_negated() { ((row, half_space.complement().bound), -1) } else { ((row, half_space.bound.clone()), 1) }
+    if half_space.side.is_negated() {
+        ((row, half_space.complement().bound), -1)
+    } else {
+        ((row, half_space.bound.clone()), 1)
+    }
 }
 
 /// States that the first two operands multiply to the third, as polynomials.

@@ -92,15 +92,17 @@ fn cone(terms: &Terms, root: TermId) -> Vec<TermId> {
 impl Cut {
     /// The terms that stay in the shape of `left = right`, if `right` is made of what `left` has down to the cut.
     fn kept(self, terms: &Terms, [left, right]: [TermId; 2]) -> Option<HashSet<TermId>> {
-        let (mut kept, mut in_left, mut level) = (HashSet::new(), HashSet::from([left]), vec![left]);
+        let (mut kept, mut level) = (HashSet::new(), vec![left]);
+        let mut in_left: HashSet<TermId> = HashSet::from([left]);
         for _ in 0..self.depth {
             level.retain(|&term| is_plain(terms, term) && kept.len() < MAX_NODES && kept.insert(term));
-            level = level.iter().flat_map(|&term| terms.args(term)).copied().filter(|&arg| in_left.insert(arg)).collect();
+            level =
+                level.iter().flat_map(|&term| terms.args(term)).copied().filter(|&arg| in_left.insert(arg)).collect();
             if level.is_empty() {
                 break;
             }
         }
-        let (mut in_right, mut pending) = (HashSet::from([right]), vec![right]);
+        let (mut in_right, mut pending) = (HashSet::<TermId>::from([right]), vec![right]);
         while let Some(term) = pending.pop() {
             if in_left.contains(&term) {
                 if self.keeps != Keep::All && term != left {
@@ -185,7 +187,13 @@ impl Rules {
         Ok(false)
     }
 
-    fn decide(&mut self, terms: &Terms, steps: &mut Steps, equation: TermId, limits: &Limits) -> Result<Outcome, Failure> {
+    fn decide(
+        &mut self,
+        terms: &Terms,
+        steps: &mut Steps,
+        equation: TermId,
+        limits: &Limits,
+    ) -> Result<Outcome, Failure> {
         limits.check()?;
         if is_ring_identity(terms, equation, &mut Budget::new(CIRCUITS_MIB)) == Ok(true) {
             reached("rewrite certified by polynomials");

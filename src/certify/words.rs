@@ -83,11 +83,24 @@ impl Words {
         sheet.rows.widest = Int::pow2(3 * widest + 64);
         let mut survey = Survey::default();
         survey.add(terms, &known.iter().map(|&(formula, _)| formula).collect::<Vec<_>>());
-        Some(Words { sheet, survey, tasks, numbers: HashMap::new(), exact: HashMap::new(), comparisons: HashMap::new() })
+        Some(Words {
+            sheet,
+            survey,
+            tasks,
+            numbers: HashMap::new(),
+            exact: HashMap::new(),
+            comparisons: HashMap::new(),
+        })
     }
 
     /// Encodes and then searches, for about `ticks`.
-    pub(super) fn search(&mut self, terms: &Terms, steps: &mut Steps, ticks: u64, limits: &Limits) -> Result<Status, Failure> {
+    pub(super) fn search(
+        &mut self,
+        terms: &Terms,
+        steps: &mut Steps,
+        ticks: u64,
+        limits: &Limits,
+    ) -> Result<Status, Failure> {
         let mut end = self.sheet.engine.ticks() + ticks;
         while self.sheet.engine.ticks() < end {
             limits.check()?;
@@ -165,7 +178,13 @@ impl Words {
     }
 
     /// Adds the transformers for `result`, which the checker has just defined as a choice.
-    fn choose(&mut self, condition: Lit, result: &Polynomial, [a, b]: [&Polynomial; 2], guards: &[Vec<HalfSpace>; 2]) -> Result<(), Failure> {
+    fn choose(
+        &mut self,
+        condition: Lit,
+        result: &Polynomial,
+        [a, b]: [&Polynomial; 2],
+        guards: &[Vec<HalfSpace>; 2],
+    ) -> Result<(), Failure> {
         // The result needs its real range before the clauses make rows over it.
         self.join(condition, result, [a, b], guards);
         self.settle();
@@ -237,7 +256,9 @@ impl Step<'_> {
         let is_meant = has_meaning(terms, term) || terms.op(term) == Op::Const;
         match (terms.width(term), is_meant) {
             (0, false) => sheet.free(terms, self.steps, term),
-            (0, true) if terms.args(term).iter().all(|&arg| terms.width(arg) == 0) => sheet.circuit(terms, self.steps, term),
+            (0, true) if terms.args(term).iter().all(|&arg| terms.width(arg) == 0) => {
+                sheet.circuit(terms, self.steps, term)
+            }
             (0, true) => self.compare(term),
             (width, _) => {
                 let signed = self.words.survey.is_signed(term);
@@ -307,7 +328,9 @@ impl Step<'_> {
         let (terms, mut numbers) = (self.terms, Vec::new());
         for (position, &arg) in terms.args(term).iter().enumerate().filter(|&(_, &arg)| terms.width(arg) > 0) {
             numbers.push(match (terms.op(term), position) {
-                (BvUlt | BvUmulo | BvUdiv | BvUrem | ZeroExtend(_), _) | (BvLshr, 0) | (Concat, 1..) => self.exact(arg, false)?,
+                (BvUlt | BvUmulo | BvUdiv | BvUrem | ZeroExtend(_), _) | (BvLshr, 0) | (Concat, 1..) => {
+                    self.exact(arg, false)?
+                }
                 (BvSlt | BvSmulo | BvSdiv | BvSrem | SignExtend(_), _) | (BvAshr, 0) => self.exact(arg, true)?,
                 (Eq, _) => self.exact(arg, signed)?,
                 (Ite, _) if terms.op(arg) == Const => self.exact(arg, signed)?,
@@ -340,14 +363,19 @@ impl Step<'_> {
         match (self.terms.op(term), &numbers[..]) {
             (Op::Ite, [a, b]) => {
                 let condition = self.terms.args(term)[0];
-                let (bit, guards) = (self.words.sheet.context.bits(condition)?[0], [true, false].map(|truth| self.guards((condition, truth))));
+                let (bit, guards) = (
+                    self.words.sheet.context.bits(condition)?[0],
+                    [true, false].map(|truth| self.guards((condition, truth))),
+                );
                 self.words.choose(bit, &number, [a, b], &guards)?;
             }
             (Op::BvMul, [a, b]) => self.words.multiply(a, b)?,
             (op @ (Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem), [_, b]) => {
                 // The quotient is the latest variable of the result. A remainder by 0 has none.
                 let latest = number.summands().filter_map(|(monomial, _)| monomial.last()).max();
-                if let Some(&quotient) = latest.filter(|_| *b != Polynomial::default() || matches!(op, Op::BvUdiv | Op::BvSdiv)) {
+                if let Some(&quotient) =
+                    latest.filter(|_| *b != Polynomial::default() || matches!(op, Op::BvUdiv | Op::BvSdiv))
+                {
                     self.divide(term, b, &Polynomial::variable(quotient), &number)?;
                 }
             }
@@ -358,7 +386,13 @@ impl Step<'_> {
     }
 
     /// Finds the ranges of a quotient and of the `result`, which take a case for each sign of the operands.
-    fn divide(&mut self, term: TermId, divisor: &Polynomial, quotient: &Polynomial, result: &Polynomial) -> Result<(), Failure> {
+    fn divide(
+        &mut self,
+        term: TermId,
+        divisor: &Polynomial,
+        quotient: &Polynomial,
+        result: &Polynomial,
+    ) -> Result<(), Failure> {
         self.words.multiply(divisor, quotient)?;
         self.words.settle();
         let (width, signed) = (self.terms.width(term), matches!(self.terms.op(term), Op::BvSdiv | Op::BvSrem));

@@ -166,7 +166,7 @@ const CADICAL: Dialect = Dialect {
         ("--witness", CnfModel(true)),
         ("-c -d -e -o -r -s -w -f --force", Refused),
         ("-q -v -O -O1 -O2 -O3 -P -P1 -P2 -P3 -L -L1 -L2 -L3 --default --plain --sat --unsat --colors", Tunes),
-        ("--lrat --lrat=true --lrat=1", Own("--lrat")),
+        ("lrat", Own("--lrat")),
         ("frat idrup lidrup veripb", Always(false)),
         ("quiet verbose report* profile realtime strict binary check*", Tunes),
         ("arena* backbone* block* bump* chrono* compact* condition* congruence* cover* decompose* deduplicate", Tunes),

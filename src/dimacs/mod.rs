@@ -66,7 +66,8 @@ fn find_model(
     proving: Option<&Proving>,
 ) -> io::Result<(Result<Option<VariableSet>, UnknownReason>, Statistics)> {
     let renumbered = (cnf.variables as usize > cnf.literals.len()).then(|| renumber(&cnf.literals));
-    let (searched, original) = renumbered.as_ref().map_or((cnf, None), |(dense, original)| (dense, Some(&original[..])));
+    let (searched, original) =
+        renumbered.as_ref().map_or((cnf, None), |(dense, original)| (dense, Some(&original[..])));
     let mut recorder = proving.map(|proving| Recorder::new(proving, searched)).transpose()?;
     let mut sink = recorder.as_mut().map(|recorder| |change, clause: &[i32]| recorder.record(change, clause, original));
     let proof = sink.as_mut().map(|sink| sink as _);

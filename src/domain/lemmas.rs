@@ -71,7 +71,8 @@ impl Region<'_> {
     /// Shows that no point of it makes `summands` add up to 0, where their forms do.
     fn refute_equation(&self, summands: &[(Side, Int)]) -> Option<Vec<Summand>> {
         End::BOTH.into_iter().find_map(|end| {
-            let bounded = summands.iter().map(|(side, coefficient)| (coefficient.clone(), [self.bound(side.toward(end))].into()));
+            let bounded =
+                summands.iter().map(|(side, coefficient)| (coefficient.clone(), [self.bound(side.toward(end))].into()));
             let sum: Vec<Summand> = bounded.collect();
             let total = sum.iter().fold(Int::ZERO, |total, (coefficient, own)| total + coefficient * &own[0].bound);
             total.is_negative().then_some(sum)
@@ -172,7 +173,8 @@ impl Words {
     }
 
     fn region(&self, premises: &[Fact], denied: Option<HalfSpace>) -> Region<'_> {
-        let bounds = premises.iter().filter_map(|fact| if let Fact::Bound(own) = fact { Some(own.clone()) } else { None });
+        let bounds =
+            premises.iter().filter_map(|fact| if let Fact::Bound(own) = fact { Some(own.clone()) } else { None });
         Region { words: self, tighter: bounds.chain(denied).collect() }
     }
 

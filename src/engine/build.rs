@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::{Change, Engine};
 use super::clauses::{Header, is_tautology};
+use super::{Change, Engine};
 use crate::domain::{HalfSpace, Words};
 use crate::testing::reached;
 use crate::trail::{Lit, Reason, Var};

@@ -9,8 +9,8 @@
 
 use std::cmp::Reverse;
 
-use super::{Change, Engine};
 use super::clauses::Clauses;
+use super::{Change, Engine};
 use crate::testing::{Tuned, reached};
 use crate::trail::{ClauseRef, Lit, Reason};
 
@@ -76,7 +76,9 @@ impl Engine {
     pub(super) fn collect_garbage(&mut self) {
         assert_eq!(self.trail.level(), 0, "reasons above the root refer to clauses that are about to move");
         // In a log, the units must outlive the clauses that gave them.
-        for position in std::mem::replace(&mut self.root_lits_at_collection, self.trail.lits().len())..self.trail.lits().len() {
+        for position in
+            std::mem::replace(&mut self.root_lits_at_collection, self.trail.lits().len())..self.trail.lits().len()
+        {
             self.log(Change::Add, &[self.trail.lits()[position]]);
         }
         self.trail.forget_clause_reasons();

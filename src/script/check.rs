@@ -68,7 +68,8 @@ impl Session {
         }
         let assertions = self.assertions.iter().map(|assertion| assertion.formula);
         let formulas: Vec<TermId> = assertions.chain(assumptions.iter().map(|assumption| assumption.term)).collect();
-        let failure = certifier.certify(self.solver.terms(), &formulas, (&options, &self.solver.monitor()), time).err()?;
+        let failure =
+            certifier.certify(self.solver.terms(), &formulas, (&options, &self.solver.monitor()), time).err()?;
         let cause = format!("unsat is not certified: {failure}");
         if certifier.proving.checks {
             return Some(cause);

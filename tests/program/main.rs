@@ -1,6 +1,7 @@
 //! The `acdlp-smt` program, run as its users run it.
 #![cfg(unix)]
 
+mod certificates;
 mod commands;
 mod dimacs;
 mod errors;

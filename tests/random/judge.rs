@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
 use acdlp_smt::smtlib::{Evaluator, Op, TermId};
-use acdlp_smt::{Answer, Solver, UnknownReason};
+use acdlp_smt::{Answer, Solver, UnknownReason, testing};
 
 use crate::case::{Assignment, Case, Step};
 use crate::coverage::Coverage;
@@ -20,6 +20,8 @@ pub struct Tally {
     pub sat: u64,
     pub unsat: u64,
     pub timeouts: u64,
+    /// The `unsat` answers whose certificates the checker accepted. The others ran out of time.
+    pub certified: u64,
     /// The `unsat` answers that the peer confirmed.
     pub confirmed: u64,
     /// The furthest that a check ran past its time limit. It depends on the machine, so it is only reported.
@@ -102,7 +104,10 @@ impl Judge {
                 return Err("a core with a formula that was not assumed");
             }
             Answer::Unsat if has_model(case, &formulas, SMALL_SPACE) => return Err("a wrong unsat, or a wrong core"),
-            Answer::Unsat => self.tally.unsat += 1,
+            Answer::Unsat => {
+                self.tally.unsat += 1;
+                self.tally.certified += u64::from(is_certified(case, &formulas)?);
+            }
             Answer::Unknown(UnknownReason::Timeout) if !case.must_finish => {
                 self.tally.timeouts += 1;
                 return Ok(());
@@ -118,6 +123,17 @@ impl Judge {
             None => {}
         }
         Ok(())
+    }
+}
+
+/// Whether a certificate for `formulas` was found in time. The checker must accept it.
+fn is_certified(case: &Case, formulas: &[TermId]) -> Result<bool, &'static str> {
+    match testing::certify(&case.terms, formulas, case.options.timeout.unwrap_or(Duration::MAX)) {
+        Ok(false) if case.must_finish => Err(NO_ANSWER),
+        Ok(is_in_time) => Ok(is_in_time),
+        Err(cause) if cause.contains("checker refused") => Err("a certificate that the checker refuses"),
+        Err(cause) if cause.contains("justified") => Err("a step of the search that does not follow"),
+        Err(_) => Err("an unsat with no certificate"),
     }
 }
 

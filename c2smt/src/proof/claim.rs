@@ -94,7 +94,9 @@ impl Word {
     pub fn plus(self, constant: i128) -> Self {
         match self {
             _ if constant == 0 => self,
-            Self::Binary(Arithmetic::Add, left, right) if matches!(*right, Self::Constant(own) if own == -constant) => *left,
+            Self::Binary(Arithmetic::Add, left, right) if matches!(*right, Self::Constant(own) if own == -constant) => {
+                *left
+            }
             _ => Self::binary(Arithmetic::Add, self, Self::Constant(constant)),
         }
     }

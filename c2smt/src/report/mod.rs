@@ -52,6 +52,8 @@ pub struct Report {
     pub coverage: Option<Vec<Coverage>>,
     /// The invariants that the proof rests on. There are none if unrolling covered every path.
     pub invariants: Vec<Invariant>,
+    /// Whether a certificate of the proof was checked, as [`Solving::certify`](crate::Solving::certify) asks.
+    pub certified: bool,
     /// For an undecided program, what kept a proof by invariants from being found.
     pub resisted: Option<Resistance>,
     /// For a safe program, the proof as an SMT-LIB script, if [`Solving::obligations`](crate::Solving::obligations) is set.
@@ -221,6 +223,7 @@ impl Report {
             advice: None,
             coverage: None,
             invariants: Vec::new(),
+            certified: false,
             resisted: None,
             obligations: None,
             lists_all: false,

@@ -89,6 +89,9 @@ impl Report {
                 write!(out, "\nAdd --all-checks to look for memory errors and undefined arithmetic too.")?;
             }
         }
+        if self.certified {
+            write!(out, "\nCertified: the checker accepted a certificate of each obligation")?;
+        }
         if !scope.bodiless.is_empty() {
             let names = one_line(&scope.bodiless.join(", "));
             write!(out, "\nAssumed: these have no body, so they change nothing and return anything: {names}")?;

@@ -81,11 +81,17 @@ impl Solver {
         Ok(Self { program, arguments, session: None, has_floats: false })
     }
 
+    /// The same solver, asked to have a certificate checked before each `unsat`.
+    pub fn certifying(mut self) -> Result<Self, Diagnostic> {
+        self.arguments.push("--certify".to_owned());
+        if self.is_default() { Ok(self) } else { Err(self.error("writes no certificates; --certify needs acdlp-smt")) }
+    }
+
     pub fn error(&self, what: &str) -> Diagnostic {
         Diagnostic::new(format!("the solver `{}` {what}", self.program.display()))
     }
 
-    pub fn is_default(&self) -> bool {
+    fn is_default(&self) -> bool {
         Path::new(&self.program).file_stem().is_some_and(|name| name == DEFAULT_SOLVER)
     }
 

@@ -13,7 +13,7 @@ use super::model::{Model, Values};
 use super::obligations::Obligations;
 use super::oracle::{Finding, Oracle};
 use super::refinement::find_run;
-use super::solver::{Meanwhile, Solver};
+use super::solver::{Answer, Meanwhile, Solver};
 use crate::formula::Formula;
 use crate::options::Options;
 use crate::proof::{Proof, Prover};
@@ -50,6 +50,8 @@ pub struct Solving {
     pub coverage: bool,
     /// Whether a proof comes with [`Report::obligations`].
     pub obligations: bool,
+    /// Whether a program is safe only once a certificate of each obligation has been checked.
+    pub certify: bool,
 }
 
 /// What the verifier tells whoever waits for it.
@@ -98,6 +100,7 @@ pub(crate) fn verify(
     }
     let job = &Job { continues_after_failure: true, watched: &watched, ..*job };
     let oracle = Oracle::new(Solver::new(solving.command.as_deref())?);
+    let certifier = solving.certify.then(|| Solver::new(solving.command.as_deref())?.certifying()).transpose()?;
     let report = Report {
         properties: table.properties(Some(Status::Unknown)),
         lists_all: solving.all_properties,
@@ -105,7 +108,20 @@ pub(crate) fn verify(
     };
     let prover = options.unwind.is_none().then(|| Prover::new(job, options, solving)).transpose()?;
     let formula = Formula::default();
-    Verifier { job, options, solving, started, table, oracle, formula, report, last_cut: None, prover }.deepen(tell)
+    let verifier = Verifier { job, options, solving, started, table, oracle, formula, report, last_cut: None, prover };
+    let mut report = verifier.deepen(tell)?;
+    if let Some((solver, script)) = certifier.zip(report.obligations.clone()) {
+        let checks = script.lines().filter(|&line| line == "(check-sat)").count();
+        report.certified = matches!(solver.run_script(script, checks, job.deadline)?, Answer::Unsat);
+        if !report.certified {
+            let reason = Diagnostic::new("the solver finds no failure on any path, but gave no certificate of that");
+            let advice = "Certificates do not cover floating point. For other programs, raise --timeout.".to_owned();
+            let (verdict, advice) = (Verdict::Undecided { reason }, Some(advice));
+            report = Report { verdict, advice, unwind: 0, obligations: None, ..report };
+        }
+    }
+    report.obligations = report.obligations.filter(|_| solving.obligations);
+    Ok(report)
 }
 
 fn advice_on_cut(job: &Job, site: &Site, unwind: u32) -> String {
@@ -181,7 +197,7 @@ impl Verifier<'_> {
                 report.verdict = Verdict::Undecided { reason: site.diagnostic(job.program) };
                 report.advice = Some(advice_on_cut(job, site, unwind));
             }
-            Conclusion::Safe if solving.obligations => {
+            Conclusion::Safe if solving.obligations || solving.certify => {
                 report.obligations =
                     Some(Obligations::of_unrolling(&self.formula, unrolling, &mut self.table).script());
             }
@@ -206,7 +222,7 @@ impl Verifier<'_> {
         (self.formula, self.oracle) = (formula, oracle);
         let mut report = self.explain(Conclusion::Safe, &unrolling, unwind);
         report.coverage.iter_mut().flatten().for_each(|file| file.confirm(&bounded_coverage));
-        Ok(Report { invariants, obligations: self.solving.obligations.then_some(script), ..report })
+        Ok(Report { invariants, obligations: Some(script), ..report })
     }
 
     /// The coverage of real runs. Invariants allow others too, so they show only what is not reached.

@@ -208,7 +208,9 @@ fn one_solver_serves_all_questions_about_a_bound() {
     let folder = Folder::with("int main(void) { unsigned char x, y; while (x) x >>= 1; assert(y * y != 2); }");
     folder.write("solver.sh", "echo >> starts; tee -a sent | acdlp-smt");
     let count = |flag: &str, what: &str| {
-        let line = format!("rm -f starts sent; c2smt --verify --unwind 9 --solver 'sh solver.sh {flag}' p.c >/dev/null && {what}");
+        let line = format!(
+            "rm -f starts sent; c2smt --verify --unwind 9 --solver 'sh solver.sh {flag}' p.c >/dev/null && {what}"
+        );
         folder.shell(&line).expect(0, "").stdout.trim().parse::<u32>().unwrap()
     };
     assert_eq!(count("--incremental", "wc -l < starts"), 1);

@@ -149,6 +149,15 @@ fn a_proof_by_unrolling_has_obligations_too() {
 }
 
 #[test]
+fn a_certified_proof_says_so_and_one_without_a_certificate_is_undecided() {
+    verify(&format!("{HEAD}{}", PAIRS[0].1.replace('@', "")), "--certify").expect(SAFE, "Certified:");
+    let bounded = "int main() { unsigned x = nondet_int(); assert(x / 3 * 3 <= x); }";
+    verify(bounded, "--certify").expect(SAFE, "Certified:");
+    verify(bounded, "--certify --solver z3").expect(REFUSED, "--certify needs acdlp-smt");
+    verify("int main() { float x; assert(!(x * x < 0)); }", "--certify").expect(UNDECIDED, "gave no certificate");
+}
+
+#[test]
 fn invariants_show_what_is_never_reached_and_claim_no_line_without_a_run() {
     let program = "int main() { unsigned i = 0; while (nondet_int()) i += 2;\n\
                    if (i % 2)\n assert(i == 5);\n if (i == 4000000000u)\n i = 0;\n }";

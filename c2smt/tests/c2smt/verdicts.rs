@@ -143,7 +143,8 @@ fn bounds_are_found_without_a_flag() {
     body("int i = 0; while (any()) assert(++i < 40);", "").expect(UNSAFE, "i = 40");
     body("unsigned x = any(); while (x) x >>= 1;", "").expect(SAFE, "");
     body("if (any()) for (;;);", "").expect(SAFE, "");
-    body("unsigned i = 0; while (any()) i += 2; assert(i != 1u << 30);", "--timeout 0.5").expect(UNDECIDED, "time limit");
+    body("unsigned i = 0; while (any()) i += 2; assert(i != 1u << 30);", "--timeout 0.5")
+        .expect(UNDECIDED, "time limit");
     Folder::with("int main(void) { for (int i = 0;; i++); }")
         .c2smt("p.c")
         .expect(0, "warning: p.c:1: no small constant bounds this");

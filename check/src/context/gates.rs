@@ -66,7 +66,7 @@ impl Context {
             // Two equal inputs decide, and two opposite ones leave it to the third.
             [a, b, _] | [_, a, b] if a == b => a,
             [a, b, third] | [third, a, b] if a == -b => third,
-            [..0, _, _] => -self.majority(inputs.map(|input| -input)),
+            [first, _, _] if first < 0 => -self.majority(inputs.map(|input| -input)),
             [TRUE, b, c] => self.or(b, c),
             _ => self.gate(Gate::Majority(inputs)),
         }

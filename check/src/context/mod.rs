@@ -95,7 +95,8 @@ impl Context {
 
     /// Pays for the variables and clauses that have been made since the last call.
     pub(crate) fn pay(&mut self) -> Checked<()> {
-        let (variables, lits) = std::mem::replace(&mut self.paid, (self.variables as usize, self.lits.len() + self.ends.len()));
+        let (variables, lits) =
+            std::mem::replace(&mut self.paid, (self.variables as usize, self.lits.len() + self.ends.len()));
         self.budget.spend(self.paid.0 - variables, VARIABLE_BYTES)?;
         self.budget.spend(self.paid.1 - lits, LIT_BYTES)
     }
@@ -144,7 +145,8 @@ impl Context {
             let mut summand = Polynomial::constant(coefficient.clone());
             for &factor in factors {
                 let inequality = self.inequality(factor).filter(|_| self.assignment.is_true(factor));
-                let inequality = inequality.ok_or_else(|| format!("{factor} is not an inequality that is true here"))?;
+                let inequality =
+                    inequality.ok_or_else(|| format!("{factor} is not an inequality that is true here"))?;
                 summand = summand.times(&inequality, &mut self.budget)?;
             }
             summands.push(summand);

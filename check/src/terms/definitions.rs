@@ -54,7 +54,8 @@ pub(super) fn argument_pairs(terms: &Terms, a: TermId, b: TermId) -> Checked<Vec
 pub fn congruence(terms: &mut Terms, a: TermId, b: TermId) -> Checked<TermId> {
     let pairs = argument_pairs(terms, a, b)?;
     let mut build = Builder(terms);
-    let mut cases: Vec<TermId> = pairs.into_iter().filter(|[x, y]| x != y).map(|xy| build.negated(Op::Eq, xy)).collect();
+    let mut cases: Vec<TermId> =
+        pairs.into_iter().filter(|[x, y]| x != y).map(|xy| build.negated(Op::Eq, xy)).collect();
     cases.push(build.app(Op::Eq, [a, b]));
     Ok(terms.app(Op::Or, &cases))
 }
@@ -114,7 +115,8 @@ impl Builder<'_> {
             }
             (Eq, [_, _, _, ..]) => args.windows(2).map(|pair| self.app(Eq, [pair[0], pair[1]])).collect(),
             (Distinct, _) => {
-                let pairs = (1..args.len()).flat_map(|later| (0..later).map(move |earlier| [args[earlier], args[later]]));
+                let pairs =
+                    (1..args.len()).flat_map(|later| (0..later).map(move |earlier| [args[earlier], args[later]]));
                 pairs.map(|pair| self.negated(Eq, pair)).collect()
             }
             _ => return None,

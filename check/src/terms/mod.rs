@@ -123,7 +123,9 @@ impl Classes {
                 (Some(earlier), _) => earlier == term,
                 (None, Op::Var(_)) => terms.sort(pattern) == terms.sort(term),
                 (None, Op::Const) => pattern == term,
-                (None, _) => definitions::argument_pairs(terms, pattern, term).map(|pairs| pending.extend(pairs)).is_ok(),
+                (None, _) => {
+                    definitions::argument_pairs(terms, pattern, term).map(|pairs| pending.extend(pairs)).is_ok()
+                }
             };
             if !matches {
                 return Err("the terms are no instance of the lemma".to_owned());

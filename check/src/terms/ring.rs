@@ -113,8 +113,9 @@ impl Ring<'_> {
                 let mut parts = self.parts(term, bits);
                 self.budget.spend(parts.len(), u64::from(bits / 8))?;
                 let (_, offset) = parts.pop().expect("some bit is wanted");
-                let lower = parts.into_iter().map(|(part, offset)| self.value(part).scaled(&Int::pow2(offset)));
-                &highest.times(&Polynomial::constant(Int::pow2(offset)), self.budget)? + &lower.sum()
+                let lower: Polynomial =
+                    parts.into_iter().map(|(part, offset)| self.value(part).scaled(&Int::pow2(offset))).sum();
+                &highest.times(&Polynomial::constant(Int::pow2(offset)), self.budget)? + &lower
             }
             _ => self.value(term),
         })

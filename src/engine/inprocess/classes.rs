@@ -1,7 +1,7 @@
 //! Classes of literals that have been found equivalent, as a union-find. The class of `Lit::TRUE` holds the units.
 
-use crate::engine::{Change, Engine};
 use crate::engine::clauses::Header;
+use crate::engine::{Change, Engine};
 use crate::trail::{Lit, Trail, Var};
 
 pub(super) struct Classes {

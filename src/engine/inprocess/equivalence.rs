@@ -3,8 +3,8 @@
 //! Given `a → b` and `b → a`, the older variable leads, and replaces the other in every clause. The other is then an
 //! eliminated variable, whose stored clauses are the equivalence.
 
-use crate::engine::{Change, Engine};
 use crate::engine::clauses::{Clauses, Header, is_tautology};
+use crate::engine::{Change, Engine};
 use crate::testing::reached;
 use crate::trail::Lit;
 

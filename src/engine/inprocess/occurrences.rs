@@ -2,8 +2,8 @@
 //!
 //! `a ∨ b` subsumes `a ∨ b ∨ c`, which is removed, and strengthens `a ∨ ¬b ∨ c` to `a ∨ c`.
 
-use crate::engine::{Change, Engine};
 use crate::engine::clauses::Header;
+use crate::engine::{Change, Engine};
 use crate::testing::reached;
 use crate::trail::{ClauseRef, Lit, Reason};
 

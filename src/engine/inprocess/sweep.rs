@@ -204,7 +204,13 @@ impl Neighbourhood {
     fn new() -> Neighbourhood {
         let mut engine = Engine::new(&Options { domain: Domain::Bits, ..Options::default() });
         engine.inprocessing.is_disabled = true;
-        Neighbourhood { engine, outer: vec![Lit::TRUE.var()], inner: HashMap::new(), candidates: Vec::new(), logged: Vec::new() }
+        Neighbourhood {
+            engine,
+            outer: vec![Lit::TRUE.var()],
+            inner: HashMap::new(),
+            candidates: Vec::new(),
+            logged: Vec::new(),
+        }
     }
 
     fn lit_for(&mut self, outer: Lit) -> Lit {

@@ -10,8 +10,8 @@ mod terms;
 
 use std::time::Duration;
 
-use acdlp_smt::{Decision, Learning};
 use acdlp_smt::smtlib::{ArrayValue, BitVec, Evaluator, FunId, Int, Op, Sort, SortKind, TermId, Terms, Value};
+use acdlp_smt::{Decision, Learning};
 use fastrand::Rng;
 pub use options::Setup;
 

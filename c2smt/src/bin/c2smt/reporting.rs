@@ -36,6 +36,9 @@ pub struct ReportingFlags {
     /// Decide and list every property, however long that takes after the verdict
     #[arg(long, requires = "verify", help_heading = "Verifying")]
     all_properties: bool,
+    /// Print SAFE only after a certificate of the proof has been checked
+    #[arg(long, requires = "verify", help_heading = "Verifying")]
+    certify: bool,
 
     /// List the properties with their names, and stop
     #[arg(long, help_heading = "Reports")]
@@ -123,6 +126,7 @@ impl ReportingFlags {
         solving.timeout = self.timeout.or(options.unwind.is_none().then_some(DEEPENING_TIMEOUT));
         solving.all_properties = self.all_properties;
         solving.obligations = self.obligations.is_some();
+        solving.certify = self.certify;
         solving.all_traces = self.trace;
         solving.coverage = self.coverage || self.lcov.is_some();
         let (is_watched, mut is_shown) = (io::stderr().is_terminal(), false);

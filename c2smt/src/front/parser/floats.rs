@@ -48,10 +48,15 @@ impl Parser<'_> {
     /// `__builtin_tgmath(sqrtf, sqrt, sqrtl, x)` calls the first function whose parameters hold the arguments.
     fn type_generic_call(&mut self, at: Location) -> Result<Expr> {
         let mut functions = self.parenthesized(Self::arguments)?;
-        let parameters = |function: &Expr| function.ty.pointee().unwrap_or(&function.ty).signature()?.parameters.clone();
+        let parameters =
+            |function: &Expr| function.ty.pointee().unwrap_or(&function.ty).signature()?.parameters.clone();
         let arguments = functions.split_off(functions.iter().take_while(|&own| parameters(own).is_some()).count());
         let holds = |(parameter, argument): (&Type, &Expr)| match (parameter.is_float(), argument.ty.is_float()) {
-            (true, true) => parameter.is_real() && argument.ty.is_real() && self.model.bits(parameter) >= self.model.bits(&argument.ty),
+            (true, true) => {
+                parameter.is_real()
+                    && argument.ty.is_real()
+                    && self.model.bits(parameter) >= self.model.bits(&argument.ty)
+            }
             // An integer counts as a `double`.
             (true, false) => parameter.is_real() && self.model.bits(parameter) >= 64,
             (false, _) => true,

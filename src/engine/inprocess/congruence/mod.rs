@@ -116,7 +116,8 @@ fn cases(functions: [Option<&Function>; 2], classes: &mut Classes) -> Vec<Lit> {
     if functions.iter().flatten().all(|function| function.is_conjunction()) {
         return Vec::new();
     }
-    let mut leaders = |function: &Function| function.inputs().iter().map(|&input| classes.leader(input).var()).collect();
+    let mut leaders =
+        |function: &Function| function.inputs().iter().map(|&input| classes.leader(input).var()).collect();
     let inputs: Vec<Vec<Var>> = functions.into_iter().flatten().map(&mut leaders).collect();
     let mut vars = inputs.concat();
     vars.sort_unstable();

@@ -1,0 +1,43 @@
+; The script of version-1.proof.
+(define-sort W () (_ BitVec 8))
+(declare-const x W)
+(declare-const y W)
+(declare-const z W)
+(declare-const a (Array W W))
+(declare-fun f (W) W)
+
+(push 1)
+(assert (= z (bvadd x y)))
+(assert (distinct (bvmul z z) (bvadd (bvmul x x) (bvmul #x02 x y) (bvmul y y))))
+(check-sat)
+(pop 1)
+
+(check-sat)
+
+(push 1)
+(assert (distinct a (store a x (select a x))))
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert (distinct (f x) (f (bvxor (bvand x y) (bvand x (bvnot y))))))
+(check-sat)
+(pop 1)
+
+(push 1)
+(declare-const i (_ BitVec 32))
+(declare-const n (_ BitVec 32))
+(declare-const c Bool)
+(assert (bvult i n))
+(assert (bvugt (bvadd (bvudiv (ite c (bvadd i #x00000001) i) #x00000003) (bvsub n i)) (bvadd n #x00000001)))
+(assert (bvult n #x40000000))
+(check-sat)
+(pop 1)
+
+(push 1)
+(define-fun p () (_ BitVec 3) ((_ extract 2 0) x))
+(define-fun q () (_ BitVec 3) ((_ extract 2 0) y))
+(assert (= (bvand p #b100) (bvand q #b100)))
+(assert (distinct (bvxor (bvshl p q) (bvlshr q p) (bvsdiv p q) (bvurem p q)) (bvxor (bvurem p q) (bvsdiv p q) (bvshl p q) (bvlshr q p))))
+(check-sat)
+(pop 1)
