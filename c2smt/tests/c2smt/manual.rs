@@ -17,6 +17,7 @@ fn the_examples_print_what_the_manual_shows() {
     for (page, start, least) in [
         ("../docs/c2smt.md", ".", 5),
         ("../docs/c2smt-guide.md", ".", 5),
+        ("../docs/c2smt-invariants.md", ".", 5),
         ("../docs/c2smt-reports.md", ".", 3),
         ("README.md", "c2smt", 2),
     ] {
