@@ -192,12 +192,10 @@ impl Claim<'_> {
             b"given" | b"deny" => self.add_premise(rule == b"given", words)?,
             b"free" => self.context.free(self.terms, self.term(words)?)?,
             b"circuit" => self.context.circuit(self.terms, self.term(words)?)?,
-            b"and" => _ = self.context.all(words.list(|word| self.lit(word))?),
             b"atom" => _ = self.context.atom(&self.polynomial(words)?)?,
             b"value" => _ = self.context.value(self.terms, self.term(words)?, is_signed(words)?)?,
             b"floor" => _ = self.context.floor(&self.polynomial(words)?, &lines::integer(words.word()?)?)?,
             b"choice" => _ = self.context.choice(self.lit(words.word()?)?, self.polynomials(words)?)?,
-            b"quotient" => _ = self.context.quotient(self.polynomials(words)?)?,
             b"wrap" => self.context.wrap(self.terms, self.term(words)?, self.polynomials(words)?.each_ref())?,
             b"operator" => {
                 let term = self.term(words)?;

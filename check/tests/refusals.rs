@@ -73,3 +73,11 @@ fn an_enormous_request_is_refused_before_it_is_built() {
     let squares: String = (4..40).map(|term| format!("term bvmul {term} {term}\n")).collect();
     assert!(refusal(&format!("variable 64\nterm bvnot 3\n{squares}term = 40 3\nring 41")).contains("too large"));
 }
+
+#[test]
+fn steps_after_the_contradiction_still_hold() {
+    let script = "(declare-const p Bool) (declare-const q Bool) (assert (and p (not p))) (assert (not (not (and p q))))
+                  (check-sat)";
+    let certificate = "acdlp-certificate 1\ncheck 1\nsplit 5\nsplit 4\nsplit 9\nsplit 8\nsplit 7\nunsat\nend\n";
+    assert_eq!(acdlp_check::check(script.as_bytes(), certificate.as_bytes(), 64).unwrap().proved, [1]);
+}

@@ -41,3 +41,11 @@
 (assert (distinct (bvxor (bvshl p q) (bvlshr q p) (bvsdiv p q) (bvurem p q)) (bvxor (bvurem p q) (bvsdiv p q) (bvshl p q) (bvlshr q p))))
 (check-sat)
 (pop 1)
+
+(push 1)
+(declare-const m (_ BitVec 32))
+(declare-const d (_ BitVec 32))
+(assert (bvugt (bvmul (bvudiv m d) d) m))
+(assert (bvugt d #x00000000))
+(check-sat)
+(pop 1)

@@ -135,6 +135,7 @@ impl Region<'_> {
 impl Words {
     pub(crate) fn keep_lemmas(&mut self) {
         self.lemmas = Some(Box::default());
+        self.closure.simplex.keep_fixed_rows();
     }
 
     pub(crate) fn lemma_count(&self) -> usize {

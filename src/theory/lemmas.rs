@@ -23,7 +23,7 @@ pub(super) struct Lemmas {
     /// The reads in the conclusions of the lemmas that the latest candidate broke.
     pub(super) refuted_reads: Vec<TermId>,
     /// Arguments and indices that broke those lemmas by sharing a value with another.
-    pub(super) collisions: Vec<TermId>,
+    pub(super) collisions: Vec<[TermId; 2]>,
     /// Whether some lemma holds only if a declared sort has enough elements.
     pub(super) assume_large_sorts: bool,
 }
@@ -74,10 +74,10 @@ impl Lemmas {
         self.add(rewriter, &[], equation);
     }
 
-    /// Records one of two terms that had better differ, if neither is a literal.
+    /// Records two terms that had better differ, the newer first, if neither is a literal.
     pub(super) fn note_collision(&mut self, terms: &Terms, a: TermId, b: TermId) {
         if a != b && [a, b].iter().all(|&term| terms.op(term) != Op::Const && terms.sort(term).is_scalar()) {
-            self.collisions.push(a.max(b));
+            self.collisions.push([a.max(b), a.min(b)]);
         }
     }
 

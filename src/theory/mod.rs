@@ -21,6 +21,7 @@ use self::abstraction::Abstraction;
 use self::candidate::Candidate;
 use self::lemmas::Lemmas;
 pub(crate) use self::model::TheoryModel;
+use self::scatter::Scatter;
 pub(crate) use self::states::States;
 use crate::limits::{Limits, UnknownReason};
 use crate::simplify::Rewriter;
@@ -44,6 +45,7 @@ pub(crate) struct Theory {
     lemmas: Lemmas,
     /// By read: how many lemmas candidates have broken with it.
     refutations: HashMap<TermId, u32>,
+    scatter: Scatter,
 }
 
 impl Theory {
@@ -99,11 +101,10 @@ impl Theory {
         let mut model = TheoryModel::default();
         functions::check(rewriter, &mut candidate, &relevant, &mut self.lemmas, &mut model);
         if self.lemmas.are_waiting() {
-            let collisions: Vec<TermId> =
-                self.lemmas.collisions.iter().map(|&term| self.abstraction.image(term)).collect();
+            let images = |pair: &[TermId; 2]| pair.map(|term| self.abstraction.image(term));
+            let collisions: Vec<[TermId; 2]> = self.lemmas.collisions.iter().map(images).collect();
             self.define_often_refuted_reads(rewriter, limits)?;
-            let seed = rewriter.terms.count() as u64;
-            return Ok(Verdict::Refined(scatter::hints(&rewriter.terms, &collisions, seed)));
+            return Ok(Verdict::Refined(self.scatter.hints(&rewriter.terms, &collisions, engine)));
         }
         for &variable in &relevant.variables {
             model.set_variable(variable, candidate.value(&rewriter.terms, variable));

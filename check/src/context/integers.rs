@@ -118,7 +118,7 @@ impl Context {
     }
 
     /// For `[a, b, z]`, the quotient `a / b` rounded toward 0, or `z` where `b` is 0.
-    pub fn quotient(&mut self, operands: [Polynomial; 3]) -> Checked<Polynomial> {
+    pub(super) fn quotient(&mut self, operands: [Polynomial; 3]) -> Checked<Polynomial> {
         let [a, b, by_zero] = &operands;
         self.define(Integer::Quotient(operands.clone()), |this, quotient| {
             let multiple = b.times(quotient, &mut this.budget)?;

@@ -18,6 +18,7 @@ pub use self::readings::Reading;
 use crate::Checked;
 use crate::budget::Budget;
 use crate::clauses::{Assignment, Lit, TRUE};
+use crate::lines::quote;
 use crate::polynomial::Polynomial;
 
 /// The bytes of a Boolean variable with its definition and the clauses of that, about.
@@ -151,9 +152,10 @@ impl Context {
             }
             summands.push(summand);
         }
-        match summands.into_iter().sum::<Polynomial>().as_constant() {
+        let total: Polynomial = summands.into_iter().sum();
+        match total.as_constant() {
             Some(total) if total.is_negative() => Ok(()),
-            _ => Err("the sum is not a negative constant".to_owned()),
+            _ => Err(format!("the sum comes to {}, not a negative constant", quote(total.to_string().as_bytes()))),
         }
     }
 }

@@ -91,9 +91,6 @@ impl Classes {
     pub(crate) fn split(&mut self, terms: &Terms, formula: TermId) -> Checked<()> {
         let holds = self.are_equal(formula, TermId::TRUE);
         let fails = self.are_equal(formula, TermId::FALSE);
-        if holds && fails {
-            return Ok(());
-        }
         match (terms.op(formula), terms.args(formula)) {
             (Op::Not, &[operand]) if holds || fails => self.merge(operand, fails.into()),
             (Op::And, parts) if holds => parts.iter().for_each(|&part| self.merge(part, TermId::TRUE)),

@@ -106,6 +106,11 @@ impl Simplex {
         Simplex { keeps_fixed_rows, ..Simplex::default() }
     }
 
+    pub(super) fn keep_fixed_rows(&mut self) {
+        assert_eq!(self.pivots, 0, "a fixed row may have left already");
+        self.keeps_fixed_rows = true;
+    }
+
     /// A variable starts non-basic, with a value within its bounds. A form starts outside, with none.
     pub(super) fn add_row(&mut self, start: Option<Int>) {
         let is_variable = start.is_some();

@@ -33,6 +33,12 @@ impl Tables {
 
 impl Rewriter {
     pub(super) fn select_rules(&mut self, array: TermId, index: TermId) -> Option<TermId> {
+        // This comes first, since only a read at a literal is spared the walk down the table.
+        if self.tables.chains.contains_key(&array)
+            && let Some(result) = self.read_at_choice(array, index)
+        {
+            return Some(result);
+        }
         let mut source = array;
         let skip = |this: &Self, array| if this.is_literal(index) { this.tables.skip(array, index) } else { array };
         while let Some([older, written, element]) = self.operands(Op::Store, skip(self, source)) {
@@ -50,9 +56,6 @@ impl Rewriter {
         }
         if let Op::ConstArray(_) = self.terms.op(array) {
             return self.by("read of a constant array: const(v)[i] = v", self.terms.args(array)[0]);
-        }
-        if self.tables.chains.contains_key(&array) {
-            return self.read_at_choice(array, index);
         }
         let [condition, a, b] = self.operands(Op::Ite, array)?;
         if !self.is_literal(index) || !self.burn() {
