@@ -1,4 +1,4 @@
-//! A bounded model checker for C: it unrolls a program into an SMT-LIB script, and explains a solver's answer.
+//! A model checker for C: it unrolls a program into an SMT-LIB script, and explains a solver's answer.
 //!
 //! ```
 //! let options = c2smt::Options::new(["examples/absolute.c"]);

@@ -30,6 +30,7 @@ pub static UNITS: LazyLock<Vec<Unit>> = LazyLock::new(|| {
         "options.c",
         "output.c",
         "scan.c",
+        "signgam.c",
         "sorting.c",
         "streams.c",
         "strings.c",

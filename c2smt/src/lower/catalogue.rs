@@ -40,7 +40,7 @@ const UNMODELLED: &str = "\
     mmap putenv clearenv qsort_r difftime mktime timegm gmtime localtime asctime ctime \
     localeconv nl_langinfo rand_r mbrlen mbrtowc wcrtomb mbsinit mbsrtowcs wcsrtombs swprintf vswprintf swscanf \
     vswscanf wctype iswctype wctrans towctrans wcwidth wcswidth strverscmp \
-    fetestexcept fegetexceptflag feenableexcept";
+    fetestexcept fegetexceptflag feenableexcept fesetmode";
 
 /// The same, but a program may well have a function of its own by such a name.
 const COMPUTED: &str = "\

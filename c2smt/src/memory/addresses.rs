@@ -55,6 +55,17 @@ impl Memory<'_> {
         address
     }
 
+    /// Notes that `word` serves both as a pointer and as a number. If it is then equal to some object's address, as `p`
+    /// is after `assume(p == &x)`, the program can see that address.
+    pub fn note_numeric_pointer(&mut self, word: TermId) {
+        self.has_numeric_pointer |= self.origin(word) != Origin::Invalid;
+    }
+
+    /// Whether the program may see a fixed address, so that the unrolling must start again with an open layout.
+    pub fn must_open_layout(&self) -> bool {
+        self.layout == Layout::Fixed && (self.needs_open_layout || self.has_numeric_pointer && !self.exposed.is_empty())
+    }
+
     /// The pointer whose address is `word`. Where that is a choice among known addresses, it gets its objects back.
     pub fn unflatten(&mut self, word: TermId) -> Scalar {
         self.pointer_to(word, 0)

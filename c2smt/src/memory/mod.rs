@@ -79,6 +79,8 @@ pub struct Memory<'f> {
     pub layout: Layout,
     /// Set when the program turns an address into a number, which a fixed layout would make too tidy.
     pub needs_open_layout: bool,
+    /// Whether the program has used an arbitrary word both as a pointer and as a number.
+    has_numeric_pointer: bool,
     /// With `--object-bits`, each object starts a block of addresses of its own, and this many bits are its offset.
     pub block_bits: Option<u32>,
     /// Whether a few unknown indices stand for all, as in a proof with quantifiers.
@@ -122,6 +124,7 @@ impl<'f> Memory<'f> {
             is_exhausted: false,
             layout: Layout::Fixed,
             needs_open_layout: false,
+            has_numeric_pointer: false,
             block_bits: None,
             has_few_indices: false,
             model,

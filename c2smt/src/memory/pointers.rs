@@ -181,6 +181,7 @@ impl Memory<'_> {
         if relation == Relation::Equal && a.object == b.object {
             return self.formula.equal(a.bits, b.bits);
         }
+        self.note_order_of_words(a, b);
         let is_same_object = a.object == b.object;
         let (left, right) = (self.provenance(a), self.provenance(b));
         self.any_pair(&left, &right, |this, x, y| {
@@ -203,8 +204,17 @@ impl Memory<'_> {
         })
     }
 
+    /// Two pointers that are only words are ordered and subtracted as numbers.
+    fn note_order_of_words(&mut self, a: Scalar, b: Scalar) {
+        if a.object == self.no_object && b.object == self.no_object {
+            self.note_numeric_pointer(a.bits);
+            self.note_numeric_pointer(b.bits);
+        }
+    }
+
     /// The bytes from `b` to `a`.
     pub fn distance(&mut self, a: Scalar, b: Scalar) -> TermId {
+        self.note_order_of_words(a, b);
         let (a, b) = if a.object == b.object { (a.bits, b.bits) } else { (self.flatten(a), self.flatten(b)) };
         self.formula.binary(Op::BvSub, a, b)
     }

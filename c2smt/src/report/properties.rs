@@ -126,11 +126,13 @@ impl<'a> Table<'a> {
         let (key, class) = match own {
             Some((class, claim)) if *claim == site.message => (Key::Instruction(origin.function, origin.pc), class),
             _ => {
-                let class = if origin.model.is_some() { Class::Library } else { Class::of_message(&site.message) };
-                (
-                    origin.function.map_or(Key::Start(class), |id| Key::Line(id, site.at.file, site.at.line, class)),
-                    class,
-                )
+                let class = match Class::of_message(&site.message) {
+                    class if origin.model.is_none() || class == Class::MemoryLeak => class,
+                    _ => Class::Library,
+                };
+                // Leaks are one property, though a proof by invariants also looks for them at the end of each round.
+                let function = origin.function.filter(|_| class != Class::MemoryLeak);
+                (function.map_or(Key::Start(class), |id| Key::Line(id, site.at.file, site.at.line, class)), class)
             }
         };
         let position = self.position(key, class, site.at);

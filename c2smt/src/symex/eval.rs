@@ -138,13 +138,18 @@ impl Executor<'_> {
             return value;
         }
         let mut bits = self.memory.flatten(value);
-        // Only a call without a prototype converts a float here. It rounds to nearest.
+        // Only a call without a prototype converts a float here.
         if let Some(op) = from.float_conversion(to) {
-            let nearest = self.formula().number(u32::BITS, 0);
-            bits = self.formula().float_operation(op, &[nearest, bits][usize::from(!op.has_mode())..]);
+            let mode = self.rounding_mode();
+            let converted = self.formula().float_operation(op, &[mode, bits][usize::from(!op.has_mode())..]);
+            self.check_float(self.checks, op, &[bits], converted);
+            bits = converted;
         }
         // GCC extends a pointer by its sign.
         let bits = self.formula().resize(bits, to.width, from.signed || from.is_pointer);
+        if from.is_pointer || to.is_pointer {
+            self.memory.note_numeric_pointer(if to.is_pointer { bits } else { value.bits });
+        }
         if to.is_pointer { self.memory.unflatten(bits) } else { self.memory.integer(bits) }
     }
 

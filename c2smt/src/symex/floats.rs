@@ -3,7 +3,7 @@
 use acdlp_smtlib::{FloatOp, TermId};
 
 use super::Executor;
-use crate::ir::{Expr, Floating};
+use crate::ir::{Expr, Floating, Register};
 use crate::options::Checks;
 
 impl Executor<'_> {
@@ -15,8 +15,20 @@ impl Executor<'_> {
         result
     }
 
+    /// The rounding mode in force, for an operation that has no operand for it. If that is in memory, it is any mode.
+    pub(super) fn rounding_mode(&mut self) -> TermId {
+        let variable = self.program.rounding_modes.first();
+        match variable.and_then(|&id| Some((id, *self.state.registers.get(self.key(Register::Global(id)))?))) {
+            Some((id, _)) if self.program[id].address_taken => {
+                self.memory.fresh(&"rounding mode".into(), u32::BITS).bits
+            }
+            Some((_, mode)) => mode.bits,
+            None => self.formula().number(u32::BITS, 0),
+        }
+    }
+
     /// As in CBMC, an infinity or a NaN is a fault only where it arises, and not where it is passed on.
-    fn check_float(&mut self, checks: Checks, op: Floating, operands: &[TermId], result: TermId) {
+    pub(super) fn check_float(&mut self, checks: Checks, op: Floating, operands: &[TermId], result: TermId) {
         let (what, floats) = match op {
             Floating::Add => ("an addition", operands),
             Floating::Sub => ("a subtraction", operands),

@@ -87,6 +87,7 @@ impl Executor<'_> {
         let Some(frame) = self.clause().filter(|clause| clause.role == Role::Lists).map(|clause| clause.frame) else {
             return self.fail(Kind::Refusal, TermId::TRUE, "a target outside a contract is not supported".into());
         };
+        self.require_uncut_clause();
         let pointer = self.value(pointer);
         let bytes = if let Extent::Bytes(length) = extent { Some(self.word(length)) } else { None };
         let is_here =

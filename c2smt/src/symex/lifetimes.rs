@@ -36,11 +36,12 @@ impl Executor<'_> {
 
     /// An allocation by `malloc`, which may fail and must be freed.
     pub(super) fn allocate_heap(&mut self, allocation: Rc<Allocation>, size: TermId) -> Scalar {
-        if self.is_assuming() {
+        if self.is_assuming_precondition() {
             // It stands for an object of the surroundings.
             return self.allocate(allocation, size);
         }
-        let succeeds = self.malloc_succeeds(size);
+        // What a postcondition calls fresh, the replaced call has allocated.
+        let succeeds = if self.is_assuming() { TermId::TRUE } else { self.malloc_succeeds(size) };
         let (pointer, null) = (self.allocate(allocation, size), self.memory.offset(0));
         if self.checks.memory_leak {
             if self.stretches.iter().any(|stretch| matches!(stretch.role, Role::LoopBody { .. })) {

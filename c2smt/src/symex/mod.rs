@@ -124,7 +124,7 @@ struct Executor<'a> {
     /// The allocations that must be freed, each with the condition under which it was made.
     allocations: Vec<(ObjectId, TermId)>,
     /// What `__CPROVER_POINTER_OBJECT` has given for each object.
-    object_numbers: HashMap<ObjectId, u64>,
+    object_numbers: HashMap<ObjectId, TermId>,
     /// What `__CPROVER_OBJECT_SIZE` has given for each address that is in no object.
     unspecified_sizes: HashMap<TermId, TermId>,
     applications: HashMap<FunctionId, Vec<Application>>,
@@ -248,7 +248,7 @@ impl<'a> Executor<'a> {
     }
 
     fn needs_open_layout(&self) -> bool {
-        self.memory.needs_open_layout && self.memory.layout == Layout::Fixed
+        self.memory.must_open_layout()
     }
 
     fn run(&mut self, deadline: Option<Instant>) -> Result<(), Stop> {

@@ -52,11 +52,7 @@ impl Executor<'_> {
             return self.describe_address(query, offset);
         }
         match query {
-            Query::Object => {
-                let next = self.object_numbers.len() as u64 + 1;
-                let number = *self.object_numbers.entry(object).or_insert(next);
-                self.memory.offset(number)
-            }
+            Query::Object => self.object_number(object),
             Query::Offset => offset,
             Query::Size => self.memory.object(object).size,
             Query::IsDynamic => (self.memory.object(object).allocation.lifetime == Lifetime::Heap).into(),
@@ -66,8 +62,20 @@ impl Executor<'_> {
         }
     }
 
-    /// The same for a pointer into no object. If it is not null, most answers are unspecified. They must not be
-    /// false, or an assumption about such a pointer would drop every path.
+    fn object_number(&mut self, object: ObjectId) -> TermId {
+        if let Some(&known) = self.object_numbers.get(&object) {
+            return known;
+        }
+        let number = match self.stands_for_many(object) {
+            true => self.memory.fresh(&"object number".into(), self.program.model.pointer_bits()).bits,
+            false => self.memory.offset(self.object_numbers.len() as u64 + 1),
+        };
+        self.object_numbers.insert(object, number);
+        number
+    }
+
+    /// As [`Self::describe`], for a pointer into no object. If it is not null, most answers are unspecified.
+    /// They must not be false, or an assumption about such a pointer would drop every path.
     fn describe_address(&mut self, query: Query, address: TermId) -> TermId {
         let (width, offset_bits) = (self.memory.formula.width(address), self.program.options.offset_bits());
         let is_null = self.is_null_object(address);

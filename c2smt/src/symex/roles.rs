@@ -24,6 +24,11 @@ impl Stretch {
     pub fn is_body(&self) -> bool {
         matches!(self.role, Role::FunctionBody | Role::LoopBody { .. })
     }
+
+    /// Whether the instruction `pc` of the frame at this position runs as a part of it.
+    pub fn contains(&self, frame: usize, pc: Pc) -> bool {
+        frame > self.frame || frame == self.frame && self.code.contains(&pc)
+    }
 }
 
 impl Executor<'_> {
@@ -66,6 +71,12 @@ impl Executor<'_> {
         self.clause().is_some_and(|clause| clause.role == Role::Assumes)
     }
 
+    /// Whether a precondition is being assumed. It is the only clause that comes before the targets are listed.
+    pub(super) fn is_assuming_precondition(&self) -> bool {
+        let is_early = |clause: &Stretch| self.frames[clause.frame].listed.first_own == ObjectId::NONE;
+        self.is_assuming() && self.clause().is_some_and(is_early)
+    }
+
     pub(super) fn is_recursive(&self) -> bool {
         self.frame().id.is_some_and(|id| self.active[id.0 as usize].len() > 1)
     }
@@ -77,6 +88,7 @@ impl Executor<'_> {
             self.fail(Kind::Refusal, TermId::TRUE, "`__CPROVER_is_fresh` outside a contract is not supported".into());
             return TermId::FALSE;
         };
+        self.require_uncut_clause();
         let (claimed, first_own) = (self.frames[frame].claimed.clone(), self.frames[frame].listed.first_own);
         let is_here = self.current_guard();
         let is_new = self.by_target(pointer, |this, target| {

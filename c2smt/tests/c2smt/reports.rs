@@ -205,7 +205,7 @@ fn sarif_has_each_failure_with_its_place_and_flow() {
 
 #[test]
 fn one_solver_serves_all_questions_about_a_bound() {
-    let folder = Folder::with("int main(void) { unsigned char x, y; while (x) x >>= 1; assert(y * y != 2); }");
+    let folder = Folder::with("int main(void) { unsigned char x, y; while (x) x &= x - 1; assert(y * y != 2); }");
     folder.write("solver.sh", "echo >> starts; tee -a sent | acdlp-smt");
     let count = |flag: &str, what: &str| {
         let line = format!(

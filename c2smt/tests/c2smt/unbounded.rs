@@ -64,6 +64,42 @@ const PAIRS: &[(&str, &str, [&str; 2])] = &[
         ["break;", ""],
     ),
     (
+        "--pointer-check",
+        "int main() { int *p = 0; for (unsigned i = 0; nondet_int(); i++) { int x; if (p) *p = 1; if (i == 99999999) p = @; } }",
+        ["0", "&x"],
+    ),
+    (
+        "--pointer-check",
+        "int a; int main() { int *p = &a;
+           for (unsigned i = 0; nondet_int(); i++) { int *q = malloc(4); if (p) *p = 1; if (i == 99999999) p = @; free(q); } }",
+        ["0", "q"],
+    ),
+    (
+        "--pointer-check",
+        "int *walk(unsigned n, unsigned depth) { int x; return depth == 99999999 ? @ : n ? walk(n - 1, depth + 1) : 0; }
+         int main() { int *p = walk(nondet_unsigned(), 0); if (p) *p = 1; }",
+        ["0", "&x"],
+    ),
+    (
+        "",
+        "char c, *all[100]; int main() {
+           for (unsigned i = 0; nondet_int(); i++) if (i == 99999999) all[nondet_unsigned() % 100] = &c;
+           if (all[3] == &c) assert((size_t)all[3] @); }",
+        ["!= 0", "% 2 == 0"],
+    ),
+    (
+        "",
+        "int main() { size_t last = 0;
+           for (unsigned i = 0; nondet_int(); i++) {
+             char x; size_t own = __CPROVER_POINTER_OBJECT(&x); assert(i != 99999999 || own == @); last = own; } }",
+        ["__CPROVER_POINTER_OBJECT(&x)", "last"],
+    ),
+    (
+        "--memory-leak-check --property __CPROVER__start.memory-leak.1",
+        "int main() { for (unsigned i = 0; nondet_int(); i++) { void *p = malloc(4); if (@) free(p); } }",
+        ["1", "i != 99999999"],
+    ),
+    (
         "--memory-leak-check",
         "int main() { for (unsigned i = 0; nondet_int(); i++) { void *p = malloc(4); if (@) free(p); } }",
         ["1", "i != 99999999"],
@@ -118,6 +154,42 @@ fn a_bug_beyond_any_bound_is_never_proved_away() {
         let run = verify(&format!("{HEAD}{}", program.replace('@', failing)), &format!("{flags} --timeout 1"));
         assert!([Some(UNDECIDED), Some(UNSAFE)].contains(&run.status), "{program}\n{}{}", run.stdout, run.stderr);
     }
+}
+
+#[test]
+fn a_cut_does_not_hide_a_broken_contract() {
+    let undecided = |flags: &str, program: &str, reason: &str| {
+        verify(&format!("{HEAD}int g; {program}"), &format!("{flags} --timeout 2")).expect(UNDECIDED, reason);
+    };
+    undecided(
+        "--apply-loop-contracts",
+        "void f(unsigned n, unsigned depth) { int before = g;
+           if (depth == 99999999) g = 1;
+           else if (n) { while (nondet_int()) __CPROVER_loop_invariant(1) f(n - 1, depth + 1); assert(g == before); } }
+         int main() { f(nondet_unsigned(), 0); }",
+        "recursion through code that has a contract",
+    );
+    undecided(
+        "--enforce-contract f",
+        "void r(unsigned, unsigned); void f(unsigned n, unsigned depth) __CPROVER_assigns() { r(n, depth); }
+         void r(unsigned n, unsigned depth) { if (depth == 99999999) g = 1; else if (n) (depth == 5000 ? f : r)(n - 1, depth + 1); }
+         int main() { r(nondet_unsigned(), 0); }",
+        "recursion through code that has a contract",
+    );
+    undecided(
+        "--replace-call-with-contract f",
+        "int twice(int *p, unsigned n) {
+           for (unsigned i = 0; i < n; i++) if (i > 99999999 && !__CPROVER_is_fresh(p, 4)) return 0;
+           return 1; }
+         void f(int *p, unsigned n) __CPROVER_requires(twice(p, n)); int main() { f(&g, nondet_unsigned()); }",
+        "in a contract lists",
+    );
+    undecided(
+        "--replace-call-with-contract f",
+        "void targets(unsigned n) { for (unsigned i = 0; i < n; i++) if (i == 99999999) __CPROVER_object_whole(&g); }
+         void f(unsigned n) __CPROVER_assigns(targets(n)); int main() { f(nondet_unsigned()); assert(g == 0); }",
+        "in a contract lists",
+    );
 }
 
 #[test]

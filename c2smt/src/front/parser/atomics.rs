@@ -141,7 +141,10 @@ impl Parser<'_> {
             (Atomic::CompareExchange { is_indirect }, [expected, new, ..]) => {
                 let new = if is_indirect { self.dereference(new.clone(), at)? } else { as_stored(new) };
                 let wanted = self.dereference(expected.clone(), at)?;
-                let is_expected = self.compare(Comparison::Eq, old.clone(), wanted, at)?;
+                let is_expected = match object.ty.is_real() {
+                    true => self.have_same_bits(object.clone(), wanted, at)?,
+                    false => self.compare(Comparison::Eq, old.clone(), wanted, at)?,
+                };
                 let is_expected = self.save_in(steps, is_expected)?;
                 let (succeed, fail) = (self.assign(object, new, at)?, self.assign_through(expected, old, at)?);
                 let (succeed, fail) = (self.cast(succeed, &Type::void())?, self.cast(fail, &Type::void())?);
@@ -152,6 +155,20 @@ impl Parser<'_> {
         };
         steps.push(self.assign(object, new, at)?);
         Ok(result)
+    }
+
+    /// Compares two floats in memory as an exchange does: `0.0` is not `-0.0`, and a NaN may be itself.
+    fn have_same_bits(&mut self, a: Expr, b: Expr, at: Location) -> Result<Expr> {
+        let width = self.model.bits(&a.ty);
+        if !width.is_power_of_two() {
+            return Ok(Self::unsupported("an atomic comparison of `long double`", self.model.int(), at));
+        }
+        let word_pointer = self.model.integer_of(width, false).pointer();
+        let [a, b] = [a, b].map(|float| {
+            let pointer = self.address_as(float, word_pointer.clone());
+            self.dereference(pointer, at)
+        });
+        self.compare(Comparison::Eq, a?, b?, at)
     }
 
     fn assign_through(&mut self, pointer: &Expr, value: Expr, at: Location) -> Result<Expr> {

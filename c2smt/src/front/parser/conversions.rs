@@ -9,7 +9,7 @@ use crate::front::types::{Family, Field, Kind, Rank, Type};
 use crate::source::{Location, fault};
 
 /// The width of the bit-field whose value `expr` has.
-fn bit_width(expr: &Expr) -> Option<u32> {
+pub fn bit_width(expr: &Expr) -> Option<u32> {
     match &expr.kind {
         ExprKind::Member(_, field) => field.bits.map(|bits| bits.width),
         ExprKind::Assign { target: inner, .. } | ExprKind::Comma(_, inner) => bit_width(inner),
@@ -165,6 +165,17 @@ impl Parser<'_> {
             self.union_of(value, ty)
         } else {
             fault(value.at, "the value cannot be converted to the type needed here")
+        }
+    }
+
+    /// The same, for a place that is a bit-field if it has a `width`. A float must fit that, and not only the declared type.
+    pub(super) fn convert_for_store(&mut self, expr: Expr, ty: &Type, width: Option<u32>) -> Result<Expr> {
+        match (&ty.kind, width) {
+            (&Kind::Integer { signed, .. }, Some(bits)) if expr.ty.is_real() => {
+                let field = Kind::Integer { rank: self.model.rank_of(bits), signed, bits }.into();
+                Ok(coerce(cast_node(expr, &field), ty))
+            }
+            _ => self.convert(expr, ty),
         }
     }
 

@@ -154,7 +154,7 @@ impl Parser<'_> {
     /// Adds the items that put `value` in `part`. For an array, returns the length of `value`.
     fn store_initial(&mut self, part: &Part, value: Expr, items: &mut Items) -> Result<u64> {
         let Kind::Array(_, Length::Fixed(length)) = value.ty.kind else {
-            let value = self.convert(value, &part.ty)?;
+            let value = self.convert_for_store(value, &part.ty, part.bits.map(|bits| bits.width))?;
             items.put(Initial { offset: part.offset, bits: part.bits, value });
             return Ok(1);
         };

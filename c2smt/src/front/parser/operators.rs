@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::conversions::{cast_node, coerce, mixes_pointer_and_float, wrap_to};
+use super::conversions::{bit_width, cast_node, coerce, mixes_pointer_and_float, wrap_to};
 use super::floats::floating;
 use super::{Parser, Result};
 use crate::front::ast::{Arithmetic, Comparison, Expr, ExprKind, Floating, Storage, Symbol};
@@ -183,7 +183,7 @@ impl Parser<'_> {
         if !target.is_lvalue() || !target.ty.is_scalar() && target.ty.layout().is_none() {
             return fault(at, "the left side cannot be assigned to");
         }
-        let (value, ty) = (self.convert(value, &target.ty)?, target.ty.unqualified());
+        let (value, ty) = (self.convert_for_store(value, &target.ty, bit_width(&target))?, target.ty.unqualified());
         Ok(Expr::new(ExprKind::Assign { target: target.into(), value: value.into(), postfix }, ty, at))
     }
 

@@ -133,6 +133,8 @@ REAL tgamma$(REAL x) {
 }
 
 REAL lgamma$(REAL x) {
+  REAL below = floor$(x);
+  set_gamma_sign(x == 0 ? __builtin_signbit(x) : x < 0 && below != x && trunc$(below / 2) != below / 2);
   REAL finite = within(__c2smt_lgamma(rounding_mode(), x), x > 0 ? -0.13 : -infinity, infinity);
   return where(1, x == 1 || x == 2 ? 0 : x == infinity || x <= 0 && trunc$(x) == x ? infinity : finite, x, x);
 }

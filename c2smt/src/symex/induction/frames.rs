@@ -89,7 +89,7 @@ pub struct Plan {
     /// The values of the quantities that do not change.
     pub fixed: Vec<TermId>,
     /// The objects from this one on are made by the loop or the call.
-    first_own: ObjectId,
+    pub first_own: ObjectId,
     /// How many objects had an address.
     exposed: usize,
     /// The state that a round starts from, and the key of its first local register.
@@ -325,13 +325,8 @@ impl Executor<'_> {
         for (place, targets) in &plan.scalars {
             let width = place.width();
             let value = self.scalar_at(*place).unwrap_or_else(|| self.memory.fresh(&"unset".into(), width));
-            if targets.is_integer() {
-                values.push(value.bits);
-                continue;
-            }
             if targets.has_varying_offset() {
-                let zeros = self.formula().number(width, targets.zeros);
-                values.push(self.formula().binary(Op::BvAshr, value.bits, zeros));
+                values.push(self.varying_part(value, targets));
             }
             let actual = self.memory.provenance(value);
             for object in targets.flagged() {
@@ -350,6 +345,25 @@ impl Executor<'_> {
             values.push(self.formula().indicator(is_live, 1));
         }
         values
+    }
+
+    /// The value of the variable from which [`Self::arbitrary_scalar`] makes `value`.
+    ///
+    /// A pointer to an object that `targets` lacks, such as a dead one of the loop's own, comes back as a plain word. That
+    /// may be any address. Its offset would not do, since an offset of 0 would pass for null.
+    fn varying_part(&mut self, value: Scalar, targets: &Targets) -> TermId {
+        let (width, mut word) = (self.memory.formula.width(value.bits), value.bits);
+        for target in self.memory.provenance(value).iter() {
+            if !targets.objects.contains_key(&target.object) && target.object != ObjectId::NONE {
+                let address = self.memory.fresh(&"dangling".into(), width).bits;
+                word = self.formula().ite(target.condition, address, word);
+            }
+        }
+        if targets.is_integer() {
+            return word;
+        }
+        let zeros = self.formula().number(width, targets.zeros);
+        self.formula().binary(Op::BvAshr, word, zeros)
     }
 
     /// Makes the current state the one that [`Self::check_frame`] compares with.

@@ -19,6 +19,8 @@ use super::regions::{Region, regions};
 use super::{Context, Relation, Role, Subject};
 use crate::ir::Pc;
 use crate::library;
+use crate::memory::ObjectId;
+use crate::symex::roles::Stretch;
 use crate::symex::state::State;
 use crate::symex::{Executor, Moment};
 
@@ -77,6 +79,21 @@ struct Hypothesis {
 
 /// For each head of a region, the paths that are there.
 type Arrivals = Vec<Option<State>>;
+
+impl Open {
+    /// The first object that its rounds have made, if it has been cut.
+    pub(super) fn first_own(&self) -> Option<ObjectId> {
+        match &self.phase {
+            Phase::Base(_, cut) | Phase::Step(_, cut) => Some(cut.plans[0].first_own),
+            Phase::Counting { .. } | Phase::Peeling => None,
+        }
+    }
+
+    /// Whether it has been cut, and is a part of `stretch` or of a function which that calls.
+    pub(super) fn is_cut_inside(&self, stretch: &Stretch) -> bool {
+        matches!(self.phase, Phase::Base(..) | Phase::Step(..)) && stretch.contains(self.frame, self.region.first)
+    }
+}
 
 impl Executor<'_> {
     /// Takes the current paths back to `head`.

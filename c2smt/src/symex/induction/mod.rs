@@ -30,6 +30,7 @@ use super::state::State;
 use super::{Bound, Executor, Job, Moment, Stop, Unrolling};
 use crate::formula::Formula;
 use crate::ir::{Action, FunctionId, Pc};
+use crate::memory::ObjectId;
 use crate::source::Location;
 use frames::{Changes, Names};
 use regions::Region;
@@ -271,6 +272,23 @@ impl Executor<'_> {
 
     fn give_up(&mut self, at: Location, reason: &'static str) {
         self.induction().obstacle.get_or_insert(Obstacle::Construct(at, reason));
+    }
+
+    /// Called when the clause that is being evaluated lists a target or claims an object. The state does not hold those,
+    /// so a loop or recursion that is cut inside the clause would forget the ones from its earlier rounds.
+    pub(super) fn require_uncut_clause(&mut self) {
+        let Some((induction, clause)) = self.induction.as_ref().zip(self.clause()) else { return };
+        let is_in_loop = induction.loops.iter().any(|open| open.is_cut_inside(clause));
+        if is_in_loop || induction.summaries.iter().any(|summary| summary.is_inside(clause)) {
+            self.give_up(self.at, "no invariant can name the objects that a loop or recursion in a contract lists");
+        }
+    }
+
+    /// Whether a loop or recursion that is being cut has made `object`, which is then another object in each round.
+    pub(super) fn stands_for_many(&self, object: ObjectId) -> bool {
+        let Some(induction) = &self.induction else { return false };
+        let of_loops = induction.loops.iter().filter_map(loops::Open::first_own);
+        of_loops.chain(induction.summaries.iter().map(recursion::Summary::first_own)).any(|first| object >= first)
     }
 
     /// A new condition that may hold or not, and the variable that is 1 where it does.

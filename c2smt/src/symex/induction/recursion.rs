@@ -10,7 +10,9 @@ use acdlp_smtlib::TermId;
 use super::frames::{Place, Plan};
 use super::{Quantity, Relation, Role, Subject};
 use crate::ir::{FunctionId, Pc, Register};
+use crate::memory::ObjectId;
 use crate::symex::Executor;
+use crate::symex::roles::Stretch;
 use crate::symex::state::State;
 
 /// A function that is running more often than this is recursive. One that is checked against its contract runs twice.
@@ -22,6 +24,8 @@ pub struct Summary {
     function: FunctionId,
     /// The position of its frame.
     frame: usize,
+    /// How many parts of contracts were under way at the call.
+    stretches: usize,
     at_call: Plan,
     at_return: Plan,
     /// The relation of calls. That of returns is the next.
@@ -33,6 +37,17 @@ pub struct Summary {
     skipping: Option<State>,
 }
 
+impl Summary {
+    /// The first object that the body has made.
+    pub(super) fn first_own(&self) -> ObjectId {
+        self.at_call.first_own
+    }
+
+    pub(super) fn is_inside(&self, stretch: &Stretch) -> bool {
+        self.frame > stretch.frame
+    }
+}
+
 impl Executor<'_> {
     /// Called when a function has been entered, and has its arguments.
     pub(super) fn begin_call(&mut self) {
@@ -41,6 +56,10 @@ impl Executor<'_> {
         let (calls, is_constant) = (active.len(), active.first() == active.last());
         let induction = self.induction();
         if let Some(summary) = induction.summaries.iter().find(|summary| summary.function == id).cloned() {
+            if self.stretches.len() != summary.stretches {
+                // The body was run outside that contract, so nothing has held its writes to the `assigns` clause.
+                self.give_up(self.frame().called_at, "recursion through code that has a contract has no invariant");
+            }
             self.check_frame(&summary.at_call);
             let returned = self.skip_body(&summary, Role::Consecution);
             self.is_reachable = false;
@@ -85,9 +104,18 @@ impl Executor<'_> {
         };
         let relation = self.add_relation(new(Subject::Call, quantities, given));
         self.add_relation(new(Subject::Return, both, given_at_return));
-        let (frame, arguments) = (self.frames.len() - 1, Vec::new());
-        let mut summary =
-            Summary { function: id, frame, at_call, at_return, relation, first_term: 0, arguments, skipping: None };
+        let (frame, stretches, arguments) = (self.frames.len() - 1, self.stretches.len(), Vec::new());
+        let mut summary = Summary {
+            function: id,
+            frame,
+            stretches,
+            at_call,
+            at_return,
+            relation,
+            first_term: 0,
+            arguments,
+            skipping: None,
+        };
 
         let (entered, values) = (self.state.clone(), self.values(&summary.at_call));
         self.visit(relation, Role::Initiation, 0, values.clone());

@@ -59,3 +59,14 @@ fn object_bits_describe_a_machine_and_a_proof_says_so() {
     under("--object-bits 8 --alignment-check").fails("char a[4]; if ((long)a) *(int *)a = 0;", "misaligned");
     under("--object-bits 2").refused("char a, b, c, d, e; assert(&a < &b || &c < &d || (long)&e == 1);", "raise it");
 }
+
+#[test]
+fn an_arbitrary_pointer_that_equals_an_address_shows_no_more_of_it() {
+    under("")
+        .with("void *any(void); uintptr_t any_word(void); char c, d; int n;")
+        .safe("int *p = any(); if (p == &n) assert((uintptr_t)p % 4 == 0);")
+        .fails("char *p = any(); if (p == &c) assert((uintptr_t)p % 2 == 0);", "assertion")
+        .fails("uintptr_t word = any_word(); if ((char *)word == &c) assert(word % 2 == 0);", "assertion")
+        .fails("char *p = any(), *q = any(); if (p == &c && q == &d) assert(p < q);", "assertion")
+        .fails("char *p = any(), *q = any(); if (p == &c && q == &d) assert(q - p > 0);", "assertion");
+}

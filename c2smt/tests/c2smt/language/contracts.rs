@@ -157,3 +157,12 @@ fn loops_are_named_and_bounded_as_by_goto_instrument() {
     under("--apply-loop-contracts --unwind 1 --unwindset main.1:4").with(MACROS).safe(loops);
     under("--apply-loop-contracts --unwind 9 --unwindset main.1:3").with(MACROS).gives(loops, UNDECIDED, "main.1");
 }
+
+#[test]
+fn what_a_replaced_call_allocates_must_be_freed() {
+    let declarations = format!("{MACROS}int *make(void) ensures(fresh(result, 4));");
+    under("--replace-call-with-contract make --memory-leak-check --malloc-may-fail")
+        .with(&declarations)
+        .safe("int *p = make(); assert(p); free(p);")
+        .fails("make();", "memory leak");
+}

@@ -56,8 +56,34 @@ fn the_rounding_mode_may_be_unknown() {
         .safe(&format!("{any_mode} assert((one + tiny > 1) == (fegetround() == FE_UPWARD));"))
         .safe("__CPROVER_rounding_mode = 3; float big = 3e38f; assert(isfinite(big + big));")
         .safe("__CPROVER_rounding_mode = 2; assert(rint(0.1) == 1 && fegetround() == FE_UPWARD);")
+        .refused("fesetmode(0);", "no model")
         .refused("fetestexcept(FE_INEXACT);", "no model")
         .refused("__ESBMC_rounding_mode = 2; any() + 1;", "__ESBMC_rounding_mode");
+}
+
+#[test]
+fn an_old_style_parameter_is_converted_like_any_float() {
+    under("--float-overflow-check")
+        .with("#include <fenv.h>\nfloat same(x) float x; { return x; }")
+        .safe("assert(same(0.1) > 0.1); fesetround(FE_DOWNWARD); assert(same(0.1) < 0.1);")
+        .fails("same(1e300);", "floating-point overflow in a conversion");
+}
+
+#[test]
+fn an_atomic_exchange_compares_bits() {
+    let exchange = "__atomic_compare_exchange(&x, &expected, &new, 0, 0, 0)";
+    floats("")
+        .safe(&format!("float x = 0, expected = -0.0f, new = 5; assert(!{exchange} && x == 0);"))
+        .safe(&format!("double x = NAN, expected = x, new = 5; assert({exchange} && x == 5);"))
+        .refused(&format!("long double x = 0, expected = 0, new = 5; {exchange};"), "atomic comparison");
+}
+
+#[test]
+fn lgamma_sets_signgam() {
+    floats("").safe(
+        "lgamma(-0.5); assert(signgam == -1); lgammaf(-1.5f); assert(signgam == 1);
+         lgammal(-0.0L); assert(signgam == -1); lgamma(-3); assert(signgam == 1);",
+    );
 }
 
 #[test]
@@ -78,6 +104,9 @@ fn checks_find_where_infinities_and_nan_arise() {
             .safe("(signed char)between(-128.99f, 127.99f); (unsigned)between(-0.99f, 4e9f); (int)-0x1p31f;")
             .fails("(int)between(0, 0x1p31f);", "from floating point to signed 32 bits")
             .fails("(unsigned)between(-1, 0);", "from floating point to unsigned 32 bits")
+            .safe("struct { int b : 4; } s = {-8.5f}; s.b += 15.5f; assert(s.b == 7);")
+            .fails("struct { int b : 4; } s = {8.0f};", "from floating point to signed 4 bits")
+            .fails("struct { unsigned b : 4; } s = {15}; s.b += 1.0f;", "from floating point to unsigned 4 bits")
             .fails("(long)NAN;", "from floating point");
     }
 }
