@@ -17,6 +17,7 @@ use crate::{Checked, Refusal};
 pub const HEADER: &str = "acdlp-certificate 1";
 
 const CUT_SHORT: &str = "the certificate is cut short: it has no 'end'";
+const NO_GOAL: &str = "the step is outside any 'prove'";
 
 /// Checks every claim, and gives the numbers of their checks.
 pub(crate) fn check(
@@ -189,11 +190,12 @@ impl Claim<'_> {
                 let sum = words.list(|word| product(word, |factor| self.lit(factor)))?;
                 self.context.derive(&clause, &hints, &sum)?;
             }
-            b"given" | b"deny" => self.add_premise(rule == b"given", words)?,
+            b"given" => self.add_given(words)?,
+            b"deny" => self.add_unit(self.goal.as_ref().ok_or(NO_GOAL)?.formula, false)?,
             b"free" => self.context.free(self.terms, self.term(words)?)?,
             b"circuit" => self.context.circuit(self.terms, self.term(words)?)?,
             b"atom" => _ = self.context.atom(&self.polynomial(words)?)?,
-            b"value" => _ = self.context.value(self.terms, self.term(words)?, is_signed(words)?)?,
+            b"value" => _ = self.context.value(self.terms, self.term(words)?, words.either("signed", "unsigned")?)?,
             b"floor" => _ = self.context.floor(&self.polynomial(words)?, &lines::integer(words.word()?)?)?,
             b"choice" => _ = self.context.choice(self.lit(words.word()?)?, self.polynomials(words)?)?,
             b"wrap" => self.context.wrap(self.terms, self.term(words)?, self.polynomials(words)?.each_ref())?,
@@ -205,21 +207,22 @@ impl Claim<'_> {
             }
             _ => return Err(format!("there is no rule {}", quote(rule))),
         }
-        if self.goal.is_none() { Err("the step is outside any 'prove'".to_owned()) } else { self.context.pay() }
+        if self.goal.is_none() { Err(NO_GOAL.to_owned()) } else { self.context.pay() }
     }
 
-    /// Adds the unit clause for a formula whose truth value is known, or else the one that denies the goal.
-    fn add_premise(&mut self, is_given: bool, words: &mut Words<'_>) -> Checked<()> {
-        let given = is_given.then(|| self.formula(words)).transpose()?;
-        let goal = self.goal.as_mut().ok_or("the step is outside any 'prove'")?;
-        goal.uses_query |= is_given;
-        let bit = self.context.bits(given.unwrap_or(goal.formula))?[0];
-        match given {
-            Some(formula) if self.classes.are_equal(formula, TermId::TRUE) => self.context.add(&[bit]),
-            Some(formula) if self.classes.are_equal(formula, TermId::FALSE) => self.context.add(&[-bit]),
-            Some(_) => return Err("the truth value of the formula is not known".to_owned()),
-            None => self.context.add(&[-bit]),
+    /// Adds the unit clause for a formula that is known to have the stated truth value.
+    fn add_given(&mut self, words: &mut Words<'_>) -> Checked<()> {
+        let (formula, truth) = (self.formula(words)?, words.either("true", "false")?);
+        if !self.classes.are_equal(formula, truth.into()) {
+            return Err(format!("the formula is not known to be {truth}"));
         }
+        self.goal.as_mut().ok_or(NO_GOAL)?.uses_query = true;
+        self.add_unit(formula, truth)
+    }
+
+    fn add_unit(&mut self, formula: TermId, truth: bool) -> Checked<()> {
+        let bit = self.context.bits(formula)?[0];
+        self.context.add(&[if truth { bit } else { -bit }]);
         Ok(())
     }
 
@@ -279,14 +282,6 @@ impl Claim<'_> {
 fn product<T>(word: &[u8], factor: impl Fn(&[u8]) -> Checked<T>) -> Checked<(Int, Vec<T>)> {
     let mut parts = word.split(|&byte| byte == b'*');
     Ok((lines::integer(parts.next().unwrap_or_default())?, parts.map(factor).collect::<Checked<_>>()?))
-}
-
-fn is_signed(words: &mut Words<'_>) -> Checked<bool> {
-    match words.word()? {
-        b"signed" => Ok(true),
-        b"unsigned" => Ok(false),
-        other => Err(format!("{} is neither 'signed' nor 'unsigned'", quote(other))),
-    }
 }
 
 /// An operator of QF_AUFBV: its name, and then its indices.

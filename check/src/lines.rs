@@ -76,6 +76,14 @@ impl<'a> Words<'a> {
         number(self.word()?)
     }
 
+    /// Whether the next word is `yes`. If not, it must be `no`.
+    pub(crate) fn either(&mut self, yes: &str, no: &str) -> Checked<bool> {
+        match self.word()? {
+            word if word == yes.as_bytes() || word == no.as_bytes() => Ok(word == yes.as_bytes()),
+            other => Err(format!("{} is neither '{yes}' nor '{no}'", quote(other))),
+        }
+    }
+
     /// Reads each word up to the next `;`, which it skips, or to the end of the line.
     pub(crate) fn list<T>(&mut self, read: impl FnMut(&'a [u8]) -> Checked<T>) -> Checked<Vec<T>> {
         self.take_while(|word| word != b";").map(read).collect()

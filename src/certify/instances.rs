@@ -7,6 +7,7 @@
 //!    that the formulas have.
 //! 3. Applications to arrays are congruent, pair by pair.
 //! 4. Equal arrays agree at more literal indices than there are writes, which tells constant arrays apart.
+//! 5. They agree at a new index.
 
 use acdlp_check::rules::congruence;
 use acdlp_smtlib::{Int, Op, Sort, TermId, Terms};
@@ -31,6 +32,8 @@ enum Instance {
     Witness(TermId),
     /// The same, and an index.
     AgreeAt(TermId, TermId),
+    /// The same at a new index, for a sort that has no literals.
+    AgreeSomewhere(TermId),
 }
 
 #[derive(Default)]
@@ -57,15 +60,16 @@ impl Instances {
         let terms = &mut normalizer.rewriter.terms;
         let model = Model::new(terms, bits);
         let mut found = Vec::new();
-        for stage in 0..4 {
+        for stage in 0..5 {
             found = match stage {
                 0 => model.collisions(terms),
                 1 => model.agreements(terms, &model.indices),
                 2 => model.pairs_on_arrays(terms),
-                _ => {
+                3 => {
                     let literals = model.literal_indices(terms);
                     model.agreements(terms, &literals)
                 }
+                _ => model.equations.iter().map(|&(equation, _)| Instance::AgreeSomewhere(equation)).collect(),
             };
             found.retain(|&instance| self.made.insert(instance));
             if !found.is_empty() {
@@ -89,9 +93,14 @@ fn state(normalizer: &mut Normalizer, instance: Instance) -> Result<TermId, Fail
         Instance::AgreeAt(equation, index) => {
             sides(terms, equation).map(|array| terms.app(Op::Select, &[array, index]))
         }
+        Instance::AgreeSomewhere(equation) => {
+            let [a, b] = sides(terms, equation);
+            let (index, _) = steps.witness(terms, a, b)?;
+            [a, b].map(|array| terms.app(Op::Select, &[array, index]))
+        }
         Instance::Witness(equation) => {
             let [a, b] = sides(terms, equation);
-            let axiom = steps.witness(terms, a, b)?;
+            let (_, axiom) = steps.witness(terms, a, b)?;
             return normalizer.image(axiom);
         }
     };

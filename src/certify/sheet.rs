@@ -86,7 +86,7 @@ impl Sheet {
     pub(super) fn give(&mut self, terms: &Terms, steps: &mut Steps, (formula, truth): Known) -> Result<(), Failure> {
         match self.is_for_lemma {
             true => self.write(format_args!("deny")),
-            false => self.write(format_args!("given {}", steps.number(terms, formula))),
+            false => self.write(format_args!("given {} {truth}", steps.number(terms, formula))),
         }
         let bit = self.context.bits(formula)?[0];
         self.context.add(&[if truth { bit } else { -bit }]);

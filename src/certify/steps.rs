@@ -99,12 +99,12 @@ impl Steps {
         variable
     }
 
-    /// The formula that two arrays are equal unless they differ at a new index. It is then known to hold.
-    pub(super) fn witness(&mut self, terms: &mut Terms, a: TermId, b: TermId) -> Result<TermId, String> {
+    /// A new index, and the formula that two arrays are equal unless they differ there. It is then known to hold.
+    pub(super) fn witness(&mut self, terms: &mut Terms, a: TermId, b: TermId) -> Result<(TermId, TermId), String> {
         self.write(terms, "witness", &[a, b]);
         let (index, axiom) = extensionality(terms, a, b)?;
         self.count_in(index);
-        Ok(axiom)
+        Ok((index, axiom))
     }
 
     /// Writes the proof of `formula`. Its `clause_steps` end with the empty clause.

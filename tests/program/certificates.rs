@@ -169,3 +169,12 @@ fn a_cnf_gets_drat_or_lrat() {
     assert_eq!((ended.status, drat.lines().count(), drat.lines().last()), (20, 2, Some("0")));
     assert!(["1 0", "-1 0", "900 0", "-900 0"].contains(&drat.lines().next().unwrap()));
 }
+
+#[test]
+fn equations_between_arrays_are_certified_without_a_read() {
+    let constant = |value: bool| format!("((as const (Array (Array Bool Bool) Bool)) {value})");
+    for assertion in ["(distinct a a)".to_owned(), format!("(= {} {})", constant(true), constant(false))] {
+        let script = format!("(declare-const a (Array Bool Bool)) (assert {assertion}) (check-sat)");
+        assert_eq!(proved(&script, &prove(&[], &script).1), Ok(vec![1]), "{script}");
+    }
+}

@@ -244,7 +244,7 @@ fn sat_solvers_take_their_flags_and_a_proof_path() {
         assert_eq!((ended.status, ended.output.as_str(), ended.diagnostics.as_str()), (10, expected, ""), "{line}");
     }
     let proof = links.0.path().join("proof");
-    for (flags, expected) in [("", "0\n"), ("--lrat=true", "3 -1 0 1 0\n4 0 3 2 0\n")] {
+    for (flags, expected) in [("-q", "0\n"), ("--lrat=true", "3 -1 0 1 0\n4 0 3 2 0\n")] {
         let ended = links.run(&format!("cadical {flags} FILE {}", proof.display()), "p cnf 1 2\n-1 0 1 0\n");
         assert_eq!((ended.status, ended.output.as_str()), (20, "s UNSATISFIABLE\n"));
         assert_eq!(std::fs::read_to_string(&proof).unwrap(), expected);
