@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// The layers that a QF_AUFBV case can reach, under `src/`.
-const LAYERS: [&str; 7] = ["solver", "theory", "simplify", "strategy", "encode", "engine", "domain"];
+const LAYERS: [&str; 8] = ["certify", "solver", "theory", "simplify", "strategy", "encode", "engine", "domain"];
 
 /// By mechanism: how many cases reached it.
 #[derive(Default)]

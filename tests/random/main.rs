@@ -25,10 +25,10 @@ const REPORT_INTERVAL: u64 = 10_000;
 const OVERRUN: Duration = Duration::from_millis(500);
 /// A run goes on after a fault, as the next may have another cause, but by default not after this many.
 const MAX_FAULTS: u64 = 25;
-/// The sizes of a mixed run, in turn. Each gets a like share of the time.
+/// The sizes of a mixed run, in turn. Sessions and long cases take the most time.
 const MIXED: [Size; 16] = {
     use Size::*;
-    [Small, Wide, Small, Wide, Small, Wide, Small, Session, Small, Wide, Small, Wide, Small, Session, Small, Long]
+    [Small, Wide, Small, Wide, Small, Wide, Small, Session, Small, Wide, Small, Wide, Small, Wide, Small, Long]
 };
 /// A mixed run that has not reached every mechanism after this many cases never will.
 const MAX_CASES_FOR_COVERAGE: u64 = 20_000;

@@ -16,7 +16,12 @@ const MAX_SUM_WIDTH: u32 = 33;
 impl Generator {
     /// The denial of an equation. It may first assert others, which hold at the planted assignment.
     pub(super) fn denied_equation(&mut self) -> TermId {
-        let operands = [(); 3].map(|()| self.term(self.word(), 0));
+        // Other assertions soon fix the words that they share with this one, so it mostly gets its own.
+        let is_apart = !self.one_in(4);
+        let operands = [(); 3].map(|()| {
+            let fresh = is_apart.then(|| self.variable(self.word())).flatten();
+            fresh.unwrap_or_else(|| self.term(self.word(), 0))
+        });
         let sides = match self.rng.u8(..3) {
             0 if self.width <= MAX_SUM_WIDTH => self.circuit_and_meaning(operands),
             1 => self.consequence_of_equations(operands),

@@ -237,6 +237,9 @@ impl Generator {
             if self.style == Style::Theories && self.one_in(6) {
                 self.table();
             }
+            if self.one_in(40) {
+                self.tangle();
+            }
             let step = match self.rng.u8(..if incremental { 12 } else { 6 }) {
                 0 | 1 => Step::Assert(self.definition().unwrap_or_else(|| self.formula(wild))),
                 2..=5 => Step::Assert(self.formula(wild)),
@@ -251,7 +254,7 @@ impl Generator {
             }
             self.case.steps.push(step);
         }
-        if self.style == Style::Polynomial && self.size != Size::Long && self.rng.bool() {
+        if self.style == Style::Polynomial && self.size != Size::Long && !self.one_in(4) {
             let denial = self.denied_equation();
             let other_case = if self.one_in(3) { self.formula(wild) } else { TermId::FALSE };
             let goal = self.case.terms.app(Op::Or, &[denial, other_case]);
@@ -269,9 +272,33 @@ impl Generator {
         Some(self.case.terms.app(Op::Eq, &if self.rng.bool() { sides } else { [sides[1], sides[0]] }))
     }
 
+    /// Equations that define each of a few words by the others.
+    fn tangle(&mut self) {
+        let words: Vec<TermId> = (0..4).filter_map(|_| self.variable(self.word())).collect();
+        for &word in &words {
+            let op = pick(&mut self.rng, &[Op::BvAdd, Op::BvAnd, Op::BvOr]);
+            let operands = [(); 2].map(|()| pick(&mut self.rng, &words));
+            let body = self.case.terms.app(op, &operands);
+            let gap = self.case.terms.app(Op::BvSub, &[word, body]);
+            let offset = self.planted_literal(gap);
+            let sum = self.case.terms.app(Op::BvAdd, &[body, offset]);
+            self.case.steps.push(Step::Assert(self.case.terms.app(Op::Eq, &[word, sum])));
+        }
+    }
+
+    /// A disjunction whose cases share a conjunct, or all but one of them do.
+    fn cases(&mut self, wild: u8) -> TermId {
+        let shared = self.formula(wild);
+        let cases = [(); 3].map(|()| {
+            let parts = [if self.one_in(8) { TermId::TRUE } else { shared }, self.term(Sort::BOOL, 1)];
+            self.case.terms.app(Op::And, &parts)
+        });
+        self.case.terms.app(Op::Or, &cases)
+    }
+
     fn formula(&mut self, wild: u8) -> TermId {
         let depth = self.rng.u32(1..5);
-        let formula = self.term(Sort::BOOL, depth);
+        let formula = if self.one_in(16) { self.cases(wild) } else { self.term(Sort::BOOL, depth) };
         let keep = self.one_in(wild) || self.planted_value(formula) == Value::Bool(true);
         if keep { formula } else { self.case.terms.app(Op::Not, &[formula]) }
     }
