@@ -31,6 +31,10 @@ impl Budget {
         Ok(())
     }
 
+    pub(crate) fn spent(&self) -> u64 {
+        self.limit_mib.saturating_mul(1 << 20) - self.left
+    }
+
     /// Pays back what has been freed. Only LRAT frees anything.
     pub(crate) fn refund(&mut self, count: usize, bytes: u64) {
         self.left = self.left.saturating_add(count as u64 * bytes);

@@ -50,7 +50,12 @@ fn check_claims(lines: &mut Lines<impl BufRead>, queries: &mut impl Queries, lim
                     return Err("checks are numbered from 1, and claimed in order".to_owned());
                 }
                 let (terms, formulas) = queries.query(number)?;
-                Claim::new(terms, &formulas, limit_mib).follow(lines)?;
+                let own = terms.count();
+                let spent = Claim::new(terms, &formulas, limit_mib).follow(lines)?;
+                // To drop a claim's terms takes as long as the script has terms, so a small claim leaves them.
+                if spent > own as u64 * TERM_BYTES {
+                    terms.truncate(own);
+                }
                 proved.push(number);
             }
             Some(b"end") if proved.is_empty() => return Err("the certificate claims nothing".to_owned()),
@@ -89,13 +94,15 @@ impl Claim<'_> {
         Claim { terms, numbered, classes, goal: None, context: Context::new(Budget::new(limit_mib)) }
     }
 
-    /// Checks the steps up to `unsat`.
-    fn follow(mut self, lines: &mut Lines<impl BufRead>) -> Checked<()> {
+    /// Checks the steps up to `unsat`, and gives the bytes that they have built.
+    fn follow(mut self, lines: &mut Lines<impl BufRead>) -> Checked<u64> {
         loop {
             let mut words = lines.next()?.ok_or(CUT_SHORT)?;
             match words.next() {
                 None | Some([b'#', ..]) => continue,
-                Some(b"unsat") if self.classes.are_equal(TermId::TRUE, TermId::FALSE) => return words.finish(),
+                Some(b"unsat") if self.classes.are_equal(TermId::TRUE, TermId::FALSE) => {
+                    return words.finish().and(Ok(self.context.budget.spent()));
+                }
                 Some(b"unsat") => return Err("the steps have not shown that false is true".to_owned()),
                 Some(b"missing") => return Err("the solver found no certificate for this answer".to_owned()),
                 Some(rule) => self.step(rule, &mut words)?,

@@ -4,6 +4,10 @@
 //! that is not false, and that literal must be true. A hint with none is a conflict, and the clause is shown.
 
 use crate::Checked;
+use crate::budget::Budget;
+
+/// A hint of a few bytes can name a clause of any length. To read more of it than this is paid for.
+const FREE_LITERALS: usize = 256;
 
 /// A Boolean variable, numbered from 1, or its negation.
 pub type Lit = i32;
@@ -46,7 +50,8 @@ impl Assignment {
 
     /// Follows the known clause numbered `hint`, and tells whether it is a conflict.
     #[inline]
-    pub(crate) fn propagate(&mut self, hint: u64, clause: &[Lit]) -> Checked<bool> {
+    pub(crate) fn propagate(&mut self, hint: u64, clause: &[Lit], budget: &mut Budget) -> Checked<bool> {
+        budget.spend(clause.len().saturating_sub(FREE_LITERALS), 1)?;
         let mut open = clause.iter().copied().filter(|&lit| !self.is_true(-lit));
         let Some(unit) = open.next() else { return Ok(true) };
         if let Some(other) = open.find(|&lit| lit != unit) {

@@ -67,7 +67,7 @@ pub struct Verdict {
     pub proved: Vec<u64>,
     /// How many `check-sat` and `check-sat-assuming` commands the script has.
     pub checks: u64,
-    /// The errors of the script. As the standard says, a command with an error has no effect.
+    /// The errors of the script. Each comes after the claims, or lost only an assertion or a request.
     pub errors: Vec<String>,
 }
 

@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 
 use crate::budget::Budget;
 use crate::clauses::{Assignment, Lit};
-use crate::lines::{self, Lines};
+use crate::lines::{self, Lines, Words};
 use crate::{Checked, Refusal};
 
 /// What a clause takes beside its literals, counted in literals.
@@ -56,25 +56,38 @@ pub(crate) fn check(cnf: impl BufRead, mut proof: impl BufRead, budget: Budget) 
 }
 
 impl Formula {
+    /// The file must be just what its header declares, so that a cut or mangled one is not taken for another formula.
     fn read_cnf(&mut self, lines: &mut Lines<impl BufRead>) -> Checked<()> {
-        let mut clause = Vec::new();
-        while let Some(words) = lines.next()? {
-            let mut words = words.peekable();
-            match words.peek().map(|word| word[0]) {
-                Some(b'c' | b'p') => continue,
-                // The files of SATLIB end so.
-                Some(b'%') => break,
-                _ => {}
+        let (mut header, mut clause) = (None, Vec::new());
+        while let Some(mut words) = lines.next()? {
+            if header.is_none() {
+                header = read_header(words)?;
+                continue;
             }
-            for word in words {
+            // A comment may follow a clause, and the files of SATLIB end in `%`.
+            let mut has_ended = false;
+            for word in words.by_ref().take_while(|word| word[0] != b'c') {
+                has_ended = word[0] == b'%';
+                if has_ended {
+                    break;
+                }
                 match lines::number(word)? {
                     0 => self.insert(self.clauses.len() as u64 + 1, literals(&std::mem::take(&mut clause))?)?,
                     lit => clause.push(lit),
                 }
             }
+            if has_ended {
+                break;
+            }
         }
-        // A last clause may lack its 0.
-        if clause.is_empty() { Ok(()) } else { self.insert(self.clauses.len() as u64 + 1, literals(&clause)?) }
+        let declared = header.ok_or("there is no line 'p cnf VARIABLES CLAUSES'")?;
+        match (clause.is_empty(), self.clauses.len()) {
+            (false, _) => Err("the last clause has no 0".to_owned()),
+            (_, count) if count != declared => {
+                Err(format!("there are {count} clauses, and the header says {declared}"))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Checks steps up to the empty clause.
@@ -122,7 +135,7 @@ impl Formula {
     fn propagate(&mut self, hints: &[i64]) -> Checked<bool> {
         for hint in hints.iter().take_while(|hint| hint.is_positive()).map(|hint| hint.unsigned_abs()) {
             let clause = self.clauses.get(&hint).ok_or_else(|| format!("there is no clause {hint}"))?;
-            if self.assignment.propagate(hint, clause)? {
+            if self.assignment.propagate(hint, clause, &mut self.budget)? {
                 return Ok(true);
             }
         }
@@ -169,6 +182,18 @@ impl Formula {
             counts
         });
         occurrences.get(&lit).copied().unwrap_or(0)
+    }
+}
+
+/// How many clauses a header declares, or nothing for a blank line or a comment.
+fn read_header(mut words: Words<'_>) -> Checked<Option<usize>> {
+    match (words.next(), words.next()) {
+        (None | Some([b'c', ..]), _) => Ok(None),
+        (Some(b"p"), Some(b"cnf")) => {
+            let (_variables, clauses): (u64, usize) = (words.number()?, words.number()?);
+            words.finish().and(Ok(Some(clauses)))
+        }
+        _ => Err("expected 'p cnf VARIABLES CLAUSES'".to_owned()),
     }
 }
 

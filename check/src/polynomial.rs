@@ -72,10 +72,10 @@ impl Polynomial {
         Ok(self.summands().flat_map(times_other).collect())
     }
 
-    /// About how much memory it takes.
+    /// About how much memory it takes. Arithmetic is quadratic in the digits, so a long coefficient counts for more.
     pub(crate) fn bytes(&self) -> u64 {
         let bytes = |(monomial, coefficient): (&Monomial, &Int)| {
-            (MONOMIAL_BYTES + 4 * monomial.len()) as u64 + u64::from(coefficient.bit_length() / 8)
+            (MONOMIAL_BYTES + 4 * monomial.len()) as u64 + 16 * u64::from(coefficient.bit_length() / 64).pow(2)
         };
         self.summands().map(bytes).sum()
     }

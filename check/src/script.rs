@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use acdlp_smtlib::{Command, Parser, Source, TermId, Terms};
+use acdlp_smtlib::{Command, ParseError, Parser, Position, Source, TermId, Terms, Written};
 
 use crate::Checked;
 
@@ -32,6 +32,8 @@ pub(crate) struct Script<'a> {
     checks: u64,
     has_ended: bool,
     errors: Vec<String>,
+    /// The first command after which solvers may differ on what is asserted, or on the number of a check.
+    doubt: Option<String>,
     limit_mib: u64,
 }
 
@@ -46,6 +48,7 @@ impl<'a> Script<'a> {
             checks: 0,
             has_ended: false,
             errors: Vec::new(),
+            doubt: None,
             limit_mib,
         }
     }
@@ -65,17 +68,36 @@ impl<'a> Script<'a> {
                     self.checks += 1;
                     return Some(assumptions.iter().map(|assumption| assumption.term).collect());
                 }
-                Ok(Some((_, command))) => self.execute(command),
+                Ok(Some((position, command))) => self.execute(position, command),
                 Ok(None) => self.has_ended = true,
-                Err(error) if self.errors.len() < MAX_ERRORS => self.errors.push(error.to_string()),
-                Err(_) => {}
+                Err(error) => self.note(&error),
             }
         }
         None
     }
 
-    fn execute(&mut self, command: Command) {
+    /// To lose an assertion only weakens a check, and to lose a request changes none.
+    fn note(&mut self, error: &ParseError) {
+        let is_harmless = |name: &String| name == "assert" || name.starts_with("get-") || name == "set-info";
+        if error.commands().is_empty() || !error.commands().iter().all(is_harmless) {
+            self.doubt.get_or_insert_with(|| format!("an error at {error}"));
+        }
+        if self.errors.len() < MAX_ERRORS {
+            self.errors.push(error.to_string());
+        }
+    }
+
+    /// A name in a request for values lasts only if the request succeeds, which the checker cannot know.
+    fn note_names(&mut self, position: Position, requested: &[Written]) {
+        if requested.iter().any(|written| written.text.contains(":named")) {
+            self.doubt.get_or_insert_with(|| format!("a :named in the request at {position}"));
+        }
+    }
+
+    fn execute(&mut self, position: Position, command: Command) {
         match command {
+            Command::GetValue(requested) => self.note_names(position, &requested),
+            Command::Eval(requested) => self.note_names(position, &[requested]),
             Command::Assert { formula, .. } => self.assertions.push(formula),
             Command::Push(count) => self.scopes.extend(std::iter::repeat_n(self.assertions.len(), count)),
             Command::Pop(count) => {
@@ -96,7 +118,9 @@ impl<'a> Script<'a> {
 impl Queries for Script<'_> {
     fn query(&mut self, wanted: u64) -> Checked<(&mut Terms, Vec<TermId>)> {
         while let Some(assumptions) = self.next_check() {
-            if self.checks == wanted {
+            if let Some(doubt) = &self.doubt {
+                return Err(format!("the script's meaning is in doubt after {doubt}"));
+            } else if self.checks == wanted {
                 return Ok((&mut self.terms, [&self.assertions[..], &assumptions].concat()));
             }
         }

@@ -81,3 +81,40 @@ fn steps_after_the_contradiction_still_hold() {
     let certificate = "acdlp-certificate 1\ncheck 1\nsplit 5\nsplit 4\nsplit 9\nsplit 8\nsplit 7\nunsat\nend\n";
     assert_eq!(acdlp_check::check(script.as_bytes(), certificate.as_bytes(), 64).unwrap().proved, [1]);
 }
+
+#[test]
+fn long_numbers_and_long_hints_are_paid_for() {
+    let refusal = |steps: &str| {
+        let certificate = format!("acdlp-certificate 1\ncheck 1\n{steps}\n");
+        acdlp_check::check(&b"(check-sat)"[..], certificate.as_bytes(), 64).unwrap_err().to_string()
+    };
+    assert!(refusal("variable 16777216\nprove 2\nvalue 3 unsigned").contains("too large"));
+    let (many, hints): (String, _) = ((2..20_000).map(|lit| format!(" {lit}")).collect(), " 1".repeat(20_000));
+    let clause_then_hints = format!("variable 20000\nprove 2\nfree 3\nderive 1{many} ;\nderive{many} ;{hints}");
+    assert!(refusal(&clause_then_hints).contains("too large"));
+}
+
+#[test]
+fn a_claim_is_refused_where_solvers_may_read_the_script_otherwise() {
+    let verdict =
+        |script: &str| acdlp_check::check(script.as_bytes(), &b"acdlp-certificate 1\ncheck 1\nunsat\nend\n"[..], 64);
+    for script in [
+        "(get-value ((! false :named n))) (declare-const n Bool) (assert n) (check-sat)",
+        "(push 1.0) (assert false) (pop 1) (check-sat)",
+        "(check-sat-assuming (oops)) (assert false) (check-sat)",
+    ] {
+        assert!(verdict(script).unwrap_err().to_string().contains("in doubt"), "{script}");
+    }
+    assert_eq!(verdict("(assert oops) (assert false) (check-sat)").unwrap().errors.len(), 1);
+}
+
+#[test]
+fn a_cnf_must_be_what_its_header_declares() {
+    let verdict = |cnf: &str| acdlp_check::check_lrat(cnf.as_bytes(), &b"3 0 1 2 0\n"[..], 64);
+    assert_eq!(verdict("c two units\np cnf 1 2\n1 0 c note\n-1 0\n%\n0\n"), Ok(()));
+    for cnf in
+        ["p cnf 2 2\n1 0\n-1 ", "p cnf 1 1\n1 0\n0\n", "p dnf 1 2\n1 0\n-1 0\n", "p cnf 2 1\r1 2\n0\n", "1 0\n-1 0\n"]
+    {
+        assert!(verdict(cnf).is_err(), "{cnf}");
+    }
+}

@@ -90,7 +90,8 @@ impl fmt::Display for Failure {
             Failure::Limit(UnknownReason::Interrupted) => "the search for a certificate was interrupted",
             Failure::Limit(_) => "a certificate would be too large",
             Failure::Beyond => {
-                "it may rest on floats, records, integers or quantifiers, which certificates do not cover"
+                "certificates do not cover floats, records, integers or quantifiers; if the query has none, the answer \
+                 may be wrong"
             }
             Failure::Refused(cause) => cause,
         })

@@ -75,6 +75,7 @@ impl<'a> Recorder<'a> {
             Some(Err(failure)) => Err(crate::certify::Failure::from(failure).to_string()),
             Some(Ok(text)) if self.proving.checks => {
                 let cnf: String = clauses(self.cnf).map(|clause| clause_text(clause, original) + "\n").collect();
+                let cnf = format!("p cnf {} {}\n{cnf}", i32::MAX, clauses(self.cnf).count());
                 acdlp_check::check_lrat(cnf.as_bytes(), text.as_bytes(), u64::MAX)
                     .map_err(|refusal| refusal.to_string())
             }

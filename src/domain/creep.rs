@@ -17,10 +17,12 @@ use crate::trail::Trail;
 const LARGE_STEP: Tuned<u32> = Tuned { usual: 3, shrunk: 1 };
 /// How many small steps a bound may take between decisions before it counts as creeping.
 const SMALL_STEPS: Tuned<u8> = Tuned { usual: 4, shrunk: 1 };
+/// A float can also creep by large steps, through each of thousands of binades.
+const LARGE_FLOAT_STEPS: Tuned<u8> = Tuned { usual: 200, shrunk: 3 };
 /// With closure at hand, small steps matter only near 0, where they settle signs.
 const NEAR_ZERO_BITS: u32 = 2;
 
-/// The small steps that a row's bounds have taken since the last decision or backjump.
+/// The steps of one kind that a row's bounds have taken since the last decision or backjump.
 #[derive(Default)]
 pub(super) struct Ration {
     /// The value of [`Words::epoch`] at which `steps` were counted.
@@ -30,14 +32,14 @@ pub(super) struct Ration {
 }
 
 impl Ration {
-    /// Counts a small step of the bound on `side`, and tells whether it is within the ration.
-    fn take(&mut self, side: Side, epoch: u64) -> bool {
+    /// Counts a step of the bound on `side`, and tells whether it is among the first `most`.
+    fn take(&mut self, side: Side, epoch: u64, most: u8) -> bool {
         if self.epoch != epoch {
             *self = Ration { epoch, steps: [0, 0] };
         }
         let steps = &mut self.steps[usize::from(side.is_negated())];
         *steps = steps.saturating_add(1);
-        *steps <= SMALL_STEPS.get()
+        *steps <= most
     }
 }
 
@@ -51,7 +53,10 @@ impl Words {
         }
 
         if let Some(format) = self.rows[row.index()].format {
-            return self.is_large_float_step(new, format, by) || self.take_small_step(new.side);
+            return self.is_forward_float_step(row, by)
+                || self.is_large_float_step(new, format)
+                    && self.rows[row.index()].large_float_steps.take(new.side, self.epoch, LARGE_FLOAT_STEPS.get())
+                || self.take_small_step(new.side);
         }
 
         // A form's bound that only sums up those of its variables tells other equations nothing new.
@@ -78,7 +83,7 @@ impl Words {
     }
 
     fn take_small_step(&mut self, side: Side) -> bool {
-        let is_within_ration = self.rows[side.row().index()].ration.take(side, self.epoch);
+        let is_within_ration = self.rows[side.row().index()].ration.take(side, self.epoch, SMALL_STEPS.get());
         if !is_within_ration {
             testing::reached("creeping bound");
             self.closure.note_creeping();

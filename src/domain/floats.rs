@@ -59,15 +59,17 @@ impl Words {
         [low, high].map(|end| (end + &rank.constant).to().expect("a rank fits"))
     }
 
-    /// Whether a new bound on a float must be kept. A forward step cannot creep, as results follow their operands.
-    pub(super) fn is_large_float_step(&self, new: &HalfSpace, format: Format, by: TransformerId) -> bool {
-        let row = new.side.row();
-        let is_forward = match &self.transformers[by.index()] {
+    /// Whether `by` computes the float `row`. Such a step cannot creep, as results follow their operands.
+    pub(super) fn is_forward_float_step(&self, row: Row, by: TransformerId) -> bool {
+        match &self.transformers[by.index()] {
             Transformer::Rounding(rounding) => rounding.ranks.last().is_some_and(|result| result.side.row() == row),
             transformer => matches!(transformer, Transformer::Join(_)),
-        };
-        let scale = self.bounds.span(row).min(Int::pow2(format.significand_bits() - 1));
-        is_forward || self.bounds.upper(new.side) - &new.bound > &scale >> LARGE_STEP.get()
+        }
+    }
+
+    pub(super) fn is_large_float_step(&self, new: &HalfSpace, format: Format) -> bool {
+        let scale = self.bounds.span(new.side.row()).min(Int::pow2(format.significand_bits() - 1));
+        self.bounds.upper(new.side) - &new.bound > &scale >> LARGE_STEP.get()
     }
 
     /// Splits the input that has been narrowed least, if any is open. With none open, each transformer is exact.

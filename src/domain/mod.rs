@@ -116,6 +116,7 @@ struct RowState {
     /// The format, if it holds the rank of a float.
     format: Option<Format>,
     ration: Ration,
+    large_float_steps: Ration,
     /// The last analysis that it took part in.
     last_conflict: u64,
     /// How often it was the first open variable of a constraint that had to be split.

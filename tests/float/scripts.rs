@@ -145,3 +145,22 @@ fn the_largest_binades_of_the_widest_ranked_format_are_split() {
         (assert (fp.lt (fp.sqrt RNE q) q)) (check-sat)";
     assert_eq!(replies_in(Domain::Intervals, script), "sat");
 }
+
+#[test]
+fn writes_may_cover_an_index_sort_whose_declared_part_is_small() {
+    let modes = ["RNE", "RNA", "RTP", "RTN", "RTZ"];
+    let write = |array: String, mode: &&str| format!("(store {array} ((as const K) {mode}) true)");
+    let written = modes.iter().fold("((as const A) false)".to_owned(), write);
+    let sorts = "(declare-sort U 0) (define-sort K () (Array U RoundingMode)) (define-sort A () (Array K Bool))";
+    expect(&format!("{sorts} (assert (= ((as const A) true) {written})) (check-sat)"), "unknown");
+}
+
+#[test]
+fn a_bound_does_not_creep_through_every_binade() {
+    expect(
+        "(declare-const t Float128) (assert (not (fp.isInfinite t)))
+         (assert (fp.isZero (fp.fma RTZ (fp.div RNE t ((_ to_fp 15 113) RNE (- 0.3125))) ((_ to_fp 15 113) RNE 2.0) t)))
+         (check-sat)",
+        "sat",
+    );
+}

@@ -18,7 +18,6 @@ pub use self::readings::Reading;
 use crate::Checked;
 use crate::budget::Budget;
 use crate::clauses::{Assignment, Lit, TRUE};
-use crate::lines::quote;
 use crate::polynomial::Polynomial;
 
 /// The bytes of a Boolean variable with its definition and the clauses of that, about.
@@ -125,7 +124,7 @@ impl Context {
                 return Err(format!("there is no clause {hint}"));
             }
             let known = &self.lits[self.ends[hint as usize - 1]..self.ends[hint as usize]];
-            is_conflict = is_conflict || self.assignment.propagate(hint.into(), known)?;
+            is_conflict = is_conflict || self.assignment.propagate(hint.into(), known, &mut self.budget)?;
         }
         if !is_conflict {
             self.check_sum(sum)?;
@@ -152,10 +151,9 @@ impl Context {
             }
             summands.push(summand);
         }
-        let total: Polynomial = summands.into_iter().sum();
-        match total.as_constant() {
+        match summands.into_iter().sum::<Polynomial>().as_constant() {
             Some(total) if total.is_negative() => Ok(()),
-            _ => Err(format!("the sum comes to {}, not a negative constant", quote(total.to_string().as_bytes()))),
+            _ => Err("the sum is not a negative constant".to_owned()),
         }
     }
 }

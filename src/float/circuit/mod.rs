@@ -18,7 +18,7 @@ mod wires;
 
 use std::collections::BTreeMap;
 
-use acdlp_smtlib::{Format, FunId, Op, Sort, TermId, TermMap, Terms, Value};
+use acdlp_smtlib::{Format, FunId, Op, Sort, SortKind, TermId, TermMap, Terms, Value};
 use hashbrown::{HashMap, HashSet};
 
 pub(crate) use self::storage::loaded;
@@ -198,7 +198,7 @@ impl Circuits {
     /// it takes a constant array, and writes that may cover a whole sort of floats or modes.
     pub(crate) fn may_rest_on_spare_cells(&self, terms: &Terms) -> bool {
         self.coverage.iter().any(|(&sort, Coverage { written, has_constant_array })| {
-            *has_constant_array && Value::count_of(terms, sort).is_some_and(|count| written.len() >= count as usize)
+            *has_constant_array && least_count(terms, sort).is_some_and(|count| written.len() >= count as usize)
         })
     }
 
@@ -309,4 +309,16 @@ impl Circuits {
 
 fn is_array_with_floats(terms: &Terms, sort: Sort) -> bool {
     terms.array_parts(sort).is_some() && holds_floats(terms, sort)
+}
+
+/// The fewest values that a sort can have, if that is below `2^32`. A declared sort may have one.
+fn least_count(terms: &Terms, sort: Sort) -> Option<u32> {
+    match terms.sort_kind(sort) {
+        SortKind::Declared(_) => Some(1),
+        SortKind::Array(index, element) => match least_count(terms, element)? {
+            1 => Some(1),
+            count => count.checked_pow(least_count(terms, index)?),
+        },
+        _ => Value::count_of(terms, sort),
+    }
 }
