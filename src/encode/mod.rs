@@ -116,7 +116,6 @@ impl Encoder {
         if let Some(deferred) = &mut self.deferred {
             deferred.build_due(&mut self.circuit.gates, terms, &self.bits, effort)?;
             self.conjuncts.extend(deferred.facts.drain(..));
-            self.suggestions.append(&mut deferred.suggestions);
         }
         while let Some(&signal) = self.conjuncts.front() {
             let parts = self.circuit.split(signal);

@@ -2,8 +2,7 @@
 //!
 //! Such a term starts as free bits under a few cheap facts. That only adds models, so an `unsat` stands. A model stands
 //! if the terms that it depends on have the right values; any that has a wrong one gets its circuit, and the search goes
-//! on. In `ite(c, x * y, 0) = 0`, a model with `c` false never needs the multiplier. A very large circuit comes in
-//! grades: first a few [`Part`]s of it, each exact around the model at hand, and only then the whole.
+//! on. In `ite(c, x * y, 0) = 0`, a model with `c` false never needs the multiplier.
 //!
 //! Facts and circuits are true of the operator, whatever is asserted, so they are kept across checks.
 
@@ -11,7 +10,6 @@ use acdlp_smtlib::{BitVec, Int, Op, TermId, TermMap, Terms, Value, apply_op};
 
 use super::facts::Facts;
 use super::gates::Gates;
-use super::graded::Part;
 use super::{BitTable, Bits, Circuit, Signal, blast, gate_estimate, is_heavy, significant};
 use crate::encode::effort::{Effort, Stop};
 use crate::testing::{Tuned, reached};
@@ -22,30 +20,15 @@ const MIN_GATES: Tuned<u64> = Tuned { usual: 1000, shrunk: 8 };
 const EXACT_LOW_BITS: usize = 3;
 /// Each round is a whole search, so after this many every remaining term gets its circuit.
 const MAX_ROUNDS: Tuned<u32> = Tuned { usual: 24, shrunk: 2 };
-/// A circuit of this many gates, such as a multiplier of 128 bits, comes in parts first.
-const MIN_GRADED_GATES: Tuned<u64> = Tuned { usual: 20_000, shrunk: 30 };
-/// A term gets this many parts at most, and none once they add up to half its circuit.
-const MAX_PARTS: Tuned<u32> = Tuned { usual: 8, shrunk: 2 };
-
-/// The parts that a term without a circuit has got.
-#[derive(Clone, Copy, Default)]
-struct Parts {
-    count: u32,
-    gates: u64,
-}
 
 #[derive(Default)]
 pub(crate) struct Deferred {
     /// The terms that have no circuit yet.
-    free: TermMap<Parts>,
+    free: TermMap<()>,
     /// How many there are.
     count: usize,
     /// Terms whose circuits are due.
     due: Vec<TermId>,
-    /// Likewise for parts of circuits.
-    due_parts: Vec<(TermId, Part)>,
-    /// The conditions of the latest parts. The search does well to keep them true, as it then keeps exact results.
-    pub(crate) suggestions: Vec<Signal>,
     /// Facts that are not yet asserted.
     pub(crate) facts: Vec<Signal>,
     /// How many models have been refuted since all circuits were last made due.
@@ -70,7 +53,7 @@ impl Deferred {
         if !is_heavy(op) || op == Op::BvSmulo || gate_estimate(terms, table, term) < MIN_GATES.get() {
             return Ok(None);
         }
-        let [a, b] = operands(terms, table, term);
+        let [a, b] = [0, 1].map(|position| table.get(terms, terms.args(term)[position]));
         let mut result: Bits = (0..terms.width(term).max(1)).map(|_| gates.input()).collect();
         if op == Op::BvMul {
             let exact = EXACT_LOW_BITS.min(a.len());
@@ -87,7 +70,7 @@ impl Deferred {
             _ => facts.of_signed_division(a, b, &result, op == Op::BvSdiv),
         }
         reached("circuit deferred");
-        self.free.insert(term, Parts::default());
+        self.free.insert(term, ());
         self.count += 1;
         Ok(Some(result))
     }
@@ -105,7 +88,7 @@ impl Deferred {
         let holds = |signal: Signal| values[signal.index()] != signal.is_negated();
         let word = |term: TermId| {
             let bits = table.get(terms, term);
-            BitVec::new(bits.len() as u32, Int::from_bits(bits.iter().map(|&bit| holds(bit))))
+            Value::from(BitVec::new(bits.len() as u32, Int::from_bits(bits.iter().map(|&bit| holds(bit)))))
         };
         debug_assert!(self.due.is_empty() && self.facts.is_empty(), "the search began with nothing left to build");
         let (mut relevant, mut pending) = (TermMap::default(), formulas.to_vec());
@@ -124,11 +107,9 @@ impl Deferred {
                 _ => pending.extend(args),
             }
             if self.free.contains(term) {
-                let (a, b) = (word(args[0]), word(args[1]));
-                let given =
-                    if terms.width(term) == 0 { Value::Bool(holds(table.signal(term))) } else { word(term).into() };
-                if apply_op(terms, op, &[&a.clone().into(), &b.clone().into()]) != given {
-                    self.make_due(terms, table, term, [&a, &b]);
+                let given = if terms.width(term) == 0 { Value::Bool(holds(table.signal(term))) } else { word(term) };
+                if apply_op(terms, op, &[&word(args[0]), &word(args[1])]) != given {
+                    self.due.push(term);
                 }
             }
         }
@@ -139,19 +120,7 @@ impl Deferred {
             let is_needed = |&term: &TermId| self.free.contains(term) && relevant.contains(term);
             self.due = table.terms.iter().copied().filter(is_needed).collect();
         }
-        !self.due.is_empty() || !self.due_parts.is_empty()
-    }
-
-    /// Asks for the next grade of a term that has a wrong value on operands with these `values`.
-    fn make_due(&mut self, terms: &Terms, table: &BitTable, term: TermId, values: [&BitVec; 2]) {
-        let whole = gate_estimate(terms, table, term);
-        let parts = self.free.slot(term).as_mut().expect("a term without a circuit");
-        if whole < MIN_GRADED_GATES.get() || parts.count == MAX_PARTS.get() || parts.gates > whole / 2 {
-            return self.due.push(term);
-        }
-        let part = Part::covering(terms.op(term), operands(terms, table, term), values);
-        *parts = Parts { count: parts.count + 1, gates: parts.gates + part.gates };
-        self.due_parts.push((term, part));
+        !self.due.is_empty()
     }
 
     /// Builds the circuits that are due, and ties them to the free bits.
@@ -162,14 +131,6 @@ impl Deferred {
         table: &BitTable,
         effort: &mut Effort<'_>,
     ) -> Result<(), Stop> {
-        while let Some((term, part)) = self.due_parts.pop() {
-            reached("part of a deferred circuit built");
-            let (covers, exact) = part.build(terms.op(term), operands(terms, table, term), gates, effort)?;
-            for differs in gates.zip(&exact, table.get(terms, term), Gates::xor) {
-                self.facts.push(!gates.and(covers, differs));
-            }
-            self.suggestions.push(covers);
-        }
         while let Some(&term) = self.due.last() {
             let exact = blast(gates, terms, table, term, effort);
             // A circuit that is too large must not block later checks.
@@ -185,10 +146,6 @@ impl Deferred {
         }
         Ok(())
     }
-}
-
-fn operands<'a>(terms: &Terms, table: &'a BitTable, term: TermId) -> [&'a [Signal]; 2] {
-    [0, 1].map(|position| table.get(terms, terms.args(term)[position]))
 }
 
 /// By gate: its value in the engine's model.

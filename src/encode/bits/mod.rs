@@ -8,7 +8,6 @@ mod clausify;
 mod deferred;
 mod facts;
 mod gates;
-mod graded;
 
 use acdlp_smtlib::{Op, TermId, TermMap, Terms};
 pub(crate) use arithmetic::Bits;
