@@ -8,8 +8,15 @@ use std::process::Command;
 use crate::harness::{PROGRAM, ROOT, run};
 use crate::repl::Terminal;
 
-const PAGES: [&str; 6] =
-    ["README.md", "docs/smtlib.md", "docs/options.md", "docs/repl.md", "docs/clients.md", "docs/limits.md"];
+const PAGES: [&str; 7] = [
+    "README.md",
+    "docs/smtlib.md",
+    "docs/options.md",
+    "docs/repl.md",
+    "docs/clients.md",
+    "docs/limits.md",
+    "docs/certificates.md",
+];
 
 fn read(page: &str) -> String {
     fs::read_to_string(Path::new(ROOT).join(page)).unwrap()
