@@ -28,6 +28,8 @@ mod derivation;
 mod dialect;
 mod dimacs;
 mod domain;
+#[doc(hidden)]
+pub mod embedding;
 mod encode;
 mod engine;
 mod float;

@@ -1,0 +1,169 @@
+//! The store of Python's terms, and the copying of terms between stores.
+//!
+//! In z3py, two constants with the same name and sort are the same constant. [`Names`] gives a [`Terms`] that rule. So
+//! a term that is copied to a solver and back is the term that it was.
+
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+
+use acdlp_smt::smtlib::{FunId, Op, Sort, SortKind, TermId, Terms};
+use hashbrown::{HashMap, HashSet};
+use pyo3::PyResult;
+
+use crate::error;
+
+#[derive(Default)]
+pub struct Store {
+    pub terms: Terms,
+    pub names: Names,
+}
+
+/// The store of Python's terms. Do not run Python code while holding it, since that code may want it too.
+pub fn shared() -> MutexGuard<'static, Store> {
+    static SHARED: LazyLock<Mutex<Store>> = LazyLock::new(Mutex::default);
+    // Terms are only ever added, each in one step, so a panic leaves the store whole.
+    SHARED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The declarations of one [`Terms`].
+#[derive(Default)]
+pub struct Names {
+    sorts: HashMap<String, Sort>,
+    functions: HashMap<(String, Vec<Sort>, Sort), FunId>,
+    /// The term of each function that has no arguments.
+    constants: HashMap<FunId, TermId>,
+}
+
+/// What terms of one store have been copied to in another.
+pub type Images = HashMap<TermId, TermId>;
+
+impl Names {
+    pub fn sort(&mut self, terms: &mut Terms, name: &str) -> Sort {
+        *self.sorts.entry_ref(name).or_insert_with(|| terms.declare_sort(name))
+    }
+
+    pub fn function(&mut self, terms: &mut Terms, name: &str, domain: &[Sort], range: Sort) -> FunId {
+        *self.functions.entry((name.to_owned(), domain.to_vec(), range)).or_insert_with(|| {
+            if !domain.is_empty() {
+                return terms.declare_fun(name, domain, range);
+            }
+            let constant = terms.declare_const(name, range);
+            let Op::Var(function) = terms.op(constant) else { unreachable!("it is a declared constant") };
+            self.constants.insert(function, constant);
+            function
+        })
+    }
+
+    /// The term of a function, if it has no arguments.
+    pub fn constant(&self, function: FunId) -> Option<TermId> {
+        self.constants.get(&function).copied()
+    }
+
+    /// Copies `root` into `to`, which these are the names of.
+    pub fn copy(&mut self, from: &Terms, to: &mut Terms, images: &mut Images, root: TermId) -> PyResult<TermId> {
+        let mut seen = HashSet::new();
+        for term in from.post_order(&[root], |term| !images.contains_key(&term) && seen.insert(term)) {
+            let args: Vec<TermId> = from.args(term).iter().map(|arg| images[arg]).collect();
+            let image = match from.op(term) {
+                Op::Const => from.as_value(term).and_then(|value| to.literal(value)).expect("it is a literal"),
+                Op::Var(constant) => {
+                    let constant = self.copy_function(from, to, constant)?;
+                    self.constants[&constant]
+                }
+                Op::Bound(variable) => {
+                    let sort = self.copy_sort(from, to, from.sort(term))?;
+                    to.bound_variable(&from.function(variable).name, sort)
+                }
+                Op::Apply(function) => {
+                    let function = self.copy_function(from, to, function)?;
+                    to.app(Op::Apply(function), &args)
+                }
+                Op::ConstArray(sort) => {
+                    let sort = self.copy_sort(from, to, sort)?;
+                    to.app(Op::ConstArray(sort), &args)
+                }
+                Op::Construct(_) | Op::Field(..) => return Err(error(NO_DATATYPES)),
+                op => to.app(op, &args),
+            };
+            images.insert(term, image);
+        }
+        Ok(images[&root])
+    }
+
+    pub fn copy_function(&mut self, from: &Terms, to: &mut Terms, function: FunId) -> PyResult<FunId> {
+        let function = from.function(function);
+        let domain =
+            function.domain.iter().map(|&sort| self.copy_sort(from, to, sort)).collect::<PyResult<Vec<_>>>()?;
+        let range = self.copy_sort(from, to, function.range)?;
+        Ok(self.function(to, &function.name, &domain, range))
+    }
+
+    fn copy_sort(&mut self, from: &Terms, to: &mut Terms, sort: Sort) -> PyResult<Sort> {
+        Ok(match from.sort_kind(sort) {
+            SortKind::Array(index, element) => {
+                let (index, element) = (self.copy_sort(from, to, index)?, self.copy_sort(from, to, element)?);
+                to.array_sort(index, element)
+            }
+            SortKind::Declared(name) => self.sort(to, &name),
+            SortKind::Record(_) => return Err(error(NO_DATATYPES)),
+            // The others are the same in every store.
+            _ => sort,
+        })
+    }
+}
+
+const NO_DATATYPES: &str = "acdlp does not support datatypes";
+
+/// The terms under `roots`, each after its arguments. Unlike [`Terms::cone`], its cost is not that of the whole store.
+pub fn cone(terms: &Terms, roots: &[TermId]) -> Vec<TermId> {
+    let mut seen = HashSet::new();
+    terms.post_order(roots, |term| seen.insert(term))
+}
+
+impl Store {
+    /// Rebuilds `root` from the leaves up. `rule` gives the image of a term from the images of its arguments.
+    pub fn rebuild(&mut self, root: TermId, mut rule: impl FnMut(&mut Store, TermId, &[TermId]) -> TermId) -> TermId {
+        let mut images = Images::new();
+        for term in cone(&self.terms, &[root]) {
+            let args: Vec<TermId> = self.terms.args(term).iter().map(|arg| images[arg]).collect();
+            images.insert(term, rule(self, term, &args));
+        }
+        images[&root]
+    }
+
+    /// `term` with other arguments, of the same sorts.
+    pub fn with_args(&mut self, term: TermId, args: &[TermId]) -> TermId {
+        if args == self.terms.args(term) { term } else { self.terms.app(self.terms.op(term), args) }
+    }
+
+    /// `root` with all of `replacements` made at once. Each must keep its sort.
+    pub fn substitute(&mut self, root: TermId, replacements: &Images) -> TermId {
+        self.rebuild(root, |store, term, args| match replacements.get(&term) {
+            Some(&replacement) => replacement,
+            None => store.with_args(term, args),
+        })
+    }
+}
+
+/// The terms of `cone` that hold a variable without its binder. `cone` lists each term after its arguments.
+pub fn open_terms(terms: &Terms, cone: &[TermId]) -> HashSet<TermId> {
+    let mut free: HashMap<TermId, Vec<TermId>> = HashMap::new();
+    for &term in cone {
+        let mut variables: Vec<TermId> =
+            terms.args(term).iter().filter_map(|arg| free.get(arg)).flatten().copied().collect();
+        match terms.op(term) {
+            Op::Bound(_) => variables.push(term),
+            op if op.is_binder() => variables.retain(|&variable| variable != terms.args(term)[0]),
+            _ => {}
+        }
+        if !variables.is_empty() {
+            variables.sort_unstable();
+            variables.dedup();
+            free.insert(term, variables);
+        }
+    }
+    free.into_keys().collect()
+}
+
+pub fn is_open(terms: &Terms, term: TermId) -> bool {
+    open_terms(terms, &cone(terms, &[term])).contains(&term)
+}
