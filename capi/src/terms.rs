@@ -58,7 +58,9 @@ pub unsafe extern "C" fn acdlp_sort_of(solver: *const Handle, term: u32) -> u32 
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn acdlp_declare_const(solver: *const Handle, name: *const c_char, sort: u32) -> u32 {
-    unsafe { term(solver, |session| Ok(session.solver.terms_mut().declare_const(text(name)?, session.sorts.get(sort)?))) }
+    unsafe {
+        term(solver, |session| Ok(session.solver.terms_mut().declare_const(text(name)?, session.sorts.get(sort)?)))
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -91,11 +93,17 @@ pub unsafe extern "C" fn acdlp_bv(solver: *const Handle, width: u32, value: u64)
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn acdlp_bv_from_digits(solver: *const Handle, width: u32, digits: *const c_char, base: u32) -> u32 {
+pub unsafe extern "C" fn acdlp_bv_from_digits(
+    solver: *const Handle,
+    width: u32,
+    digits: *const c_char,
+    base: u32,
+) -> u32 {
     let make = |session: &mut Session| {
         let written = unsafe { text(digits) }?;
         let digits = written.strip_prefix('-').unwrap_or(written);
-        let is_valid = (2..=36).contains(&base) && !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(base));
+        let is_valid =
+            (2..=36).contains(&base) && !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(base));
         let magnitude = is_valid.then(|| Int::parse(digits.as_bytes(), base)).flatten();
         let magnitude = magnitude.ok_or_else(|| format!("'{written}' is not a number in base {base}"))?;
         let number = if written.starts_with('-') { -magnitude } else { magnitude };
@@ -107,7 +115,8 @@ pub unsafe extern "C" fn acdlp_bv_from_digits(solver: *const Handle, width: u32,
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn acdlp_const_array(solver: *const Handle, index: u32, element: u32) -> u32 {
     let make = |session: &mut Session| {
-        let (index, element, terms) = (session.sorts.get(index)?, session.terms.get(element)?, session.solver.terms_mut());
+        let (index, element, terms) =
+            (session.sorts.get(index)?, session.terms.get(element)?, session.solver.terms_mut());
         let sort = terms.array_sort(index, terms.sort(element));
         application(session, Op::ConstArray(sort), &[element])
     };
@@ -115,7 +124,12 @@ pub unsafe extern "C" fn acdlp_const_array(solver: *const Handle, index: u32, el
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn acdlp_apply(solver: *const Handle, name: *const c_char, count: usize, args: *const u32) -> u32 {
+pub unsafe extern "C" fn acdlp_apply(
+    solver: *const Handle,
+    name: *const c_char,
+    count: usize,
+    args: *const u32,
+) -> u32 {
     unsafe { acdlp_apply_indexed(solver, name, 0, ptr::null(), count, args) }
 }
 

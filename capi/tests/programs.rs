@@ -30,7 +30,8 @@ fn run(source: &Path, library_file: &str) -> String {
         return output_of(&mut Command::new(program));
     }
     // The table of operators lives as long as the process, and a pointer into its middle holds it.
-    let flags = ["--error-exitcode=1", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect", "--fair-sched=yes"];
+    let flags =
+        ["--error-exitcode=1", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect", "--fair-sched=yes"];
     output_of(Command::new("valgrind").args(flags).arg(program))
 }
 

@@ -25,7 +25,7 @@ from maturin import (  # noqa: F401
 )
 
 # Each package has a program of its own name.
-PACKAGES = ["acdlp-smt", "c2smt"]
+PACKAGES = ["acdlp-smt", "c2smt", "acdlp-check"]
 EXECUTABLE_FILE = 0o100755
 
 Settings = Mapping[str, Any] | None

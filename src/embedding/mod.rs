@@ -1,9 +1,16 @@
 //! What the C library and the Python package need beyond the public API. It is not stable.
 
+mod cubes;
+mod delegation;
 mod operators;
+mod question;
+mod sat;
 
 use acdlp_smtlib::{TermId, Terms};
+pub use cubes::{CubeSolver, Literal};
+pub use delegation::{Address, Delegate, Verdict, run_delegating};
 pub use operators::{indices_of, operator_named};
+pub use sat::SatSolver;
 
 use crate::limits::{Limits, Monitor};
 use crate::simplify::{Rewriter, Simplifier};

@@ -29,6 +29,26 @@ impl Encoder {
         self.circuit.known_lit(self.bits.get(terms, term)[bit as usize] ^ !value)
     }
 
+    /// Up to `count` bits to split a stopped check on, best first. Each comes after its term's position in `subjects`.
+    pub(crate) fn choose_splits(
+        &mut self,
+        terms: &Terms,
+        subjects: &[Option<TermId>],
+        count: usize,
+    ) -> Vec<(usize, u32)> {
+        let (mut lits, mut places) = (Vec::new(), Vec::new());
+        for (position, subject) in subjects.iter().enumerate() {
+            let Some(term) = subject.filter(|&term| self.bits.contains(term)) else { continue };
+            for (bit, &signal) in (0..).zip(self.bits.get(terms, term)) {
+                if let Some(lit) = self.circuit.known_lit(signal) {
+                    lits.push(lit);
+                    places.push((position, bit));
+                }
+            }
+        }
+        self.engine_mut().choose_splits(&lits, count).into_iter().map(|chosen| places[chosen]).collect()
+    }
+
     /// What each variable stands for. Formulas win over bits, since every configuration has them.
     ///
     /// A learnt atom has no name, but may get one if its variable is reused. So the table is built anew for each use.

@@ -38,6 +38,7 @@ impl Engine {
         self.statistics.conflict_literals += clause.len() as u64;
         self.record_learnt(uip, &clause);
         self.outbox.offer(&clause);
+        self.tap.offer(&clause);
         self.forks.offer(&clause, glue);
         self.add_asserting(&clause, glue);
         self.clause_buffer = clause;

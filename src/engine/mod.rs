@@ -25,6 +25,8 @@ mod outbox;
 mod phases;
 mod reduce;
 mod schedule;
+mod splits;
+mod tap;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -42,6 +44,7 @@ use outbox::Outbox;
 pub(crate) use outbox::ShortClause;
 use phases::Phases;
 use schedule::Schedule;
+use tap::Tap;
 pub(crate) use witness::Witness;
 
 use crate::domain::{HalfSpace, Words};
@@ -102,6 +105,7 @@ pub(crate) struct Engine {
     inprocessing: Inprocessing,
     graphs: Vec<ConflictGraph>,
     outbox: Outbox,
+    tap: Tap,
     forks: Forks,
     /// Kept only for a proof.
     log: Option<Box<Log>>,
@@ -138,6 +142,7 @@ impl Engine {
             inprocessing: Inprocessing::default(),
             graphs: Vec::new(),
             outbox: Outbox::default(),
+            tap: Tap::default(),
             forks: Forks::default(),
             log: None,
             witnesses: Vec::new(),

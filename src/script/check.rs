@@ -34,7 +34,7 @@ impl Session {
             self.note_writing(&path, written);
         }
         let start = Instant::now();
-        let mut answer = self.check_in_time_left(&formulas);
+        let mut answer = self.foregone_answer.take().unwrap_or_else(|| self.check_in_time_left(&formulas));
         if let Some(path) = self.extras.conflict_graph.clone() {
             self.note_writing(&path, fs::write(&path, self.solver.conflict_graph()));
         }

@@ -18,7 +18,7 @@ const UNSUPPORTED_LOGIC: &str = "is not supported; QF_BV, QF_FP and their forms 
 
 impl Session {
     /// The reply to a rejected command. The standard's `unsupported` has no room for a cause, so a warning gives it.
-    pub(super) fn refusal(&mut self, error: &ParseError) -> String {
+    pub(crate) fn refusal(&mut self, error: &ParseError) -> String {
         let is_command = error.commands().first().is_some_and(|name| UNSUPPORTED_COMMANDS.contains(&name.as_str()));
         if !is_command && !error.cause().ends_with(UNSUPPORTED_LOGIC) {
             return reply::error(error);

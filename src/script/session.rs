@@ -16,7 +16,7 @@ use crate::certify::Certifier;
 use crate::dialect::{self, Dialect};
 use crate::input::DEFAULT_UNPACK_MIB;
 use crate::options::Options;
-use crate::solver::Solver;
+use crate::solver::{Answer, Solver};
 use crate::statistics::Statistics;
 
 /// What the command line sets, beside the [`Options`] of the solver.
@@ -82,6 +82,8 @@ pub(crate) struct Session {
     scopes: Vec<Scope>,
     /// The last check, while the assertions are as they were.
     pub(super) last_check: Option<Check>,
+    /// The answer to the next check, if the solver has been brought to it already.
+    pub(crate) foregone_answer: Option<Answer>,
     /// How long it took to read the commands since the last reply.
     pub(super) reading_time: Duration,
     /// Those that [`Session::deliver`] has yet to write.
@@ -113,6 +115,7 @@ impl Session {
             rejections: Rejections::default(),
             scopes: Vec::new(),
             last_check: None,
+            foregone_answer: None,
             reading_time: Duration::ZERO,
             warnings: Vec::new(),
             has_failed_to_write: false,
@@ -177,6 +180,11 @@ impl Session {
         let mut statistics = self.solver.statistics();
         statistics.add(&self.earlier_work);
         statistics
+    }
+
+    /// All the assertions, named or not.
+    pub(crate) fn asserted_formulas(&self) -> impl Iterator<Item = TermId> {
+        self.assertions.iter().map(|assertion| assertion.formula)
     }
 
     /// The named assertions that the solver must be given as assumptions.

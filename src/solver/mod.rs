@@ -1,5 +1,6 @@
 //! The assertion stack, and one check from assertions to a checked model.
 
+mod cubes;
 mod extended;
 mod floats;
 mod pipeline;

@@ -132,6 +132,17 @@ impl Pipeline {
         Ok((formulas, others))
     }
 
+    /// What stands for each of `terms` in the engine's formulas, where something does.
+    pub(super) fn known_images(
+        &mut self,
+        rewriter: &mut Rewriter,
+        terms: &[TermId],
+        limits: &Limits,
+    ) -> Result<Vec<Option<TermId>>, UnknownReason> {
+        let simplified = self.simplify(rewriter, terms, limits)?.unwrap_or_default();
+        Ok(simplified.into_iter().map(|term| self.theory.known_image(term)).collect())
+    }
+
     pub(super) fn assumes_large_sorts(&self) -> bool {
         self.theory.assumes_large_sorts()
     }

@@ -184,6 +184,17 @@ impl Strategy {
         statistics
     }
 
+    /// The bits of `subjects` on which the engine of bits would split the last check. It has none before it has searched.
+    pub(crate) fn choose_splits(
+        &mut self,
+        terms: &Terms,
+        subjects: &[Option<TermId>],
+        count: usize,
+    ) -> Vec<(usize, u32)> {
+        let of_bits = self.configurations.iter_mut().find(|one| one.domain() == Domain::Bits && one.is_ready());
+        of_bits.map_or(Vec::new(), |configuration| configuration.encoder.choose_splits(terms, subjects, count))
+    }
+
     /// The first conflicts as Graphviz DOT.
     pub(crate) fn conflict_graph(&self, terms: &Terms) -> String {
         let mut dot = String::from(

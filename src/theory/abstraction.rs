@@ -32,6 +32,10 @@ impl Abstraction {
         self.images[term]
     }
 
+    pub(super) fn known_image(&self, term: TermId) -> Option<TermId> {
+        self.images.get(term).copied()
+    }
+
     pub(super) fn take_pairs(&mut self) -> Vec<(TermId, TermId)> {
         std::mem::take(&mut self.pairs)
     }

@@ -63,6 +63,11 @@ impl Theory {
         Ok(images)
     }
 
+    /// What stands for a simplified term, if it has been abstracted.
+    pub(crate) fn known_image(&self, term: TermId) -> Option<TermId> {
+        self.abstraction.known_image(term)
+    }
+
     /// Whether a refutation may have missed models in which a declared sort is small.
     pub(crate) fn assumes_large_sorts(&self) -> bool {
         self.lemmas.assume_large_sorts

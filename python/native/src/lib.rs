@@ -4,6 +4,7 @@
 //! into terms of its own, so it can search while other threads build. A model is copied back, and outlives its check.
 #![cfg(feature = "extension")]
 
+mod cluster;
 mod evaluate;
 mod model;
 mod numbers;
@@ -26,6 +27,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         Z3Exception,
+        cluster::{CubeSolver, run_script},
         evaluate::{simplify, substitute},
         model::Model,
         reader::Reader,
