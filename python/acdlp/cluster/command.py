@@ -2,6 +2,7 @@
 
 import argparse
 import importlib.util
+import math
 import os
 import signal
 import time
@@ -119,7 +120,7 @@ def _run_query(arguments: argparse.Namespace, connection: Connection) -> int:
     trace = connection.enter_context(_open_trace(arguments.trace, path)) if arguments.trace else None
 
     def decide(script: bytes, address: tuple[int, int], seconds: float | None) -> tuple[str, str, list[int]]:
-        deadline = None if seconds is None else time.monotonic() + seconds
+        deadline = math.inf if seconds is None else time.monotonic() + seconds
         # It imports Dask, which an easy query need not wait for.
         from .search import Search, Settings
 

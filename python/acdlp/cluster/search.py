@@ -4,15 +4,15 @@ A split costs work, since both halves learn much the same. So a cube is split on
 workers. Otherwise it runs again with a larger budget, and the worker that has just come free, which knows it, takes it.
 """
 
+import collections
 import contextlib
 import functools
+import itertools
 import json
 import math
 import queue
 import time
 import uuid
-import warnings
-import zlib
 from dataclasses import dataclass
 from typing import TextIO
 
@@ -57,39 +57,47 @@ class Search:
     def __init__(self, client: Client, script: bytes, address: tuple[int, int], settings: Settings) -> None:
         self.client = client
         self.settings = settings
-        self.check = worker.Check(uuid.uuid4().hex, address, settings.seed, settings.mebibytes)
+        self.check = worker.Check(script, address, settings.seed, settings.mebibytes)
         self.tree = Tree()
-        self._runs_made = 0
+        self._numbers = itertools.count()
+        # Oldest first, so that a cube with a model is not kept waiting by the endless turns of others.
+        self._waiting: collections.deque[Run] = collections.deque()
         self._running: dict[Future, Run] = {}
         self._ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
         # Why a leaf was given up. It stays in the tree.
         self._given_up: dict[Cube, str] = {}
-        self._census = (-math.inf, 0)
-        with warnings.catch_warnings():
-            # Dask advises to scatter large data. That would die with its worker, and the result of a task is made again.
-            warnings.filterwarnings("ignore", message="Sending large graph")
-            self._script = client.submit(bytes, zlib.compress(script, 1), key=f"script-{self.check.name}")
+        self._workers = 1
+        self._next_census = -math.inf
 
-    def decide(self, deadline: float | None, trace: TextIO | None) -> Verdict:
+    def decide(self, deadline: float, trace: TextIO | None) -> Verdict:
         """Searches until `deadline`, which is by `time.monotonic`. `trace` gets a line for each run that ends."""
+        self.client.register_plugin(self.check)
         try:
-            self._start(ROOT, self.settings.budget, None)
-            while self._open_cubes() > 0:
-                try:
-                    ended = self._ended.get(timeout=None if deadline is None else max(0, deadline - time.monotonic()))
-                except queue.Empty:
-                    return "timeout", "", []
-                run = self._running.pop(ended, None)
-                if run is None:
-                    continue  # It was cancelled.
-                outcome = self._outcome(ended)
-                if trace is not None:
-                    print(self._trace_line(run, outcome), file=trace)
-                if outcome.answer == "sat":
-                    return "sat", outcome.values, []
-                self._follow_up(run, outcome)
+            return self._search(deadline, trace)
         finally:
-            self._stop_workers()
+            # The answer stands even if the scheduler or a worker is gone by now.
+            with contextlib.suppress(Exception):
+                self.client.cancel(list(self._running))
+                self.client.unregister_worker_plugin(self.check.name)
+
+    def _search(self, deadline: float, trace: TextIO | None) -> Verdict:
+        self._plan(ROOT, self.settings.budget, None)
+        while self._open_cubes() > 0:
+            time_left = deadline - time.monotonic()
+            if time_left <= 0:
+                return "timeout", "", []
+            self._count_workers()
+            self._hand_out()
+            try:
+                ended = self._ended.get(timeout=min(time_left, CENSUS_SECONDS))
+            except queue.Empty:
+                continue
+            run, outcome = self._running.pop(ended), _outcome(ended)
+            if trace is not None:
+                print(self._trace_line(run, outcome), file=trace)
+            if outcome.answer == "sat":
+                return "sat", outcome.values, []
+            self._follow_up(run, outcome)
         if self.tree.leaves:
             return self._given_up[min(self.tree.leaves)], "", []
         return "unsat", "", sorted(self.tree.core)
@@ -98,41 +106,35 @@ class Search:
         return len(self.tree.leaves - self._given_up.keys())
 
     def _wanted_cubes(self) -> int:
-        if self.settings.cubes is not None:
-            return self.settings.cubes
-        if time.monotonic() > self._census[0] + CENSUS_SECONDS:
-            self._census = (time.monotonic(), sum(self.client.nthreads().values()))
-        return self._census[1]
+        return self.settings.cubes or self._workers
 
-    def _start(self, cube: Cube, budget: float, parent: int | None) -> None:
-        run = Run(self._runs_made, parent, cube, budget)
-        self._runs_made += 1
-        # Dask would search the parts of a plain argument for its own keys, so they travel inside the function.
-        job = functools.partial(
-            worker.solve, check=self.check, cube=cube, budget=budget, decisions=_formulas_for(self._wanted_cubes())
-        )
-        key = f"cube-{self.check.name}-{run.number}"
-        # Older runs go first, so that a cube with a model is not kept waiting by the endless turns of others.
-        future = self.client.submit(job, self._script, key=key, priority=-run.number)
-        self._running[future] = run
-        future.add_done_callback(self._ended.put)
+    def _count_workers(self) -> None:
+        """Each thread of a Dask worker counts as one. With none, a job waits in the scheduler for the first."""
+        if time.monotonic() >= self._next_census:
+            self._workers = max(1, sum(self.client.nthreads().values()))
+            self._next_census = time.monotonic() + CENSUS_SECONDS
 
-    @staticmethod
-    def _outcome(future: Future) -> worker.Outcome:
-        cause = job_failure(future)
-        if cause is None:
-            return future.result()
-        complain(f"warning: a cube has no answer: {cause}")
-        return worker.Outcome("failed")
+    def _plan(self, cube: Cube, budget: float, parent: int | None) -> None:
+        self._waiting.append(Run(next(self._numbers), parent, cube, budget))
+
+    def _hand_out(self) -> None:
+        """Dask gets only as many runs as there are workers. The others can still be dropped if their cube is refuted."""
+        while self._waiting and len(self._running) < self._workers:
+            run = self._waiting.popleft()
+            if run.cube in self.tree.leaves:
+                decisions = _formulas_for(self._wanted_cubes())
+                job = functools.partial(worker.solve, self.check.name, run.cube, run.budget, decisions)
+                future = self.client.submit(job, key=f"cube-{uuid.uuid4().hex}")
+                self._running[future] = run
+                future.add_done_callback(self._ended.put)
 
     def _follow_up(self, run: Run, outcome: worker.Outcome) -> None:
         if outcome.answer == "unsat":
             self.tree.refute((run.cube[position] for position in outcome.literals), outcome.assumptions)
-            self._cancel_refuted()
-        elif outcome.answer == "timeout":
-            self._split_or_extend(run, outcome.decisions)
-        else:
+        elif outcome.answer != "timeout":
             self._given_up[run.cube] = outcome.answer
+        elif run.cube in self.tree.leaves:
+            self._split_or_extend(run, outcome.decisions)
 
     def _split_or_extend(self, run: Run, decisions: list[str]) -> None:
         # The cube's own place is free too.
@@ -140,29 +142,23 @@ class Search:
         decided = {formula for formula, _ in run.cube}
         formulas = [formula for formula in decisions if formula not in decided][: _formulas_for(room)]
         if not formulas:
-            self._start(run.cube, run.budget * BUDGET_GROWTH, run.number)
+            self._plan(run.cube, run.budget * BUDGET_GROWTH, run.number)
             return
         for child in self.tree.split(run.cube, formulas):
-            self._start(child, self.settings.budget, run.number)
-
-    def _cancel_refuted(self) -> None:
-        """Takes back the runs of cubes that are no longer leaves. One that has begun goes on to the end of its budget."""
-        refuted = [future for future, run in self._running.items() if run.cube not in self.tree.leaves]
-        for future in refuted:
-            del self._running[future]
-        if refuted:
-            self.client.cancel(refuted)
+            self._plan(child, self.settings.budget, run.number)
 
     def _trace_line(self, run: Run, outcome: worker.Outcome) -> str:
         entry = {"check": self.check.address[0] + 1, "run": run.number, "parent": run.parent, "literals": len(run.cube)}
         times = {"seconds": round(outcome.seconds, 4), "reading": round(outcome.reading_seconds, 4)}
         return json.dumps(entry | {"answer": outcome.answer} | times)
 
-    def _stop_workers(self) -> None:
-        # The answer stands even if the scheduler or a worker is gone by now.
-        with contextlib.suppress(Exception):
-            self.client.cancel([*self._running, self._script])
-            self.client.run(worker.release, self.check.name, on_error="ignore")
+
+def _outcome(future: Future) -> worker.Outcome:
+    cause = job_failure(future)
+    if cause is None:
+        return future.result()
+    complain(f"warning: a cube has no answer: {cause}")
+    return worker.Outcome("failed")
 
 
 def _formulas_for(cubes: int) -> int:

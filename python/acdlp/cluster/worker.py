@@ -2,21 +2,14 @@
 
 import threading
 import time
+import uuid
 import zlib
 from dataclasses import dataclass, field
 
+from distributed import WorkerPlugin, get_worker
+
 from .._native import CubeSolver
 from .tree import Cube
-
-
-@dataclass(frozen=True)
-class Check:
-    """One check of a script. No two have the same `name`, in any run."""
-
-    name: str
-    address: tuple[int, int]
-    seed: int
-    mebibytes: int | None
 
 
 @dataclass
@@ -35,13 +28,36 @@ class Outcome:
     decisions: list[str] = field(default_factory=list)
 
 
-# By thread: the name of a check, and its solver.
-_solvers: dict[int, tuple[str, CubeSolver]] = {}
+class Check(WorkerPlugin):
+    """One check of a script. As a plugin it reaches every worker, also one that joins or restarts later."""
+
+    def __init__(self, script: bytes, address: tuple[int, int], seed: int, mebibytes: int | None) -> None:
+        self.name = f"acdlp-{uuid.uuid4().hex}"
+        self.address = address
+        self._packed_script = zlib.compress(script, level=1)
+        self._options = (seed, mebibytes)
+        # By thread.
+        self._solvers: dict[int, CubeSolver] = {}
+
+    def solver(self) -> CubeSolver:
+        thread = threading.get_ident()
+        if thread not in self._solvers:
+            self._solvers[thread] = CubeSolver(zlib.decompress(self._packed_script), self.address, *self._options)
+        return self._solvers[thread]
+
+    def teardown(self, worker: object) -> None:
+        """Dask calls it when the check is over, and then drops the plugin with its solvers."""
+        for solver in list(self._solvers.values()):
+            solver.interrupt()
 
 
-def solve(packed_script: bytes, check: Check, cube: Cube, budget: float, decisions: int) -> Outcome:
+def solve(check: str, cube: Cube, budget: float, decisions: int) -> Outcome:
+    """Runs a cube of the check with that name. If the budget ends first, it finds up to so many `decisions`."""
     start = time.monotonic()
-    solver = _solver_for(packed_script, check)
+    plugin = get_worker().plugins.get(check)
+    if plugin is None:
+        return Outcome("interrupted")
+    solver = plugin.solver()
     ready = time.monotonic()
     outcome = Outcome(solver.solve(cube, budget), reading_seconds=ready - start)
     if outcome.answer == "sat":
@@ -52,20 +68,3 @@ def solve(packed_script: bytes, check: Check, cube: Cube, budget: float, decisio
         outcome.decisions = solver.decisions(decisions)
     outcome.seconds = time.monotonic() - ready
     return outcome
-
-
-def _solver_for(packed_script: bytes, check: Check) -> CubeSolver:
-    thread = threading.get_ident()
-    kept = _solvers.get(thread)
-    if kept is None or kept[0] != check.name:
-        solver = CubeSolver(zlib.decompress(packed_script), check.address, check.seed, check.mebibytes)
-        kept = _solvers[thread] = (check.name, solver)
-    return kept[1]
-
-
-def release(name: str) -> None:
-    """Stops and frees the solvers of a check that is over."""
-    for thread, (own_name, solver) in list(_solvers.items()):
-        if own_name == name:
-            solver.interrupt()
-            _solvers.pop(thread, None)
