@@ -37,9 +37,9 @@ def pigeons(count, holes):
     return "\n".join(lines)
 
 
-PRIME = factoring(2**31 - 1 - 18, 17)
-COMPOSITE = factoring(524287 * 786433, 20)
-FACTORS = f"((x #b{524287:020b}) (y #b{786433:020b}))"
+PRIME = factoring(2**28 - 57, 15)
+COMPOSITE = factoring(38917 * 57349, 16)
+FACTORS = f"((x #b{38917:016b}) (y #b{57349:016b}))"
 HOPELESS = factoring(62572945766673345636184134293 * 77385179166226086393904054693, 96) + "(check-sat)"
 
 
@@ -51,7 +51,7 @@ def run(client, tmp_path, capfd):
         query, trace = tmp_path / "query.smt2", tmp_path / "trace.jsonl"
         query.write_bytes(script.encode() if isinstance(script, str) else script)
         status = main(
-            ["--scheduler", client.scheduler.address, "--budget", "0.02", "--trace", str(trace), *flags, str(query)]
+            ["--scheduler", client.scheduler.address, "--budget", "0.002", "--trace", str(trace), *flags, str(query)]
         )
         return status, capfd.readouterr().out.split(), [json.loads(line) for line in trace.read_text().splitlines()]
 

@@ -39,11 +39,13 @@ class Check(WorkerPlugin):
         # By thread.
         self._solvers: dict[int, CubeSolver] = {}
 
-    def solver(self) -> CubeSolver:
-        thread = threading.get_ident()
-        if thread not in self._solvers:
-            self._solvers[thread] = CubeSolver(zlib.decompress(self._packed_script), self.address, *self._options)
-        return self._solvers[thread]
+    def solver(self) -> tuple[CubeSolver, float]:
+        """This thread's solver, and the seconds that it took just now to read the script for it."""
+        thread, start = threading.get_ident(), time.monotonic()
+        if thread in self._solvers:
+            return self._solvers[thread], 0.0
+        self._solvers[thread] = CubeSolver(zlib.decompress(self._packed_script), self.address, *self._options)
+        return self._solvers[thread], time.monotonic() - start
 
     def teardown(self, worker: object) -> None:
         """Dask calls it when the check is over, and then drops the plugin with its solvers."""
@@ -53,18 +55,17 @@ class Check(WorkerPlugin):
 
 def solve(check: str, cube: Cube, budget: float, decisions: int) -> Outcome:
     """Runs a cube of the check with that name. If the budget ends first, it finds up to so many `decisions`."""
-    start = time.monotonic()
     plugin = get_worker().plugins.get(check)
     if plugin is None:
         return Outcome("interrupted")
-    solver = plugin.solver()
-    ready = time.monotonic()
-    outcome = Outcome(solver.solve(cube, budget), reading_seconds=ready - start)
+    solver, reading_seconds = plugin.solver()
+    start = time.monotonic()
+    outcome = Outcome(solver.solve(cube, budget), reading_seconds=reading_seconds)
     if outcome.answer == "sat":
         outcome.values = solver.values()
     elif outcome.answer == "unsat":
         outcome.assumptions, outcome.literals = solver.core()
     elif outcome.answer == "timeout" and decisions > 0:
         outcome.decisions = solver.decisions(decisions)
-    outcome.seconds = time.monotonic() - ready
+    outcome.seconds = time.monotonic() - start
     return outcome
