@@ -93,7 +93,8 @@ pub struct Options {
 
 impl Options {
     pub(crate) fn memory_bytes(&self) -> Option<u64> {
-        self.memory_limit.map(|mebibytes| mebibytes.saturating_mul(1 << 20))
+        // `saturating_mul` is compiled to a jump that comes before the test for `None`, which Valgrind reports.
+        self.memory_limit.map(|mebibytes| mebibytes.min(u64::MAX >> 20) << 20)
     }
 }
 

@@ -52,7 +52,8 @@ def build_programs(settings: Settings) -> list[Path]:
     chosen.update((flag, value) for flag, value in itertools.pairwise(words) if flag in ("--profile", "--target"))
     command = ["cargo", "build", "--locked", "--bins", "--message-format=json-render-diagnostics"]
     command += [f"{flag}={value}" for flag, value in chosen.items()]
-    command += [f"--package={package}" for package in PACKAGES]
+    # With the module's package, the solver has the features that maturin has just built it with.
+    command += [f"--package={package}" for package in [*PACKAGES, "acdlp-python"]]
     messages = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.splitlines()
     built = [Path(path) for message in messages if (path := json.loads(message).get("executable"))]
     return [path for path in built if path.stem in PACKAGES]
