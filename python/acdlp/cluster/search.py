@@ -158,7 +158,7 @@ def _outcome(future: Future) -> worker.Outcome:
     if cause is None:
         return future.result()
     complain(f"warning: a cube has no answer: {cause}")
-    return worker.Outcome("failed")
+    return worker.Outcome("interrupted")
 
 
 def _formulas_for(cubes: int) -> int:
