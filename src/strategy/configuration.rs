@@ -23,6 +23,10 @@ use crate::trail::Lit;
 /// An engine is rebuilt once it holds this many terms, and this many more for each live one.
 const MIN_DEAD_TERMS: Tuned<usize> = Tuned { usual: 2000, shrunk: 20 };
 const DEAD_PER_LIVE: Tuned<usize> = Tuned { usual: 4, shrunk: 2 };
+/// With [`Options::rebuilds_early`], this many are enough while the engine has had fewer than so many conflicts. It then
+/// has little to lose, and easy checks spend most of their time on assigning dead gates.
+const EARLY_DEAD_TERMS: usize = 100;
+const FEW_CONFLICTS: u64 = 200;
 
 pub(super) struct Configuration {
     options: Options,
@@ -89,12 +93,14 @@ impl Configuration {
     /// Counting the live terms reads them all, so it waits until the encoding has grown by half.
     fn is_mostly_dead(&mut self, query: Query<'_>) -> bool {
         let size = self.encoder.size();
-        if size < self.audited_size + self.audited_size / 2 + MIN_DEAD_TERMS.get() {
+        let is_early = self.options.rebuilds_early && self.encoder.engine().statistics().conflicts < FEW_CONFLICTS;
+        let min_dead = if is_early { EARLY_DEAD_TERMS } else { MIN_DEAD_TERMS.get() };
+        if size < self.audited_size + self.audited_size / 2 + min_dead {
             return false;
         }
         self.audited_size = size;
         let live = query.terms.cone(&query.formulas().collect::<Vec<_>>()).len();
-        size > MIN_DEAD_TERMS.get() + DEAD_PER_LIVE.get() * live
+        size > min_dead + DEAD_PER_LIVE.get() * live
     }
 
     /// What it has found since the last call, for the other configurations.

@@ -7,8 +7,9 @@ use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::Duration;
 use std::{mem, panic, thread};
 
+use acdlp_smt::embedding::options_for_small_checks;
 use acdlp_smt::smtlib::TermId;
-use acdlp_smt::{Answer, Monitor, Options, UnknownReason};
+use acdlp_smt::{Answer, Monitor, UnknownReason};
 use hashbrown::HashSet;
 use pyo3::prelude::*;
 
@@ -130,7 +131,7 @@ impl Solver {
 impl Solver {
     #[new]
     fn new(seed: u64, threads: usize, memory_mebibytes: Option<u64>) -> Solver {
-        let mut options = Options::default();
+        let mut options = options_for_small_checks();
         (options.seed, options.threads, options.memory_limit) = (seed, threads.max(1), memory_mebibytes);
         let solver = acdlp_smt::Solver::new(options);
         let monitor = solver.monitor();
