@@ -89,11 +89,14 @@ pub struct Options {
     /// Whether to confirm that each reason implies its deduction. It is for this project's tests, and panics on a fault.
     #[doc(hidden)]
     pub check_reasons: bool,
+    /// Whether an engine that has learnt little is rebuilt after few dead terms. The Python package sets it.
+    pub(crate) rebuilds_early: bool,
 }
 
 impl Options {
     pub(crate) fn memory_bytes(&self) -> Option<u64> {
-        self.memory_limit.map(|mebibytes| mebibytes.saturating_mul(1 << 20))
+        // `saturating_mul` is compiled to a jump that comes before the test for `None`, which Valgrind reports.
+        self.memory_limit.map(|mebibytes| mebibytes.min(u64::MAX >> 20) << 20)
     }
 }
 
@@ -111,6 +114,7 @@ impl Default for Options {
             threads: 1,
             recorded_conflicts: 0,
             check_reasons: false,
+            rebuilds_early: false,
         }
     }
 }

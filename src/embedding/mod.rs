@@ -1,0 +1,33 @@
+//! What the C library and the Python package need beyond the public API. It is not stable.
+
+mod cubes;
+mod delegation;
+mod operators;
+mod question;
+mod sat;
+
+use acdlp_smtlib::{TermId, Terms};
+pub use cubes::{CubeSolver, Literal};
+pub use delegation::{Address, Delegate, Verdict, run_delegating};
+pub use operators::{indices_of, operator_named};
+pub use sat::SatSolver;
+
+use crate::limits::{Limits, Monitor};
+use crate::options::Options;
+use crate::simplify::{Rewriter, Simplifier};
+
+/// The options for a caller that is likely to make many small checks, each in a scope of its own.
+pub fn options_for_small_checks() -> Options {
+    Options { rebuilds_early: true, ..Options::default() }
+}
+
+/// A term equal to `term`, by the rewriting rules alone. Terms beyond QF_AUFBV, or too wide, stay as they are.
+pub fn rewrite(terms: &mut Terms, term: TermId) -> TermId {
+    if terms.is_extended() {
+        return term;
+    }
+    let mut rewriter = Rewriter::new(std::mem::take(terms), true);
+    let rewritten = Simplifier::default().translate(&mut rewriter, &[term], &Limits::none(&Monitor::default()));
+    *terms = rewriter.terms;
+    rewritten.map_or(term, |rewritten| rewritten[0])
+}
