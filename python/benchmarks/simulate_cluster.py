@@ -5,6 +5,7 @@
 
 It is a simulation: each run takes its measured time on whichever worker is free first. A real worker that has seen fewer
 cubes has learnt less, and must encode the query first. Start-up and the network are left out too.
+The trace of a check that answered `unknown` predicts nothing.
 """
 
 import collections
