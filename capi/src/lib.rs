@@ -1,6 +1,6 @@
 //! `libacdlp`. The headers in `include/` describe each function, and what its pointers must be.
 //!
-//! Every function does its work inside [`shield`], so that a panic becomes an error and never reaches C.
+//! Every function does its work inside `shield`, so that a panic becomes an error and never reaches C.
 #![allow(clippy::missing_safety_doc, reason = "the headers are the documentation")]
 
 mod ipasir;

@@ -10,6 +10,7 @@ from . import _native
 from ._arrays import *
 from ._bitvectors import *
 from ._booleans import *
+from ._conversions import *
 from ._expressions import *
 from ._floats import *
 from ._integers import *
