@@ -1,6 +1,6 @@
 //! `acdlp._native`: terms, solvers and models for the Python package, which puts z3py's names on top.
 //!
-//! Python's terms all live in one [`store`], since z3py lets any solver take any term. A solver copies what it is given
+//! Python's terms all live in one `store`, since z3py lets any solver take any term. A solver copies what it is given
 //! into terms of its own, so it can search while other threads build. A model is copied back, and outlives its check.
 #![cfg(feature = "extension")]
 
