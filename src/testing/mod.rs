@@ -3,8 +3,8 @@
 //! Reduction, inprocessing, sharing and rebuilding start only after thousands of conflicts, so a case that is small
 //! enough to judge would never meet them. A [`Trial`] changes that, for the solvers that run inside it:
 //!
-//! - every [`Tuned`] schedule and budget takes its shrunken value, or some of them do;
-//! - each mechanism that calls [`reached`] is counted, so a test can tell what it has covered;
+//! - every `Tuned` schedule and budget takes its shrunken value, or some of them do;
+//! - each mechanism that calls `reached` is counted, so a test can tell what it has covered;
 //! - given a planted model, every learnt clause, root bound and shared lemma is asserted to hold in it.
 //!
 //! ```
@@ -32,7 +32,7 @@ use crate::options::Options;
 /// Values of declared constants at which most formulas of a test case hold.
 pub type PlantedModel = BTreeMap<TermId, Value>;
 
-/// A set of [`Tuned`] values. Each of those falls in one of 64 groups, and a bit says whether a group is in the set.
+/// A set of `Tuned` values. Each of those falls in one of 64 groups, and a bit says whether a group is in the set.
 ///
 /// Some faults need one schedule to run often and another seldom. A clause goes stale in a queue only if reductions are
 /// frequent and the queue is rarely emptied, so shrinking everything would hide that.
