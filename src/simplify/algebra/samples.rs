@@ -19,6 +19,8 @@ struct Sample {
     value: Value,
     /// Whether there is a sum, a product or a circuit under it. Clauses do well enough on anything else.
     has_arithmetic: bool,
+    /// Whether it is made from parts of words. Whole words are better left to the word-level domain.
+    has_bits: bool,
 }
 
 /// The values of terms at each point. A term that is not transparent has a random value, as it has free bits.
@@ -32,12 +34,12 @@ impl Samples {
         Samples { by_point: Default::default(), rng: fastrand::Rng::with_seed(0) }
     }
 
-    /// Whether two words have arithmetic in them and agree at every point. It is false if the fuel runs out.
+    /// Whether two words have arithmetic and bits in them, and agree at every point. It is false if the fuel runs out.
     pub(super) fn suggest_identity(&mut self, terms: &Terms, [a, b]: [TermId; 2], fuel: &mut Fuel) -> bool {
         (0..POINTS).all(|point| {
             let Some(a) = self.sample(terms, a, point, fuel) else { return false };
             let Some(b) = self.sample(terms, b, point, fuel) else { return false };
-            a.value == b.value && (a.has_arithmetic || b.has_arithmetic)
+            a.value == b.value && (a.has_arithmetic || b.has_arithmetic) && (a.has_bits || b.has_bits)
         })
     }
 
@@ -55,7 +57,11 @@ impl Samples {
             if !is_transparent(terms, term) {
                 known.insert(
                     term,
-                    Sample { value: random_value(&mut self.rng, terms.width(term)), has_arithmetic: false },
+                    Sample {
+                        value: random_value(&mut self.rng, terms.width(term)),
+                        has_arithmetic: false,
+                        has_bits: false,
+                    },
                 );
                 continue;
             }
@@ -81,6 +87,7 @@ fn evaluate(terms: &Terms, term: TermId, known: &HashMap<TermId, Sample>) -> Sam
     Sample {
         value: terms.as_value(term).unwrap_or_else(|| apply_op(terms, terms.op(term), &values)),
         has_arithmetic: is_arithmetic(terms, term) || args().any(|arg| arg.has_arithmetic),
+        has_bits: has_bits(terms, term, known),
     }
 }
 
@@ -100,4 +107,14 @@ fn random_value(rng: &mut fastrand::Rng, width: u32) -> Value {
     }
     let limbs = (0..width.div_ceil(64)).map(|_| Int::from(rng.u64(..)));
     BitVec::new(width, limbs.fold(Int::ZERO, |high, limb| (&high << 64) + limb)).into()
+}
+
+fn has_bits(terms: &Terms, term: TermId, known: &HashMap<TermId, Sample>) -> bool {
+    let args = terms.args(term);
+    match terms.op(term) {
+        Op::BvAnd | Op::BvOr | Op::BvXor | Op::Extract(_, 1..) => true,
+        Op::Concat if args.iter().filter(|&&part| terms.op(part) != Op::Const).count() > 1 => true,
+        // The condition of an `ite` only chooses between words.
+        _ => args.iter().any(|arg| terms.width(*arg) > 0 && known[arg].has_bits),
+    }
 }
