@@ -90,8 +90,8 @@ impl fmt::Display for Failure {
             Failure::Limit(UnknownReason::Interrupted) => "the search for a certificate was interrupted",
             Failure::Limit(_) => "a certificate would be too large",
             Failure::Beyond => {
-                "certificates do not cover floats, records, integers or quantifiers; if the query has none, the answer \
-                 may be wrong"
+                "certificates do not cover floats, records, integers, quantifiers or some arrays indexed by arrays; \
+                 if the query has none, the answer may be wrong"
             }
             Failure::Refused(cause) => cause,
         })
