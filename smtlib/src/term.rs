@@ -55,6 +55,10 @@ struct Node {
     arity: u32,
 }
 
+const SUCCESSORS: usize = 2;
+/// Marks a free place among the successors of a term. It has no arguments, so it succeeds nothing.
+const NO_SUCCESSOR: TermId = TermId::FALSE;
+
 /// All terms, sorts and declarations. Terms are stored as written: nothing is rewritten here.
 #[derive(Clone)]
 pub struct Terms {
@@ -67,6 +71,9 @@ pub struct Terms {
     is_extended: bool,
     has_floats: bool,
     array_sorts: HashMap<(Sort, Sort), Sort>,
+    /// By term: the first terms that have it as their latest argument. Most terms are found here, close to where the
+    /// store is growing. Only the rest go to `interned`, where each look is a cache miss.
+    successors: Vec<[TermId; SUCCESSORS]>,
     /// Each term beside its hash, so that growing the table touches no node.
     interned: HashTable<(u32, TermId)>,
     hasher: DefaultHashBuilder,
@@ -91,6 +98,7 @@ impl Terms {
             is_extended: false,
             has_floats: false,
             array_sorts: HashMap::new(),
+            successors: vec![[NO_SUCCESSOR; SUCCESSORS]; 2],
             interned: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
         }
@@ -112,6 +120,10 @@ impl Terms {
                 _ => self.arguments.truncate(node.start as usize),
             }
         }
+        // The successors of a term are older than those in the table, so none is left there behind a free place.
+        self.successors.truncate(count);
+        self.successors.iter_mut().flatten().filter(|term| term.index() >= count).for_each(|term| *term = NO_SUCCESSOR);
+        self.successors.shrink_to_fit();
         self.interned.retain(|(_, term)| term.index() < count);
         self.interned.shrink_to_fit(|entry| spread(entry.0));
         self.nodes.shrink_to_fit();
@@ -262,16 +274,35 @@ impl Terms {
 
     /// `(op args...)`, if it is well sorted.
     pub fn try_app(&mut self, op: Op, args: &[TermId]) -> Result<TermId, SortError> {
+        let is_it = |term: TermId| self.args(term) == args && self.op(term) == op;
+        if let Some(latest) = args.iter().max() {
+            for (place, term) in self.successors[latest.index()].into_iter().enumerate() {
+                if term == NO_SUCCESSOR {
+                    let node = self.application(op, args)?;
+                    let term = self.push(node);
+                    self.successors[latest.index()][place] = term;
+                    return Ok(term);
+                } else if is_it(term) {
+                    return Ok(term);
+                }
+            }
+        }
         let hash = self.hasher.hash_one((op, args)) as u32;
-        if let Some(term) = self.find(hash, |term| self.op(term) == op && self.args(term) == args) {
+        if let Some(term) = self.find(hash, is_it) {
             return Ok(term);
         }
+        let node = self.application(op, args)?;
+        Ok(self.intern(hash, node))
+    }
+
+    /// The node for a new `(op args...)`, whose arguments it stores.
+    fn application(&mut self, op: Op, args: &[TermId]) -> Result<Node, SortError> {
         let sort = self.result_sort(op, args)?;
         self.is_extended |= op.is_extended();
         self.has_floats |= matches!(op, Op::Float(_));
         let node = Node { op, sort, start: self.arguments.len() as u32, arity: args.len() as u32 };
         self.arguments.extend_from_slice(args);
-        Ok(self.intern(hash, node))
+        Ok(node)
     }
 
     /// `(op args...)`. Panics unless it is well sorted.
@@ -385,6 +416,7 @@ impl Terms {
 
     fn push(&mut self, node: Node) -> TermId {
         self.nodes.push(node);
+        self.successors.push([NO_SUCCESSOR; SUCCESSORS]);
         TermId(self.nodes.len() as u32 - 1)
     }
 }
@@ -393,4 +425,31 @@ impl Terms {
 #[inline]
 pub(crate) fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_terms_stay_one_term_across_truncation() {
+        let mut rng = fastrand::Rng::with_seed(5);
+        let mut terms = Terms::new();
+        let mut pool: Vec<TermId> = (0..3).map(|_| terms.declare_const("p", Sort::BOOL)).collect();
+        let (kept, mut known) = (terms.count(), HashMap::new());
+        for step in 1..20_000 {
+            if step % 50 == 0 {
+                terms.truncate(rng.usize(kept..=terms.count()));
+                pool.retain(|term| term.index() < terms.count());
+                known.retain(|_, term: &mut TermId| term.index() < terms.count());
+            }
+            let op = [Op::And, Op::Or, Op::Xor][rng.usize(..3)];
+            let args = [(); 2].map(|()| pool[rng.usize(..pool.len().min(6))]);
+            let (count, term) = (terms.count(), terms.app(op, &args));
+            assert_eq!(term.index(), known.get(&(op, args)).map_or(count, |known| known.index()));
+            if known.insert((op, args), term).is_none() {
+                pool.push(term);
+            }
+        }
+    }
 }

@@ -42,7 +42,8 @@ use crate::testing::{self, Tuned};
 /// Each round walks all that is left of a batch. Real queries settle in a handful; this bounds the contrived ones.
 const MAX_ROUNDS: Tuned<usize> = Tuned { usual: 24, shrunk: 3 };
 
-/// Terms that the rounds may rebuild whatever the size of the batch: some tens of milliseconds.
+/// Terms that the rounds may rebuild whatever the size of the batch: some tens of milliseconds. Batch `n` gets one
+/// part in `n` of that, since the steps of an unrolling would each take the whole.
 const FREE_STEPS: Tuned<u64> = Tuned { usual: 300_000, shrunk: 10 };
 
 /// Beyond that, the rounds together may take this many times the work of the first.
@@ -107,6 +108,8 @@ pub(crate) struct Simplifier {
     parts: Parts,
     algebra: Algebra,
     unconstrained: Unconstrained,
+    /// How many it has begun to simplify.
+    batches: u64,
 }
 
 impl Simplifier {
@@ -147,6 +150,7 @@ impl Simplifier {
             return Ok(formulas);
         }
         assert!(!self.unconstrained.is_in_force(), "new formulas may mention a variable that was used up");
+        self.batches += 1;
         self.substitution.scopes.begin_work_in(batch.scope);
         let mut splitter = Splitter::default();
         for formula in batch.formulas.drain(..) {
@@ -226,7 +230,7 @@ impl Simplifier {
             }
             form = Form::Rewritten;
             let steps = self.substitution.steps - steps_before;
-            max_steps = max_steps.min(steps_before + FREE_STEPS.get() + EFFORT.get() * steps);
+            max_steps = max_steps.min(steps_before + FREE_STEPS.get() / self.batches + EFFORT.get() * steps);
         }
         Ok(())
     }

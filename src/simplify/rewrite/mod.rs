@@ -25,6 +25,8 @@ mod sum;
 #[cfg(test)]
 mod tests;
 
+use std::mem::discriminant;
+
 use acdlp_smtlib::{BitVec, Int, Op, Sort, TermId, TermMap, Terms};
 use hashbrown::HashMap;
 
@@ -321,7 +323,13 @@ impl Rewriter {
     /// The arguments of `term`, if it applies `op` to that many.
     #[inline]
     fn operands<const N: usize>(&self, op: Op, term: TermId) -> Option<[TermId; N]> {
-        if self.terms.op(term) == op { self.terms.args(term).try_into().ok() } else { None }
+        let head = self.terms.op(term);
+        // The first test is inlined, and settles most calls.
+        if discriminant(&head) == discriminant(&op) && head == op {
+            self.terms.args(term).try_into().ok()
+        } else {
+            None
+        }
     }
 
     #[inline]
