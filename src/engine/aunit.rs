@@ -16,6 +16,9 @@ impl Engine {
             && let Some(&lit) = self.trail.lits().get(self.propagated)
         {
             self.propagated += 1;
+            if let Some(&next) = self.trail.lits().get(self.propagated) {
+                prefetch(&self.clauses.watches[(!next).index()]);
+            }
             result = self.visit_watches(!lit);
         }
         self.statistics.propagations += (self.propagated - first) as u64;
@@ -90,4 +93,17 @@ impl Engine {
         }
         result
     }
+}
+
+/// Starts to load the first of `watches` into the cache, where the processor has an instruction for that.
+#[inline(always)]
+fn prefetch(watches: &[Watch]) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it takes any address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(watches.as_ptr().cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = watches;
 }

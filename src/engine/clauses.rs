@@ -6,11 +6,18 @@
 //!
 //! A `ClauseRef` holds until the next `collect_garbage`, which moves every clause.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::reduce::lease;
 use crate::trail::{ClauseRef, Lit};
 
 /// Cells before a clause's literals: its length, its [`Header`], and where the last search for a watch stopped.
 pub(super) const HEADER_CELLS: usize = 3;
+
+/// In the place of its length, this marks a clause that has been taken out.
+const TAKEN: Lit = Lit::INVALID;
+
+pub(super) type TakenLits = SmallVec<[Lit; 4]>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Watch {
@@ -165,14 +172,44 @@ impl Clauses {
             .flat_map(|lit| self.implied_by(!lit).filter(move |&other| lit < other).map(move |other| [lit, other]))
     }
 
+    /// Takes out the clauses that hold a variable of `lits`, garbage too. `is_listed` tells their literals, in both signs.
+    ///
+    /// None of them may be a reason. Their cells stay in the arena until it is next collected.
+    pub(super) fn take_holding(&mut self, lits: &[Lit], is_listed: impl Fn(Lit) -> bool) -> Vec<(TakenLits, Header)> {
+        let mut taken: Vec<(TakenLits, Header)> = Vec::new();
+        for lit in lits.iter().flat_map(|&lit| [lit, !lit]) {
+            let others = self.implied_by(!lit).filter(|&other| lit < other || !is_listed(other));
+            taken.extend(others.map(|other| (smallvec![lit, other], Header::GIVEN)));
+        }
+        for position in 0..self.all.len() {
+            let clause = self.all[position];
+            if self.lits(clause).iter().any(|&lit| is_listed(lit)) {
+                taken.push((self.lits(clause).into(), self.header(clause)));
+                self.arena[clause.0 as usize] = TAKEN;
+            }
+        }
+        let was_taken = |clause: ClauseRef| self.arena[clause.0 as usize] == TAKEN;
+        self.all.retain(|&clause| !was_taken(clause));
+        let mut watched: Vec<Lit> = taken.iter().flat_map(|(lits, _)| [lits[0], lits[1]]).collect();
+        watched.sort_unstable();
+        watched.dedup();
+        for lit in watched {
+            let is_taken =
+                |watch: &Watch| if watch.is_binary() { is_listed(watch.blocker) } else { was_taken(watch.clause) };
+            self.watches[lit.index()].retain(|watch| !is_listed(lit) && !is_taken(watch));
+        }
+        taken
+    }
+
     /// Moves the binary clauses into the arena and drops every watch, so that clauses can be edited freely.
     pub(super) fn detach_all(&mut self) {
-        let mut binaries: Vec<[Lit; 2]> = self.binaries().collect();
-        binaries.sort_unstable();
-        binaries.dedup();
-        self.watches.iter_mut().for_each(|watches| *watches = Vec::new());
-        for binary in binaries {
-            self.allocate(&binary, Header::GIVEN);
+        let mut others: Vec<Lit> = Vec::new();
+        for lit in (0..self.watches.len()).map(Lit::from_index) {
+            others.extend(self.implied_by(!lit).filter(|&other| lit < other));
+            others.sort_unstable();
+            others.dedup();
+            others.drain(..).for_each(|other| _ = self.allocate(&[lit, other], Header::GIVEN));
+            self.watches[lit.index()].clear();
         }
     }
 }

@@ -13,6 +13,9 @@ use crate::trail::{Lit, Reason, Var};
 
 /// The reasons of the cut are bumped too, unless they outnumber the conflict's own variables by more than this.
 const MAX_REASONS_PER_ANALYZED: usize = 10;
+/// A learnt clause is compared with this many before it, unless they are so long that the quadratic test would show.
+const RECENT_CLAUSES: usize = 4;
+const MAX_SUBSUMED_LITS: usize = 200;
 
 impl Engine {
     /// Learns that `uip` and the cut cannot all hold. The cut runs from its latest literal to its earliest.
@@ -51,8 +54,23 @@ impl Engine {
             self.add_at_root(clause, Header::GIVEN);
         } else {
             self.log(Change::Add, clause);
+            self.discard_subsumed(clause);
             let stored = self.clauses.attach(clause, Header::learnt(glue));
             self.trail.assign(clause[0], stored.map_or(Reason::Binary(clause[1]), Reason::Clause));
+        }
+    }
+
+    /// A conflict often leads to a stronger form of a clause that has just been learnt, which this discards.
+    fn discard_subsumed(&mut self, clause: &[Lit]) {
+        for position in self.clauses.all.len().saturating_sub(RECENT_CLAUSES)..self.clauses.all.len() {
+            let recent = self.clauses.all[position];
+            let lits = self.clauses.lits(recent);
+            let is_candidate =
+                self.clauses.header(recent).learnt && (clause.len() + 1..MAX_SUBSUMED_LITS).contains(&lits.len());
+            if is_candidate && clause.iter().all(|lit| lits.contains(lit)) {
+                reached("recent clause subsumed");
+                self.clauses.discard(recent);
+            }
         }
     }
 

@@ -197,6 +197,7 @@ impl Engine {
         };
         if status != Status::Paused {
             self.stop_forks();
+            self.schedule.note_answer(status == Status::Sat, self.statistics.conflicts);
         }
         self.check_all_held();
         Ok(status)

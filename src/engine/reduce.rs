@@ -126,7 +126,7 @@ impl Engine {
                 !trail.is_false(lit) || watches.iter().all(|watch| !watch.is_binary() || trail.is_true(watch.blocker)),
                 "a binary clause has not been applied"
             );
-            if trail.is_open(lit.var()) {
+            if trail.is_open(lit.var()) && !self.inprocessing.is_eliminated(lit.var()) {
                 watches.retain(|watch| watch.is_binary() && trail.is_open(watch.blocker.var()));
             } else {
                 *watches = Vec::new();

@@ -15,6 +15,10 @@ use crate::testing::{Tuned, reached};
 
 /// The length of the first focused phase.
 const FIRST_MODE_CONFLICTS: Tuned<u64> = Tuned { usual: 1000, shrunk: 3 };
+/// The stable mode has its whole share until refutations have taken this many conflicts more than models. It then falls
+/// toward the least share.
+const PRESUMED_MODEL_CONFLICTS: Tuned<u64> = Tuned { usual: 500, shrunk: 1 };
+const LEAST_STABLE_PERCENT: u64 = 5;
 /// A focused search restarts when recent glue is this far above its long-run mean.
 const RESTART_MARGIN: f64 = 1.1;
 /// How many conflicts count as recent, and how many make the long run.
@@ -70,6 +74,9 @@ pub(super) struct Schedule {
     mode_start: u64,
     /// The ticks that the first phase took.
     mode_unit: u64,
+    /// The conflicts of the searches that ended in a model, and of those that ended in a refutation.
+    model_conflicts: u64,
+    refutation_conflicts: u64,
     recent_glue: Average,
     mean_glue: Average,
     /// Its count starts again in each mode.
@@ -110,8 +117,24 @@ impl Schedule {
     fn switch_is_due(&self, conflicts: u64, ticks: u64) -> bool {
         match self.mode_switches {
             0 => conflicts >= FIRST_MODE_CONFLICTS.get(),
-            switches => ticks - self.mode_start >= self.mode_unit * (switches / 2 + 1).pow(2),
+            switches => {
+                ticks - self.mode_start >= self.mode_unit * (switches / 2 + 1).pow(2) * self.mode_percent() / 100
+            }
         }
+    }
+
+    /// The length of a phase in this mode, in percent. The steps of an unrolling are refuted one after another, so the
+    /// stable mode gets less as more of the conflicts have gone into refutations.
+    fn mode_percent(&self) -> u64 {
+        let for_models = self.model_conflicts + PRESUMED_MODEL_CONFLICTS.get();
+        let percent = 100 * for_models / self.refutation_conflicts.max(1);
+        if self.stable { percent.clamp(LEAST_STABLE_PERCENT, 100) } else { 100 }
+    }
+
+    /// Counts the conflicts since the last answer toward this one. `conflicts` is the total so far.
+    pub(super) fn note_answer(&mut self, is_model: bool, conflicts: u64) {
+        let new = conflicts.saturating_sub(self.model_conflicts + self.refutation_conflicts);
+        *if is_model { &mut self.model_conflicts } else { &mut self.refutation_conflicts } += new;
     }
 
     fn switch_mode(&mut self, ticks: u64) {
@@ -186,7 +209,7 @@ impl Engine {
         self.schedule.rephasings.note_done();
         self.backjump(0);
         let searched = self.search_ticks() - self.schedule.walked_at;
-        if self.phases.rephase() == Source::Walk && self.words.is_none() {
+        if self.phases.rephase() == Source::Walk && self.words.is_none() && self.suits_walking() {
             self.walk(searched * WALK_PERCENT / 100);
             self.schedule.walked_at = self.search_ticks();
         }

@@ -5,7 +5,7 @@
 //! saved phases. It never answers by itself: if no clause is left false, the search follows the phases to a model.
 
 use super::Engine;
-use crate::testing::reached;
+use crate::testing::{Tuned, reached};
 use crate::trail::{Lit, Var};
 
 /// A flip that makes `n` clauses false is chosen with a weight of `BASE` to the power `-n`. The bases take turns: the
@@ -13,6 +13,9 @@ use crate::trail::{Lit, Var};
 const BASES: [f64; 2] = [2.0, 3.5];
 /// Flips that make more clauses false than this all have the least weight.
 const MAX_BREAKS: usize = 32;
+
+/// A formula with fewer long clauses than this for each binary one gets no walks.
+const LONG_CLAUSES_PER_BINARY: Tuned<usize> = Tuned { usual: 20, shrunk: 0 };
 
 /// The clauses that are open at the root, under a total assignment.
 struct Walk {
@@ -32,6 +35,11 @@ struct Walk {
 }
 
 impl Engine {
+    /// Circuits and puzzles have many binary clauses. On those a walk does not improve on the best assignment.
+    pub(super) fn suits_walking(&self) -> bool {
+        self.clauses.binaries().count() * LONG_CLAUSES_PER_BINARY.get() <= self.clauses.given().count()
+    }
+
     /// Walks for about `ticks`. Call it at the root, at a fixed point.
     pub(super) fn walk(&mut self, ticks: u64) {
         reached("local search on clauses");

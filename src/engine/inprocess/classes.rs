@@ -52,8 +52,8 @@ impl Classes {
         Some((follower.var(), leader.var()))
     }
 
-    /// Gives the engine the units and equivalences, and has it substitute them. Tells whether there were any.
-    pub(super) fn apply(mut self, engine: &mut Engine) -> bool {
+    /// Gives the engine the units and equivalences, and has it substitute them. Tells how many there were.
+    pub(super) fn apply(mut self, engine: &mut Engine) -> u64 {
         if let Some(lit) = self.contradiction {
             engine.log(Change::Add, &[lit]);
             engine.refuted = true;
@@ -67,6 +67,6 @@ impl Classes {
         if !self.merged.is_empty() {
             engine.merge_equivalences();
         }
-        !self.merged.is_empty()
+        self.merged.len() as u64
     }
 }

@@ -3,7 +3,9 @@
 //! Given `a → b` and `b → a`, the older variable leads, and replaces the other in every clause. The other is then an
 //! eliminated variable, whose stored clauses are the equivalence.
 
-use crate::engine::clauses::{Clauses, Header, is_tautology};
+use smallvec::SmallVec;
+
+use crate::engine::clauses::{Clauses, Header};
 use crate::engine::{Change, Engine};
 use crate::testing::reached;
 use crate::trail::Lit;
@@ -35,7 +37,7 @@ impl Engine {
         if merged.is_empty() {
             return;
         }
-        for lit in merged {
+        for &lit in &merged {
             reached("equivalent literals merged");
             let leader = leaders[lit.index()];
             debug_assert_eq!(leaders[(!lit).index()], !leader);
@@ -43,29 +45,21 @@ impl Engine {
             self.inprocessing.touched[leader.var().index()] = true;
             self.order.retire(lit.var());
         }
-        self.substitute(&leaders);
+        self.substitute(&merged, &leaders);
     }
 
-    /// Replaces each literal of each clause by its entry in `leaders`.
-    fn substitute(&mut self, leaders: &[Lit]) {
-        self.clauses.detach_all();
-        let mut lits = Vec::new();
-        for position in 0..self.clauses.all.len() {
-            let clause = self.clauses.all[position];
-            let header = self.clauses.header(clause);
-            lits.clear();
-            lits.extend(self.clauses.lits(clause).iter().map(|lit| leaders[lit.index()]));
-            if !header.garbage && lits != self.clauses.lits(clause) {
-                self.clauses.discard(clause);
-                lits.sort_unstable();
-                lits.dedup();
-                if !is_tautology(&lits) {
-                    self.log(Change::Add, &lits);
-                    self.clauses.allocate(&lits, Header { subsumption_tried: false, ..header });
-                }
+    /// Replaces each literal of each clause by its entry in `leaders`. Clauses without a `merged` variable stay in place.
+    fn substitute(&mut self, merged: &[Lit], leaders: &[Lit]) {
+        let is_merged = |lit: Lit| leaders[lit.index()] != lit;
+        let mut taken = self.clauses.take_holding(merged, is_merged);
+        taken.retain(|(_, header)| !header.garbage);
+        for (lits, header) in taken {
+            let image: SmallVec<[Lit; 8]> = lits.iter().map(|lit| leaders[lit.index()]).collect();
+            self.add_at_root(&image, Header { subsumption_tried: false, ..header });
+            if header.learnt {
+                self.log(Change::Delete, &lits);
             }
         }
-        self.collect_garbage();
     }
 }
 

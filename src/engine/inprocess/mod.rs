@@ -37,6 +37,10 @@ const VIVIFY_PERCENT: u64 = 20;
 const ELIMINATE_PERCENT: u64 = 30;
 /// Elimination may also spend this much on each literal that is new since the last round.
 const ELIMINATE_TICKS_PER_NEW_LITERAL: u64 = 40;
+/// Congruence closure and sweeping pay if they find a unit or an equivalence for each so many ticks.
+const TICKS_PER_FINDING: Tuned<u64> = Tuned { usual: 10_000, shrunk: 1_000_000 };
+/// The most rounds that one of them sits out.
+const MAX_PAUSE: Tuned<u64> = Tuned { usual: 15, shrunk: 3 };
 
 #[derive(Clone, Default)]
 pub(super) struct Inprocessing {
@@ -71,11 +75,11 @@ pub(super) struct Inprocessing {
     vain_wrap_ticks: u64,
 }
 
-/// Makes a technique sit out one more round each time in a row that it finds nothing.
+/// Makes a technique sit out twice as many rounds each time in a row that it does not pay.
 #[derive(Clone, Default)]
 struct Backoff {
-    failures: u32,
-    rounds_to_skip: u32,
+    pause: u64,
+    rounds_to_skip: u64,
 }
 
 impl Backoff {
@@ -85,9 +89,11 @@ impl Backoff {
         takes
     }
 
-    fn note(&mut self, found_something: bool) {
-        self.failures = if found_something { 0 } else { self.failures + 1 };
-        self.rounds_to_skip = self.failures;
+    /// Takes note that it has `found` so many units and equivalences in `ticks`.
+    fn note(&mut self, found: u64, ticks: u64) {
+        let has_paid = found * TICKS_PER_FINDING.get() > ticks;
+        self.pause = if has_paid { 0 } else { (2 * self.pause + 1).min(MAX_PAUSE.get()) };
+        self.rounds_to_skip = self.pause;
     }
 }
 
@@ -107,6 +113,11 @@ impl Inprocessing {
     pub(super) fn note_added(&mut self, lits: &[Lit]) {
         self.literals += lits.len() as u64;
         self.new_literals += lits.len() as u64;
+    }
+
+    #[inline]
+    pub(super) fn is_eliminated(&self, var: Var) -> bool {
+        self.extension.is_eliminated(var)
     }
 
     pub(super) fn extend_model(&self, model: &mut [bool]) {
@@ -151,13 +162,13 @@ impl Engine {
     fn run_techniques(&mut self, percent: u64, new_literals: u64, limits: &Limits) -> Result<(), UnknownReason> {
         self.merge_equivalences();
         if self.inprocessing.congruence.takes_this_round() {
-            let found = self.close_under_congruence();
-            self.inprocessing.congruence.note(found);
+            let (start, found) = (self.ticks, self.close_under_congruence());
+            self.inprocessing.congruence.note(found, self.ticks - start);
         }
         if self.inprocessing.sweeping.takes_this_round() {
-            let found = self.sweep(SWEEP_PERCENT * percent, limits)?;
-            self.inprocessing.sweeping.note(found);
-            if found {
+            let (start, found) = (self.ticks, self.sweep(SWEEP_PERCENT * percent, limits)?);
+            self.inprocessing.sweeping.note(found, self.ticks - start);
+            if found > 0 {
                 self.close_under_congruence();
             }
         }
@@ -193,7 +204,7 @@ impl Engine {
 
     #[inline]
     pub(super) fn is_eliminated(&self, var: Var) -> bool {
-        self.inprocessing.extension.is_eliminated(var)
+        self.inprocessing.is_eliminated(var)
     }
 
     /// By variable: whether it is assumed, and so must stay.

@@ -55,10 +55,10 @@ struct Neighbourhood {
 }
 
 impl Engine {
-    /// Tells whether it found a unit or an equivalence.
-    pub(super) fn sweep(&mut self, ticks: u64, limits: &Limits) -> Result<bool, UnknownReason> {
+    /// Tells how many units and equivalences it found.
+    pub(super) fn sweep(&mut self, ticks: u64, limits: &Limits) -> Result<u64, UnknownReason> {
         if !self.deduce_and_collect() {
-            return Ok(false);
+            return Ok(0);
         }
         let deadline = self.ticks + ticks;
         let is_candidate = |var: &Var| self.trail.is_open(*var) && !self.is_eliminated(*var);

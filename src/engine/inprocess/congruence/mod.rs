@@ -67,10 +67,10 @@ impl Readers {
 }
 
 impl Engine {
-    /// Tells whether it found a unit or an equivalence.
-    pub(super) fn close_under_congruence(&mut self) -> bool {
+    /// Tells how many units and equivalences it found.
+    pub(super) fn close_under_congruence(&mut self) -> u64 {
         if !self.deduce_and_collect() {
-            return false;
+            return 0;
         }
         let index = ClauseIndex::new(self);
         let gates = extract::extract(self, &index);
