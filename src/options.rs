@@ -89,8 +89,6 @@ pub struct Options {
     /// Whether to confirm that each reason implies its deduction. It is for this project's tests, and panics on a fault.
     #[doc(hidden)]
     pub check_reasons: bool,
-    /// Whether an engine that has learnt little is rebuilt after few dead terms. The Python package sets it.
-    pub(crate) rebuilds_early: bool,
 }
 
 impl Options {
@@ -114,7 +112,6 @@ impl Default for Options {
             threads: 1,
             recorded_conflicts: 0,
             check_reasons: false,
-            rebuilds_early: false,
         }
     }
 }

@@ -111,8 +111,9 @@ class FPSortRef(SortRef, kind="FloatingPoint"):
         return self._scaled(value, 0)
 
     def _scaled(self, value: Any, exponent: int) -> _native.Term:
-        """The float nearest to `value * 2**exponent`. As in z3py, a Python float stands for its shortest decimal."""
-        text = str(int(value) if isinstance(value, bool) else value).strip()
+        """The float nearest to `value * 2**exponent`. A Python float stands for its exact value."""
+        is_ordinary_float = isinstance(value, float) and math.isfinite(value) and value != 0
+        text = str(Fraction(value) if is_ordinary_float or isinstance(value, bool) else value).strip()
         is_negative = text.startswith("-")
         special = _SPECIAL.get(text.lstrip("+-").lower())
         if special is not None:
@@ -120,11 +121,14 @@ class FPSortRef(SortRef, kind="FloatingPoint"):
         if scaled := _SCALED.fullmatch(text):
             text, exponent = scaled["significand"], exponent + int(scaled["long"] or scaled["short"])
         try:
-            number = Fraction(text) * Fraction(2) ** exponent
+            number = Fraction(text)
         except (ValueError, ZeroDivisionError):
             return super()._literal(value)
         if number == 0:
             return self._special(is_negative, is_zero=True)
+        # Beyond this exponent the result is infinite or zero, and the power would take long to compute.
+        reach = 2 ** self.ebits() + self.sbits() + number.numerator.bit_length() + number.denominator.bit_length()
+        number *= Fraction(2) ** max(-reach, min(exponent, reach))
         return self._sort.rounded(RNE()._term, number.numerator, number.denominator)
 
     def _special(self, is_negative: bool, is_zero: bool, is_nan: bool = False) -> _native.Term:
@@ -273,6 +277,12 @@ class RatNumRef:
 
     def __repr__(self) -> str:
         return str(self._number)
+
+    def __eq__(self, other: object) -> bool:
+        raise Z3Exception("acdlp does not support comparing reals")
+
+    def __hash__(self) -> int:
+        return hash(self._number)
 
     def as_fraction(self) -> Fraction:
         return self._number

@@ -102,9 +102,6 @@ class ModelRef:
         solver, result = _native.Solver(0, 1, None), FreshConst(wrap_sort(term.sort))._term
         for formula in [_native.apply("=", [result, term]), *self._model.choices()]:
             solver.add(formula)
-        for sort in {element.sort for element in elements}:
-            if len(alike := [element for element in elements if element.sort == sort]) > 1:
-                solver.add(_native.apply("distinct", alike))
         return solver.model().evaluate(result, True) if solver.check((), None) == "sat" else term
 
     def get_interp(self, decl: FuncDeclRef | ExprRef) -> Any:

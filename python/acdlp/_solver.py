@@ -91,6 +91,7 @@ class Solver:
         seed, threads, memory = (self._parameters[name] for name in ("random_seed", "threads", "max_memory"))
         self._engine = _native.Solver(seed, threads, memory or None)
         self._answer = ""
+        self._has_new_parameters = False
         for depth, scope in enumerate(self._scopes):
             if depth > 0:
                 self._engine.push()
@@ -100,8 +101,9 @@ class Solver:
     def set(self, *args: Any, **keys: Any) -> None:
         """Sets `timeout` in milliseconds, `max_memory` in mebibytes, `random_seed` or `threads`."""
         before, self._parameters = self._parameters, _parameters.updated(self._parameters, args, keys)
+        # The engine stays until the next check, since it holds the last model or core.
         if any(before[name] != value for name, value in self._parameters.items() if name != "timeout"):
-            self._start_engine()
+            self._has_new_parameters = True
 
     def add(self, *args: Any) -> None:
         """Asserts formulas, or lists of them."""
@@ -152,6 +154,8 @@ class Solver:
         assumed = [tracker for scope in self._scopes for tracker in scope.trackers]
         assumed += map(formula, flatten(assumptions))
         timeout = self._parameters["timeout"]
+        if self._has_new_parameters:
+            self._start_engine()
         # This stays if Ctrl-C ends the check.
         self._answer = "canceled"
         self._answer = self._engine.check(assumed, None if timeout in (0, _parameters.NO_TIMEOUT) else timeout)

@@ -78,6 +78,9 @@ def parse_smt2_string(
     declarations = {
         name: value.decl() if isinstance(value, ExprRef) else value for name, value in (decls or {}).items()
     }
+    for name, declaration in declarations.items():
+        if type(declaration) is not FuncDeclRef:
+            raise Z3Exception(f"decls needs a declared constant or function for {name}")
     reader = _native.Reader()
     reader.read(_preamble(sorts or {}, {name: value._function for name, value in declarations.items()}))
     return AstVector(wrap(term) for term, _ in reader.read(decoded(s)))

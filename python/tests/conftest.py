@@ -1,8 +1,12 @@
 """One Dask cluster for all the tests that need one."""
 
 import logging
+import signal
 
 import pytest
+
+# A shell starts background jobs with Ctrl-C ignored, and the programs that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -78,6 +78,23 @@ def test_a_change_to_the_preprocessed_file_of_a_task_runs_the_proof_again(run, p
     assert run('one = "task.yml"')[1]["one"] == ("unsafe", False)
 
 
+def test_a_change_to_a_preprocessed_file_of_a_build_runs_the_proof_again(run, project):
+    entry = {"directory": str(project), "file": "generated.c", "arguments": ["cc", "-c", "generated.c"]}
+    (project / "compile_commands.json").write_text(json.dumps([entry]))
+    (project / "generated.c").symlink_to("generated.i")
+    for holds, verdict in [(1, "safe"), (0, "unsafe")]:
+        (project / "generated.i").write_text(f'int main(void) {{ __CPROVER_assert({holds}, "it"); }}\n')
+        assert run('one = "compile_commands.json"')[1]["one"] == (verdict, False)
+
+
+def test_a_change_to_the_script_of_a_solver_runs_the_proof_again(run, project):
+    listed = 'one = ["bounded.c", "-DTEN=9", "--solver", "sh solver.sh"]'
+    (project / "solver.sh").write_text("exec acdlp-smt\n")
+    assert [run(listed)[1]["one"] for _ in range(2)] == [("unsafe", False), ("unsafe", True)]
+    (project / "solver.sh").write_text("exit 1\n")
+    assert run(listed)[1]["one"] == ("refused", False)
+
+
 def test_an_interrupted_run_claims_nothing_and_keeps_earlier_results(run, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt

@@ -221,3 +221,78 @@ except KeyboardInterrupt:
         assert child.stdout.readline() == "searching\n"
         child.send_signal(signal.SIGINT)
         assert child.stdout.read() == "unsat\n"
+
+
+def test_a_python_float_stands_for_its_exact_value():
+    single = FP("single", Float32())
+    assert solver_of(single == 1 + 2**-24, single == 1.0).check() == sat
+    assert is_true(simplify(FPVal(2.0**70, Float128()) == 2**70))
+    assert is_true(simplify(fpFPToFP(RNE(), FPVal(0.1, Float64()), Float128()) == 0.1))
+
+
+def test_a_huge_exponent_gives_infinity_or_zero():
+    assert FPVal(1, 10**12, Float32()).isInf() and FPVal(3, -(10**12), Float32()).isZero()
+    assert FPVal(2**300, -300, Float16()).py_value() == 1.0
+
+
+def test_reals_are_not_compared_by_identity():
+    for compare in (lambda a, b: a == b, lambda a, b: a != b):
+        with pytest.raises(Z3Exception, match="reals"):
+            compare(RealVal("1/2"), Q(1, 2))
+
+
+def test_substitution_takes_the_first_pair_and_leaves_numerals_whole():
+    assert substitute(x + y, (x, y), (x, BitVecVal(1, 8))).eq(y + y)
+    both = Sum(If(p, 1, 0), If(q, 1, 0)) == 2
+    assert substitute(both, (BitVecVal(1, 1), BitVecVal(0, 1))).eq(both)
+    is_zero = FP("single", Float32()) == 0.0
+    assert substitute(is_zero, (BitVecVal(0, 32), BitVecVal(1, 32))).eq(is_zero)
+
+
+def test_a_lambda_inside_itself_captures_no_variable():
+    members = Array("members", BYTE, BoolSort())
+    shifted = Lambda(y, Exists(x, And(x == y + 1, members[x])))
+    twice = substitute(shifted, (members, shifted))[0]
+    assert solver_of(simplify(twice) != members[2]).check() == unsat
+    assert is_true(model_of(twice).eval(twice, True))
+    bytes_ = Array("bytes", BYTE, BYTE)
+    next_byte = Lambda(x, bytes_[x + 1])
+    assert simplify(substitute(next_byte, (bytes_, Store(next_byte, 0, 0)))[5]).eq(bytes_[7])
+
+
+def test_a_model_keeps_the_open_results_under_a_binder():
+    u, v = FPs("u v", Float32())
+    converted = Lambda(u, fpToUBV(RNE(), u, BYTE))
+    model = model_of(converted[v] == 9, fpIsNaN(v))
+    assert [model.eval(converted[at]).as_long() for at in (v, FPVal(4.0, Float32()))] == [9, 4]
+    for formula in (
+        Exists(u, And(fpIsNaN(u), fpToUBV(RNE(), u, BYTE) == 3)),
+        ForAll(u, Implies(fpIsNaN(u), fpToUBV(RNE(), u, BYTE) == 3)),
+    ):
+        assert is_true(model_of(formula).eval(formula))
+
+
+def test_the_elements_of_a_model_stay_apart_and_keep_their_names():
+    kind = DeclareSort("Kind")
+    a, b, c, other = Consts("a b c other", kind)
+    first = model_of(Distinct(a, b, c))
+    assert solver_of(a == first[a], b == first[b], a == b).check() == unsat
+    for element, rival in [(first[a], first[b]), (first[c], first[a]), (first[b], first[c])]:
+        model = model_of(Distinct(other, a, b), a == element, b == rival)
+        assert model[a].eq(element) and model[b].eq(rival) and len(model) == 3
+        assert is_true(model.eval(Distinct(other, a, b)))
+
+
+def test_a_new_parameter_keeps_the_last_model_and_core():
+    solver = solver_of(x == 1, Implies(p, x == 2))
+    assert solver.check() == sat
+    solver.set(random_seed=3)
+    assert solver.model()[x].as_long() == 1
+    assert solver.check(p) == unsat
+    solver.set(random_seed=4)
+    assert [str(member) for member in solver.unsat_core()] == ["p"]
+
+
+def test_an_expression_is_no_declaration_for_a_text():
+    with pytest.raises(Z3Exception, match="declared constant or function for a"):
+        parse_smt2_string("(assert (= a #x01))", decls={"a": x + 1})

@@ -127,7 +127,6 @@ impl Arguments {
             threads: self.threads,
             recorded_conflicts: if self.conflict_graph.is_some() { GRAPHED_CONFLICTS } else { 0 },
             check_reasons: self.check_reasons,
-            rebuilds_early: false,
         }
     }
 }

@@ -13,13 +13,7 @@ pub use operators::{indices_of, operator_named};
 pub use sat::SatSolver;
 
 use crate::limits::{Limits, Monitor};
-use crate::options::Options;
 use crate::simplify::{Rewriter, Simplifier};
-
-/// The options for a caller that is likely to make many small checks, each in a scope of its own.
-pub fn options_for_small_checks() -> Options {
-    Options { rebuilds_early: true, ..Options::default() }
-}
 
 /// A term equal to `term`, by the rewriting rules alone. Terms beyond QF_AUFBV, or too wide, stay as they are.
 pub fn rewrite(terms: &mut Terms, term: TermId) -> TermId {

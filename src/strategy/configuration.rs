@@ -23,8 +23,8 @@ use crate::trail::Lit;
 /// An engine is rebuilt once it holds this many terms, and this many more for each live one.
 const MIN_DEAD_TERMS: Tuned<usize> = Tuned { usual: 2000, shrunk: 20 };
 const DEAD_PER_LIVE: Tuned<usize> = Tuned { usual: 4, shrunk: 2 };
-/// With [`Options::rebuilds_early`], this many are enough while the engine has had fewer than so many conflicts. It then
-/// has little to lose, and easy checks spend most of their time on assigning dead gates.
+/// This many are enough while the engine has had fewer than so many conflicts. It then has little to lose, and easy
+/// checks spend most of their time on assigning dead gates.
 const EARLY_DEAD_TERMS: usize = 100;
 const FEW_CONFLICTS: u64 = 200;
 
@@ -50,6 +50,8 @@ pub(super) struct Configuration {
     audited_size: usize,
     /// The ticks that it has searched to no avail since it last answered. They carry over to the next check.
     pub(super) fruitless: u64,
+    /// How many checks it has worked on and another has refuted, since it last answered.
+    pub(super) losses: u64,
 }
 
 impl Configuration {
@@ -66,6 +68,7 @@ impl Configuration {
             prober: Prober::new(options.seed),
             audited_size: 0,
             fruitless: 0,
+            losses: 0,
             options: options.clone(),
             defers_circuits,
         }
@@ -93,8 +96,8 @@ impl Configuration {
     /// Counting the live terms reads them all, so it waits until the encoding has grown by half.
     fn is_mostly_dead(&mut self, query: Query<'_>) -> bool {
         let size = self.encoder.size();
-        let is_early = self.options.rebuilds_early && self.encoder.engine().statistics().conflicts < FEW_CONFLICTS;
-        let min_dead = if is_early { EARLY_DEAD_TERMS } else { MIN_DEAD_TERMS.get() };
+        let is_early = self.encoder.engine().statistics().conflicts < FEW_CONFLICTS;
+        let min_dead = if is_early { EARLY_DEAD_TERMS.min(MIN_DEAD_TERMS.get()) } else { MIN_DEAD_TERMS.get() };
         if size < self.audited_size + self.audited_size / 2 + min_dead {
             return false;
         }

@@ -5,7 +5,8 @@
 //!
 //! An argument about words is usually short or hopeless, while a search over bits can pay off at any time. So the word
 //! level starts with a weight that fits the formula, and loses it as it runs without settling anything.
-//! That carries over from check to check until it answers one. Between turns, local search on words gets its own share.
+//! That carries over from check to check until it answers one, and so does each check that the bits refute first. Between
+//! turns, local search on words gets its own share.
 
 use super::configuration::Configuration;
 use super::local::LocalShare;
@@ -24,6 +25,8 @@ const BITS_WEIGHT: u64 = 100;
 const LEAST_WEIGHT: Tuned<u64> = Tuned { usual: 6, shrunk: 100 };
 const GREATEST_WEIGHT: u64 = 150;
 const WEIGHT_PER_ARITHMETIC_PERCENT: u64 = 2;
+/// After `n` lost checks its weights are divided by `n + 1`, down to this.
+const LOSERS_WEIGHT: Tuned<u64> = Tuned { usual: 2, shrunk: 50 };
 /// It halves after this many ticks without a new root fact, a few tenths of a second, and goes on falling.
 const PATIENCE_TICKS: u64 = 8_000_000;
 /// Each half-space that it learns for good excuses this many ticks.
@@ -32,8 +35,9 @@ const FACT_TICKS: u64 = 100_000;
 const MAX_EXCUSED_EIGHTHS: u64 = 7;
 /// Whoever answered the last check runs alone for this long, since checks in a row tend to be alike.
 const HEAD_START_TICKS: Tuned<u64> = Tuned { usual: 1_000_000, shrunk: 100 };
-/// Facts are passed on after this many ticks for each term, since finding them reads every term.
+/// Facts are passed on after this many ticks for each term and variable, since finding them reads all of those.
 const SHARING_TICKS_PER_TERM: Tuned<u64> = Tuned { usual: 20, shrunk: 1 };
+const SHARING_TICKS_PER_VAR: Tuned<u64> = Tuned { usual: 80, shrunk: 0 };
 
 /// What is known of the configurations' chances before a check.
 #[derive(Clone, Copy)]
@@ -49,6 +53,7 @@ pub(super) struct Prospects {
 struct Account {
     domain: Domain,
     first_weight: u64,
+    least_weight: u64,
     /// Its effort, scaled by the weights that it had.
     charged: u64,
     spent: u64,
@@ -74,9 +79,11 @@ impl Account {
     fn open(index: usize, configuration: &Configuration, prospects: Prospects) -> Account {
         let (domain, fruitless) = (configuration.domain(), configuration.fruitless);
         let for_arithmetic = WEIGHT_PER_ARITHMETIC_PERCENT * prospects.arithmetic_percent;
+        let after_losses = |weight: u64| (weight / (configuration.losses + 1)).max(LOSERS_WEIGHT.get());
+        let least_weight = after_losses(LEAST_WEIGHT.get());
         let first_weight = match domain {
             Domain::Bits => BITS_WEIGHT,
-            _ => (LEAST_WEIGHT.get() + for_arithmetic).min(GREATEST_WEIGHT) * prospects.threads as u64,
+            _ => after_losses((LEAST_WEIGHT.get() + for_arithmetic).min(GREATEST_WEIGHT) * prospects.threads as u64),
         };
         let charged = match prospects.last_winner.map(|winner| winner == index) {
             Some(true) => 0,
@@ -84,7 +91,17 @@ impl Account {
             // The heavier configuration goes first.
             None => MIN_TURN_TICKS.get() * BITS_WEIGHT / first_weight,
         };
-        Account { domain, first_weight, charged, spent: 0, fruitless, encoding: 0, unshared: 0, gave_up: false }
+        Account {
+            domain,
+            first_weight,
+            least_weight,
+            charged,
+            spent: 0,
+            fruitless,
+            encoding: 0,
+            unshared: 0,
+            gave_up: false,
+        }
     }
 
     fn next_turn_ticks(&self) -> u64 {
@@ -97,7 +114,7 @@ impl Account {
             return BITS_WEIGHT;
         }
         let impatience = self.fruitless.saturating_mul(self.fruitless.div_ceil(PATIENCE_TICKS));
-        (self.first_weight * PATIENCE_TICKS / PATIENCE_TICKS.saturating_add(impatience)).max(LEAST_WEIGHT.get())
+        (self.first_weight * PATIENCE_TICKS / PATIENCE_TICKS.saturating_add(impatience)).max(self.least_weight)
     }
 
     fn charge(&mut self, turn: &Turn) {
@@ -134,7 +151,7 @@ pub(super) fn take_turns(
         let (ticks_before, facts_before) = (configuration.ticks(), configuration.facts());
         match configuration.advance(query, account.next_turn_ticks(), limits) {
             Ok(Some(outcome)) => {
-                configuration.fruitless = 0;
+                note_answer(configurations, &accounts, index, &outcome);
                 return Ok(Found { winner: Winner::Configuration(index), outcome });
             }
             Ok(None) => {}
@@ -149,12 +166,21 @@ pub(super) fn take_turns(
         });
         // If another answers first, its encoding was in vain too.
         configuration.fruitless = account.fruitless + account.encoding;
-        let is_due = account.unshared > SHARING_TICKS_PER_TERM.get() * configuration.encoder.size() as u64;
+        let (terms, vars) = (configuration.encoder.size() as u64, configuration.encoder.engine().var_count() as u64);
+        let is_due = account.unshared > SHARING_TICKS_PER_TERM.get() * terms + SHARING_TICKS_PER_VAR.get() * vars;
         if is_due && configurations.len() > 1 {
             account.unshared = 0;
             share(configurations, index, query);
         }
     }
+}
+
+/// Keeps what the next check should know of this one. A model is no loss to the others, as it may be only a candidate.
+fn note_answer(configurations: &mut [Configuration], accounts: &[Account], winner: usize, outcome: &Outcome) {
+    for (configuration, account) in configurations.iter_mut().zip(accounts) {
+        configuration.losses += u64::from(account.spent > 0 && matches!(outcome, Outcome::Unsat(_)));
+    }
+    (configurations[winner].fruitless, configurations[winner].losses) = (0, 0);
 }
 
 fn least_charged(accounts: &[Account]) -> Option<usize> {

@@ -72,23 +72,36 @@ class Inputs:
 
 
 def _solvers(c2smt: Path, arguments: Sequence[str], folder: Path) -> Iterator[Path]:
-    """Each program that c2smt may take for its solver."""
+    """Each program that c2smt may take for its solver, and each file or program that its command names."""
     names = [str(c2smt.with_name("acdlp-smt")), "acdlp-smt"]
     for before, word in zip(["", *arguments], arguments):
         if before == "--solver" or word.startswith("--solver="):
-            names += shlex.split(word.removeprefix("--solver="))[:1]
+            names += shlex.split(word.removeprefix("--solver="))
     for name in names:
-        if found := shutil.which(folder / name if os.sep in name else name):
+        if os.path.isfile(folder / name):
+            yield folder / name
+        if os.sep not in name and (found := shutil.which(name)):
             yield Path(found)
 
 
 def _unpreprocessed_files(arguments: Sequence[str], folder: Path) -> Iterator[Path]:
-    """The files that c2smt may read by itself: preprocessed C, SV-COMP tasks, and each file that a task names."""
+    """The files that c2smt may read by itself: preprocessed C, SV-COMP tasks, and what a task or a build names."""
     for path in (folder / word for word in arguments):
-        if path.suffix in (".i", ".yml", ".yaml") and os.path.isfile(path):
+        if path.suffix == ".json" and os.path.isfile(path):
+            yield from (source for source in _files_of_build(path) if source.suffix == ".i" and source.is_file())
+        elif path.suffix in (".i", ".yml", ".yaml") and os.path.isfile(path):
             yield path
             if path.suffix != ".i":
                 yield from _files_of_task(path)
+
+
+def _files_of_build(database: Path) -> list[Path]:
+    """The sources in a `compile_commands.json`, past any links. c2smt reports a file that is not one."""
+    try:
+        entries = json.loads(database.read_bytes())
+        return [(database.parent / entry["directory"] / entry["file"]).resolve() for entry in entries]
+    except (ValueError, KeyError, TypeError):
+        return []
 
 
 def _files_of_task(task: Path) -> list[Path]:

@@ -75,13 +75,13 @@ impl Store {
     }
 
     /// Reads past the stores that are known to miss `index`.
-    fn read(&mut self, mut array: TermId, index: TermId) -> TermId {
+    pub fn read(&mut self, mut array: TermId, index: TermId) -> TermId {
         let wanted = spelt_value(&self.terms, index);
         loop {
             match (self.terms.op(array), self.terms.args(array)) {
                 (Op::ConstArray(_), &[element]) => return element,
                 (Op::Lambda, &[variable, body]) => {
-                    let instance = self.substitute(body, &Images::from([(variable, index)]));
+                    let instance = self.instantiate(body, variable, index);
                     return self.rebuild(instance, Store::fold);
                 }
                 (Op::Store, &[_, written, element]) if written == index => return element,
@@ -130,7 +130,7 @@ pub fn simplify(term: Term) -> PyResult<Term> {
     Ok(Term(store.rebuild(rewritten, Store::restore_disjunction)))
 }
 
-/// `term`, with the first of each pair replaced by the second.
+/// `term`, with the first of each pair replaced by the second. Of two pairs for one term, the earlier counts.
 #[pyfunction]
 pub fn substitute(term: Term, pairs: Vec<(Term, Term)>) -> PyResult<Term> {
     let mut store = shared();
@@ -144,5 +144,5 @@ pub fn substitute(term: Term, pairs: Vec<(Term, Term)>) -> PyResult<Term> {
     if pairs.iter().any(|(old, _)| is_bound(old)) && crate::store::cone(&store.terms, &[term.0]).iter().any(binds) {
         return Err(error("substitute cannot replace a variable inside its own quantifier"));
     }
-    Ok(Term(store.substitute(term.0, &pairs.iter().map(|(old, new)| (old.0, new.0)).collect())))
+    Ok(Term(store.substitute(term.0, &pairs.iter().rev().map(|(old, new)| (old.0, new.0)).collect())))
 }

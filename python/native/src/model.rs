@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use acdlp_smt::smtlib::{FunId, Op, TermId, Value};
+use acdlp_smt::smtlib::{FunId, Op, Sort, TermId, Terms, Value};
+use hashbrown::{HashMap, HashSet};
 use pyo3::prelude::*;
 
 use crate::error;
 use crate::store::{Images, Store, cone, open_terms, shared};
 use crate::term::{Function, Term};
-use crate::values::{may_be_unspecified, spelt_value};
+use crate::values::{is_element, may_be_unspecified, spelt_value};
 
 /// What a model says of one symbol, in terms that spell values. A constant has only `otherwise`.
 struct Table {
@@ -22,6 +23,15 @@ pub struct Model {
     tables: BTreeMap<FunId, Table>,
     /// The results that the standard leaves open and the solver chose, such as `fp.min(+0, -0)`, by their terms.
     choices: Images,
+    /// Where such an operator is under a binder: all its results, as an array with one level for each argument.
+    graphs: HashMap<Signature, TermId>,
+}
+
+/// An operator, and the sorts of its arguments.
+type Signature = (Op, Vec<Sort>);
+
+fn signature(terms: &Terms, term: TermId) -> Signature {
+    (terms.op(term), terms.args(term).iter().map(|&arg| terms.sort(arg)).collect())
 }
 
 /// What a solver's model says of a term, in the solver's own store.
@@ -30,13 +40,15 @@ pub enum Fact {
     Function(FunId, Vec<(Vec<Value>, Value)>),
     /// The values of the term's arguments, and its own.
     Choice(TermId, Vec<Value>, Value),
+    /// All the results of the term's operator.
+    Graph(TermId, Value),
 }
 
 /// All that it takes to evaluate `formulas` as `solver` does. There is nothing if the solver cannot give a value.
 pub fn facts(solver: &mut acdlp_smt::Solver, formulas: &[TermId]) -> Option<Vec<Fact>> {
     let cone = cone(solver.terms(), formulas);
     let open = open_terms(solver.terms(), &cone);
-    let (mut facts, mut functions) = (Vec::new(), hashbrown::HashSet::new());
+    let (mut facts, mut functions, mut signatures) = (Vec::new(), HashSet::new(), HashSet::new());
     for term in cone {
         match solver.terms().op(term) {
             Op::Var(constant) => facts.push(Fact::Constant(constant, solver.value(term)?)),
@@ -48,15 +60,27 @@ pub fn facts(solver: &mut acdlp_smt::Solver, formulas: &[TermId]) -> Option<Vec<
                 let args = args.into_iter().map(|arg| solver.value(arg)).collect::<Option<_>>()?;
                 facts.push(Fact::Choice(term, args, solver.value(term)?));
             }
+            op @ Op::Float(_) if may_be_unspecified(op) && signatures.insert(signature(solver.terms(), term)) => {
+                let graph = graph_of(solver.terms_mut(), term);
+                facts.push(Fact::Graph(term, solver.value(graph)?));
+            }
             _ => {}
         }
     }
     Some(facts)
 }
 
+/// For `fp.min(a, b)` this is `lambda x. lambda y. fp.min(x, y)`.
+fn graph_of(terms: &mut Terms, application: TermId) -> TermId {
+    let (op, sorts) = signature(terms, application);
+    let variables: Vec<TermId> = sorts.into_iter().map(|sort| terms.bound_variable("x", sort)).collect();
+    let body = terms.app(op, &variables);
+    variables.into_iter().rev().fold(body, |body, variable| terms.app(Op::Lambda, &[variable, body]))
+}
+
 impl Model {
     /// The model of `facts`, which are over the terms `from`.
-    pub fn new(from: &acdlp_smt::smtlib::Terms, facts: Vec<Fact>) -> PyResult<Model> {
+    pub fn new(from: &Terms, facts: Vec<Fact>) -> PyResult<Model> {
         let (store, mut model) = (&mut *shared(), Model::default());
         for fact in facts {
             match fact {
@@ -84,9 +108,56 @@ impl Model {
                     let application = store.terms.app(from.op(term), &args);
                     model.choices.insert(application, store.value_term(&result, from.sort(term), None));
                 }
+                Fact::Graph(term, graph) => {
+                    let (op, sorts) = signature(from, term);
+                    let sort =
+                        sorts.iter().rev().fold(from.sort(term), |sort, &index| store.terms.array_sort(index, sort));
+                    model.graphs.insert((op, sorts), store.value_term(&graph, sort, Some(from)));
+                }
             }
         }
+        model.renumber_elements(store);
         Ok(model)
+    }
+
+    /// The formulas may hold elements from an earlier model, to which the solver has given numbers of its own. This
+    /// permutes the numbers so that each of those is its own value.
+    fn renumber_elements(&mut self, store: &mut Store) {
+        let element = |symbol: &FunId| store.names.constant(*symbol).filter(|&term| is_element(&store.terms, term));
+        let given = self.tables.iter().filter_map(|(symbol, table)| Some((element(symbol)?, table.otherwise)));
+        let numbered: Images = given.collect();
+        if numbered.is_empty() {
+            return;
+        }
+        self.tables.retain(|symbol, _| element(symbol).is_none());
+        let mut permutation: Images = numbered.iter().map(|(&element, &number)| (number, element)).collect();
+        for &element in numbered.keys() {
+            // A number that an element now takes passes to the first along the chain that none takes.
+            let chain = std::iter::successors(Some(element), |link| numbered.get(link).copied());
+            permutation.entry(element).or_insert_with(|| chain.last().expect("it has a first link"));
+        }
+        let mut renumbered = |value: TermId| {
+            let value = store.substitute(value, &permutation);
+            canonical(store, value).unwrap_or(value)
+        };
+        for table in self.tables.values_mut() {
+            table.otherwise = renumbered(table.otherwise);
+            table.entries = (table.entries.iter())
+                .map(|(args, &result)| (args.iter().map(|&arg| renumbered(arg)).collect(), renumbered(result)))
+                .collect();
+        }
+    }
+
+    /// `application`, whose result may be open, as this model has it.
+    fn choice(&self, store: &mut Store, application: TermId) -> TermId {
+        if let Some(&result) = self.choices.get(&application) {
+            return result;
+        }
+        let Some(&graph) = self.graphs.get(&signature(&store.terms, application)) else {
+            return store.compute(application, true).unwrap_or(application);
+        };
+        let args = store.terms.args(application).to_vec();
+        args.into_iter().fold(graph, |array, arg| store.read(array, arg))
     }
 
     fn image(&mut self, store: &mut Store, term: TermId, args: &[TermId], completes: bool) -> TermId {
@@ -95,7 +166,7 @@ impl Model {
             if !may_be_unspecified(store.terms.op(folded)) {
                 return folded;
             }
-            return self.choices.get(&folded).copied().or_else(|| store.compute(folded, true)).unwrap_or(folded);
+            return self.choice(store, folded);
         };
         if completes && spelt_value(&store.terms, term).is_none() {
             self.tables.entry(symbol).or_insert_with(|| default_table(store, symbol));

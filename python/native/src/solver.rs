@@ -7,16 +7,16 @@ use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::Duration;
 use std::{mem, panic, thread};
 
-use acdlp_smt::embedding::options_for_small_checks;
-use acdlp_smt::smtlib::TermId;
-use acdlp_smt::{Answer, Monitor, UnknownReason};
+use acdlp_smt::smtlib::{Op, TermId};
+use acdlp_smt::{Answer, Monitor, Options, UnknownReason};
 use hashbrown::HashSet;
 use pyo3::prelude::*;
 
 use crate::error;
 use crate::model::{Model, facts};
-use crate::store::{Images, Names, is_open, shared};
+use crate::store::{Images, Names, cone, is_open, shared};
 use crate::term::Term;
+use crate::values::is_element;
 
 /// How long Ctrl-C can go unnoticed.
 const SIGNAL_POLL: Duration = Duration::from_millis(20);
@@ -87,6 +87,25 @@ impl State {
         Ok(copy)
     }
 
+    /// The assertions that the solver has, and the assumptions of the last check.
+    fn formulas(&self) -> Vec<TermId> {
+        let assumed = self.assumptions.iter().map(|formula| self.images[&formula.0]);
+        self.assertions.iter().copied().chain(assumed).collect()
+    }
+
+    /// Formulas that keep elements from earlier models apart. To the solver those are constants like any other.
+    fn element_distinctions(&mut self) -> Vec<TermId> {
+        if !self.names.has_elements(self.solver.terms()) {
+            return Vec::new();
+        }
+        let (formulas, terms) = (self.formulas(), self.solver.terms_mut());
+        let mut elements = cone(terms, &formulas);
+        elements.retain(|&term| is_element(terms, term));
+        elements.sort_by_key(|&element| terms.sort(element));
+        let groups: Vec<&[TermId]> = elements.chunk_by(|&a, &b| terms.sort(a) == terms.sort(b)).collect();
+        groups.into_iter().filter(|group| group.len() > 1).map(|group| terms.app(Op::Distinct, group)).collect()
+    }
+
     fn catch_up(&mut self) -> PyResult<()> {
         let mut waiting = mem::take(&mut self.waiting).into_iter();
         while let Some(change) = waiting.next() {
@@ -131,7 +150,7 @@ impl Solver {
 impl Solver {
     #[new]
     fn new(seed: u64, threads: usize, memory_mebibytes: Option<u64>) -> Solver {
-        let mut options = options_for_small_checks();
+        let mut options = Options::default();
         (options.seed, options.threads, options.memory_limit) = (seed, threads.max(1), memory_mebibytes);
         let solver = acdlp_smt::Solver::new(options);
         let monitor = solver.monitor();
@@ -170,8 +189,9 @@ impl Solver {
     fn check(&self, py: Python<'_>, assumptions: Vec<Term>, milliseconds: Option<u64>) -> PyResult<&'static str> {
         let state = &mut *self.state()?;
         state.catch_up()?;
-        let copies = assumptions.iter().map(|&formula| state.copy(formula)).collect::<PyResult<Vec<_>>>()?;
+        let mut copies = assumptions.iter().map(|&formula| state.copy(formula)).collect::<PyResult<Vec<_>>>()?;
         state.assumptions = assumptions;
+        copies.extend(state.element_distinctions());
         state.solver.set_timeout(milliseconds.map(Duration::from_millis));
         interruptibly(py, &self.monitor, || state.solver.check(&copies)).map(answer_name)
     }
@@ -183,8 +203,7 @@ impl Solver {
     /// The model of the last check, which must have been `sat`.
     fn model(&self) -> PyResult<Model> {
         let state = &mut *self.state()?;
-        let assumed = state.assumptions.iter().map(|formula| state.images[&formula.0]);
-        let formulas: Vec<TermId> = state.assertions.iter().copied().chain(assumed).collect();
+        let formulas = state.formulas();
         let facts = facts(&mut state.solver, &formulas).ok_or_else(|| error("model is not available"))?;
         Model::new(state.solver.terms(), facts)
     }

@@ -10,6 +10,7 @@ use hashbrown::{HashMap, HashSet};
 use pyo3::PyResult;
 
 use crate::error;
+use crate::values::{is_element, numeral};
 
 #[derive(Default)]
 pub struct Store {
@@ -56,6 +57,11 @@ impl Names {
     /// The term of a function, if it has no arguments.
     pub fn constant(&self, function: FunId) -> Option<TermId> {
         self.constants.get(&function).copied()
+    }
+
+    /// Whether some constant is an element of a declared sort.
+    pub fn has_elements(&self, terms: &Terms) -> bool {
+        !self.sorts.is_empty() && self.constants.values().any(|&constant| is_element(terms, constant))
     }
 
     /// Copies `root` into `to`, which these are the names of.
@@ -135,12 +141,30 @@ impl Store {
         if args == self.terms.args(term) { term } else { self.terms.app(self.terms.op(term), args) }
     }
 
-    /// `root` with all of `replacements` made at once. Each must keep its sort.
+    /// `root` with all of `replacements` made at once. Each must keep its sort, and hold no variable that `root` binds.
     pub fn substitute(&mut self, root: TermId, replacements: &Images) -> TermId {
         self.rebuild(root, |store, term, args| match replacements.get(&term) {
             Some(&replacement) => replacement,
+            // Python sees a numeral as a leaf, though it may be spelt with a word.
+            None if numeral(&store.terms, term).is_some() => term,
             None => store.with_args(term, args),
         })
+    }
+
+    /// `body` with `value` for the free occurrences of `variable`.
+    pub fn instantiate(&mut self, body: TermId, variable: TermId, value: TermId) -> TermId {
+        // A lambda can hold a copy of itself, whose binders would hide `variable` or capture a variable of `value`.
+        let renamed = self.rebuild(body, |store, term, args| match (store.terms.op(term), args) {
+            (binder, &[old, body]) if binder.is_binder() => {
+                let Op::Bound(declaration) = store.terms.op(old) else { unreachable!("a binder has a variable") };
+                let declaration = store.terms.function(declaration).clone();
+                let new = store.terms.bound_variable(&declaration.name, declaration.range);
+                let body = store.substitute(body, &Images::from([(old, new)]));
+                store.terms.app(binder, &[new, body])
+            }
+            _ => store.with_args(term, args),
+        });
+        self.substitute(renamed, &Images::from([(variable, value)]))
     }
 }
 

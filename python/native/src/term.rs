@@ -1,12 +1,12 @@
 //! Python's handles on the sorts, functions and terms of the shared store.
 
 use acdlp_smt::embedding::{indices_of, operator_named};
-use acdlp_smt::smtlib::{self, Float, FloatOp, Format, FunId, Int, MAX_WIDTH, Op, SortKind, Symbol, TermId, Value};
+use acdlp_smt::smtlib::{self, Float, FloatOp, Format, FunId, MAX_WIDTH, Op, SortKind, Symbol, TermId};
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
 
 use crate::store::{Images, cone, shared};
-use crate::values::spelt_value;
+use crate::values::{numeral, spelt_value};
 use crate::{error, numbers};
 
 #[pyclass(frozen, eq, hash, from_py_object, module = "acdlp._native")]
@@ -159,19 +159,6 @@ pub struct Term(pub TermId);
 
 pub fn ids(terms: &[Term]) -> Vec<TermId> {
     terms.iter().map(|term| term.0).collect()
-}
-
-/// The number that a bit-vector, integer or float literal stands for. For a float that is its bit pattern.
-fn numeral(terms: &smtlib::Terms, term: TermId) -> Option<Int> {
-    if !matches!(terms.op(term), Op::Const | Op::UbvToInt | Op::IntSub | Op::Float(FloatOp::FromBits(_))) {
-        return None;
-    }
-    match spelt_value(terms, term)? {
-        Value::BitVec(word) => Some(word.unsigned().clone()),
-        Value::Int(number) => Some(number),
-        Value::Float(float) => Some(float.bits().unsigned().clone()),
-        _ => None,
-    }
 }
 
 #[pymethods]

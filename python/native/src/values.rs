@@ -2,7 +2,7 @@
 //!
 //! An array is a chain of stores over a constant array. Element 2 of a declared sort `U` is the constant `U!val!2`.
 
-use acdlp_smt::smtlib::{ArrayValue, FloatOp, Op, Sort, SortKind, TermId, Terms, Value};
+use acdlp_smt::smtlib::{ArrayValue, FloatOp, Int, Op, Sort, SortKind, TermId, Terms, Value};
 
 use crate::store::{Images, Store};
 
@@ -54,6 +54,24 @@ pub fn spelt_value(terms: &Terms, term: TermId) -> Option<Value> {
         (Op::Store | Op::ConstArray(_), _) => spelt_array(terms, term).map(Value::from),
         _ => None,
     }
+}
+
+/// The number that a bit-vector, integer or float literal stands for. For a float that is its bit pattern.
+pub fn numeral(terms: &Terms, term: TermId) -> Option<Int> {
+    if !matches!(terms.op(term), Op::Const | Op::UbvToInt | Op::IntSub | Op::Float(FloatOp::FromBits(_))) {
+        return None;
+    }
+    match spelt_value(terms, term)? {
+        Value::BitVec(word) => Some(word.unsigned().clone()),
+        Value::Int(number) => Some(number),
+        Value::Float(float) => Some(float.bits().unsigned().clone()),
+        _ => None,
+    }
+}
+
+/// Whether `term` is an element of a declared sort, such as `U!val!2`.
+pub fn is_element(terms: &Terms, term: TermId) -> bool {
+    matches!(terms.op(term), Op::Var(_)) && spelt_value(terms, term).is_some()
 }
 
 fn spelt_array(terms: &Terms, mut chain: TermId) -> Option<ArrayValue> {
