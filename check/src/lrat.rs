@@ -59,25 +59,20 @@ impl Formula {
     /// The file must be just what its header declares, so that a cut or mangled one is not taken for another formula.
     fn read_cnf(&mut self, lines: &mut Lines<impl BufRead>) -> Checked<()> {
         let (mut header, mut clause) = (None, Vec::new());
-        while let Some(mut words) = lines.next()? {
+        'file: while let Some(words) = lines.next()? {
             if header.is_none() {
                 header = read_header(words)?;
                 continue;
             }
             // A comment may follow a clause, and the files of SATLIB end in `%`.
-            let mut has_ended = false;
-            for word in words.by_ref().take_while(|word| word[0] != b'c') {
-                has_ended = word[0] == b'%';
-                if has_ended {
-                    break;
+            for word in words.take_while(|word| word[0] != b'c') {
+                if word[0] == b'%' {
+                    break 'file;
                 }
                 match lines::number(word)? {
                     0 => self.insert(self.clauses.len() as u64 + 1, literals(&std::mem::take(&mut clause))?)?,
                     lit => clause.push(lit),
                 }
-            }
-            if has_ended {
-                break;
             }
         }
         let declared = header.ok_or("there is no line 'p cnf VARIABLES CLAUSES'")?;

@@ -31,14 +31,7 @@ pub fn integer_value(expr: &Expr, model: DataModel) -> Option<i128> {
                 _ if a.ty.is_signed() => Some(value(a)?.cmp(&value(b)?)),
                 _ => Some((value(a)? as u128).cmp(&(value(b)? as u128))),
             };
-            i128::from(order.map_or(*op == Comparison::Ne, |order| match op {
-                Comparison::Eq => order.is_eq(),
-                Comparison::Ne => order.is_ne(),
-                Comparison::Lt => order.is_lt(),
-                Comparison::Le => order.is_le(),
-                Comparison::Gt => order.is_gt(),
-                Comparison::Ge => order.is_ge(),
-            }))
+            i128::from(order.map_or(*op == Comparison::Ne, |order| op.holds(order)))
         }
         ExprKind::Not(a) => (!is_true(a, model)?).into(),
         ExprKind::And(a, b) => (is_true(a, model)? && is_true(b, model)?).into(),

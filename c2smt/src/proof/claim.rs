@@ -165,17 +165,7 @@ impl Claim {
     pub fn holds(&self, point: &[i128]) -> bool {
         match self {
             Self::Between(index, low, high) => (low..=high).contains(&&point[*index]),
-            Self::Compare(op, ring, left, right) => {
-                let order = left.value(*ring, point).cmp(&right.value(*ring, point));
-                match op {
-                    Comparison::Eq => order.is_eq(),
-                    Comparison::Ne => order.is_ne(),
-                    Comparison::Lt => order.is_lt(),
-                    Comparison::Le => order.is_le(),
-                    Comparison::Gt => order.is_gt(),
-                    Comparison::Ge => order.is_ge(),
-                }
-            }
+            Self::Compare(op, ring, left, right) => op.holds(left.value(*ring, point).cmp(&right.value(*ring, point))),
         }
     }
 
