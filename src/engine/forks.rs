@@ -27,8 +27,10 @@ use crate::trail::Lit;
 const FORK_TICKS: Tuned<u64> = Tuned { usual: 100_000, shrunk: 10 };
 const FORK_TICKS_PER_VAR: Tuned<u64> = Tuned { usual: 5, shrunk: 0 };
 /// Clauses of more glue or length than this slow the others down more than they help.
-const MAX_SHARED_GLUE: u32 = 6;
-const MAX_SHARED_LITS: usize = 40;
+/// Each thread hears from all the others, so the most glue is `SHARED_GLUE` over their number, down to the least limit.
+const SHARED_GLUE: usize = 12;
+const LEAST_GLUE_LIMIT: usize = 6;
+const MAX_SHARED_LITS: usize = 100;
 /// The place of the original in the exchange. Forks follow it.
 const ORIGINAL: usize = 0;
 
@@ -46,6 +48,7 @@ pub(super) struct Forks {
 struct Link {
     exchange: Arc<Exchange>,
     place: usize,
+    max_glue: u32,
     /// Clauses that have not been sent yet.
     unsent: Batch,
     /// How many of the root literals the others know.
@@ -76,7 +79,7 @@ impl Forks {
     #[inline]
     pub(super) fn offer(&mut self, clause: &[Lit], glue: u32) {
         if let Some(link) = &mut self.link
-            && glue <= MAX_SHARED_GLUE
+            && glue <= link.max_glue
             && (2..=MAX_SHARED_LITS).contains(&clause.len())
         {
             link.unsent.push(clause, glue);
@@ -125,6 +128,7 @@ impl Engine {
         let link = |place: usize, threads: Threads| Link {
             exchange: Arc::clone(&exchange),
             place,
+            max_glue: (SHARED_GLUE / (self.options.threads - 1)).max(LEAST_GLUE_LIMIT) as u32,
             unsent: Batch::default(),
             sent_root_lits: self.trail.lits().len(),
             threads,

@@ -83,7 +83,6 @@ pub(crate) struct Strategy {
     /// What answered the last check.
     winner: Option<Winner>,
     profile: Profile,
-    threads: usize,
     /// A domain that is chosen by name has none.
     local: Option<LocalShare>,
     races: bool,
@@ -102,7 +101,6 @@ impl Strategy {
             configurations,
             winner: None,
             profile: Profile::default(),
-            threads: options.threads.max(1),
             local: (options.domain == Domain::Auto).then(|| LocalShare::new(options.seed)),
             past_work: Statistics::default(),
             planted: Planted::default(),
@@ -147,8 +145,7 @@ impl Strategy {
         let found = if self.races {
             race::race(&mut self.configurations, query, limits)
         } else {
-            let prospects =
-                Prospects { arithmetic_percent: self.profile.arithmetic_percent(), threads: self.threads, last_winner };
+            let prospects = Prospects { arithmetic_percent: self.profile.arithmetic_percent(), last_winner };
             turns::take_turns(&mut self.configurations, self.local.as_mut(), query, prospects, limits)
         };
         self.configurations.iter_mut().for_each(Configuration::end_check);

@@ -43,8 +43,6 @@ const SHARING_TICKS_PER_VAR: Tuned<u64> = Tuned { usual: 80, shrunk: 0 };
 #[derive(Clone, Copy)]
 pub(super) struct Prospects {
     pub(super) arithmetic_percent: u64,
-    /// The bits have all the other threads to themselves, so the word level gets more of this one.
-    pub(super) threads: usize,
     /// The configuration that answered the last check, if that had an answer.
     pub(super) last_winner: Option<usize>,
 }
@@ -83,7 +81,7 @@ impl Account {
         let least_weight = after_losses(LEAST_WEIGHT.get());
         let first_weight = match domain {
             Domain::Bits => BITS_WEIGHT,
-            _ => after_losses((LEAST_WEIGHT.get() + for_arithmetic).min(GREATEST_WEIGHT) * prospects.threads as u64),
+            _ => after_losses((LEAST_WEIGHT.get() + for_arithmetic).min(GREATEST_WEIGHT)),
         };
         let charged = match prospects.last_winner.map(|winner| winner == index) {
             Some(true) => 0,
