@@ -13,7 +13,7 @@ use super::reduce::lease;
 use super::{Conflict, Engine, Status};
 use crate::options::Learning;
 use crate::testing::reached;
-use crate::trail::{ClauseRef, Lit, Reason, Var};
+use crate::trail::{ClauseRef, Lit, Reason, Trail, Var};
 
 /// As the level of a conflict, it opens no literal.
 const NO_LEVEL: u32 = u32::MAX;
@@ -57,6 +57,26 @@ impl Analysis {
             self.marks[var.index()] = Mark::Unseen;
         }
         self.cut.clear();
+    }
+
+    /// Adds a true literal to the open ones or to the cut, unless its variable is there already or is fixed at the root.
+    #[inline]
+    fn visit(&mut self, trail: &Trail, lit: Lit, conflict_level: u32) {
+        let mark = &mut self.marks[lit.var().index()];
+        if *mark != Mark::Unseen {
+            return;
+        }
+        debug_assert!(trail.is_true(lit), "a premise holds");
+        let level = trail.assignment(lit).level;
+        if level > 0 {
+            *mark = Mark::Seen;
+            self.analyzed.push(lit.var());
+            if level == conflict_level {
+                self.open += 1;
+            } else {
+                self.cut.push(lit);
+            }
+        }
     }
 
     /// Counts the distinct `levels`, none above `top`, and leaves them for [`Analysis::was_counted`].
@@ -110,7 +130,7 @@ impl Engine {
         self.conflict_premises(conflict, &mut premises);
         let mut position = self.trail.lits().len();
         let uip = loop {
-            premises.drain(..).for_each(|premise| self.visit(premise, level));
+            premises.drain(..).for_each(|premise| self.analysis.visit(&self.trail, premise, level));
             if self.analysis.open == 0 {
                 // Generalised reasons can leave the level altogether.
                 reached("conflict below its level");
@@ -124,34 +144,20 @@ impl Engine {
             if self.analysis.open == 0 && self.is_learnable(lit) {
                 break Some(lit);
             }
-            if let Reason::Clause(clause) = self.trail.assignment(lit).reason {
-                self.note_use(clause);
+            match self.trail.assignment(lit).reason {
+                // The commonest reason is read in place. Its deduced literal is marked, and so is passed over.
+                Reason::Clause(clause) => {
+                    self.ticks += 1;
+                    self.note_use(clause);
+                    for &other in self.clauses.lits(clause) {
+                        self.analysis.visit(&self.trail, !other, level);
+                    }
+                }
+                _ => self.premises(lit, &mut premises),
             }
-            self.premises(lit, &mut premises);
         };
         self.analysis.premises = premises;
         uip
-    }
-
-    /// Adds a true literal to the open ones or to the cut, unless it is there already or holds at the root.
-    #[inline]
-    fn visit(&mut self, lit: Lit, conflict_level: u32) {
-        debug_assert!(self.trail.is_true(lit), "a premise holds");
-        let analysis = &mut self.analysis;
-        let mark = &mut analysis.marks[lit.var().index()];
-        if *mark != Mark::Unseen {
-            return;
-        }
-        let level = self.trail.assignment(lit).level;
-        if level > 0 {
-            *mark = Mark::Seen;
-            analysis.analyzed.push(lit.var());
-            if level == conflict_level {
-                analysis.open += 1;
-            } else {
-                analysis.cut.push(lit);
-            }
-        }
     }
 
     /// Opens the literals of the cut's highest level, and returns that level.
@@ -184,7 +190,7 @@ impl Engine {
             let Some((_, lit)) = pending.pop() else { break };
             reached("half-space outside the template explained");
             self.premises(lit, &mut premises);
-            premises.drain(..).for_each(|premise| self.visit(premise, NO_LEVEL));
+            premises.drain(..).for_each(|premise| self.analysis.visit(&self.trail, premise, NO_LEVEL));
         }
         self.analysis.cut = kept;
     }
@@ -232,7 +238,7 @@ impl Engine {
         self.analysis.open = 0;
         let mut position = self.trail.lits().len();
         loop {
-            premises.drain(..).for_each(|premise| self.visit(premise, NO_LEVEL));
+            premises.drain(..).for_each(|premise| self.analysis.visit(&self.trail, premise, NO_LEVEL));
             let seen = |lit: &Lit| self.analysis.marks[lit.var().index()] == Mark::Seen;
             let root = self.trail.len_at(0);
             let Some(found) = self.trail.lits()[root..position].iter().rposition(seen) else { break };

@@ -250,6 +250,7 @@ impl Engine {
         debug_assert!(level <= self.trail.level());
         self.trail.backtrack(level, |lit| self.order.reopen(lit.var()));
         self.propagated = self.propagated.min(self.trail.lits().len());
+        self.phases.note_undone(self.trail.lits().len());
         if let Some(words) = &mut self.words {
             words.backtrack(&mut self.trail);
         }

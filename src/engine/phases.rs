@@ -31,14 +31,21 @@ struct Record {
     /// By variable. A variable outside that assignment keeps its value from an earlier record.
     phases: Vec<Option<bool>>,
     len: usize,
+    /// How much of it is still on the trail, and so need not be copied again.
+    shared: usize,
 }
 
 impl Record {
     fn offer(&mut self, lits: &[Lit]) {
         if lits.len() > self.len {
-            self.len = lits.len();
-            lits.iter().for_each(|lit| self.phases[lit.var().index()] = Some(lit.is_positive()));
+            lits[self.shared..].iter().for_each(|lit| self.phases[lit.var().index()] = Some(lit.is_positive()));
+            (self.len, self.shared) = (lits.len(), lits.len());
         }
+    }
+
+    /// Lets any assignment beat it.
+    fn reset(&mut self) {
+        (self.len, self.shared) = (0, 0);
     }
 }
 
@@ -89,9 +96,16 @@ impl Phases {
         self.best.offer(lits);
     }
 
+    /// Call it when the trail is cut to `len` literals.
+    #[inline]
+    pub(super) fn note_undone(&mut self, len: usize) {
+        self.target.shared = self.target.shared.min(len);
+        self.best.shared = self.best.shared.min(len);
+    }
+
     pub(super) fn forget_target(&mut self) {
         self.target.phases.fill(None);
-        self.target.len = 0;
+        self.target.reset();
     }
 
     pub(super) fn randomize(&mut self, rng: &mut fastrand::Rng) {
@@ -108,7 +122,7 @@ impl Phases {
                 for (saved, best) in self.saved.iter_mut().zip(&self.best.phases) {
                     *saved = best.unwrap_or(*saved);
                 }
-                self.best.len = 0;
+                self.best.reset();
             }
         }
         self.rephasings += 1;

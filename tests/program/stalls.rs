@@ -58,3 +58,17 @@ fn reads_at_a_choice_do_not_walk_a_large_table() {
     script.extend((0..1500).map(|n| format!(" (= (select a (bvadd p (_ bv{n} 16))) #x0100)")));
     assert_eq!(counter(&(script + ")) (check-sat)"), "unsat", ":decisions"), 0);
 }
+
+#[test]
+fn reads_at_an_offset_do_not_walk_a_long_buffer() {
+    let mut script =
+        String::from("(define-sort W () (_ BitVec 16)) (declare-const m0 (Array W W)) (declare-const p W)");
+    let at = |n: u32| format!("(bvadd p (_ bv{n} 16))");
+    let write = |n| format!("(define-fun m{} () (Array W W) (store m{n} {} (_ bv{} 16)))", n + 1, at(n), n * 7 % 90);
+    script.extend((0..3000).map(write));
+    script += "(assert (or";
+    script.extend((0..3000).map(|n| format!(" (distinct (select m3000 {}) (_ bv{} 16))", at(n), n * 7 % 90)));
+    let ended = run(&["--stats"], &(script + ")) (check-sat)"));
+    assert_eq!(ended.output, "unsat\n");
+    assert!(ended.diagnostics.contains(":answered-by simplifier"), "{}", ended.diagnostics);
+}

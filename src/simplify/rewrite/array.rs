@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 
 use super::Rewriter;
 
-/// An index of the chains of writes at literal indices, so that a read of a large table does not walk it.
+/// An index of the chains of writes whose indices have one base, so that a read of a large table or buffer does not walk it.
 #[derive(Default)]
 pub(super) struct Tables {
     /// The first write of the chain that each write is in. A chain never forks: a second branch starts its own.
@@ -16,14 +16,17 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    fn add(&mut self, write: TermId, older: TermId, index: TermId) {
-        let chain = self.chains.get(&older).copied().filter(|chain| self.tips[chain] == older).unwrap_or(write);
+    /// `older` is the write below `write`, if its index has the same base.
+    fn add(&mut self, write: TermId, older: Option<TermId>, index: TermId) {
+        let extended = older.and_then(|older| self.chains.get(&older).filter(|&chain| self.tips[chain] == older));
+        let chain = extended.copied().unwrap_or(write);
         self.chains.insert(write, chain);
         self.tips.insert(chain, write);
         self.writes.entry((chain, index)).or_default().push(write);
     }
 
-    /// The latest write of its chain that `array` has at the literal `index`, or else the first of the chain.
+    /// The latest write of its chain that `array` has at `index`, or else the first of the chain. The chain must have the
+    /// base of `index`.
     fn skip(&self, array: TermId, index: TermId) -> TermId {
         let Some(&chain) = self.chains.get(&array) else { return array };
         let writes = self.writes.get(&(chain, index)).map_or(&[][..], Vec::as_slice);
@@ -34,13 +37,16 @@ impl Tables {
 impl Rewriter {
     pub(super) fn select_rules(&mut self, array: TermId, index: TermId) -> Option<TermId> {
         // This comes first, since only a read at a literal is spared the walk down the table.
-        if self.tables.chains.contains_key(&array)
+        if self.base_of_write(array) == Some(None)
             && let Some(result) = self.read_at_choice(array, index)
         {
             return Some(result);
         }
         let mut source = array;
-        let skip = |this: &Self, array| if this.is_literal(index) { this.tables.skip(array, index) } else { array };
+        let base = self.base(index);
+        let skip = |this: &Self, array| {
+            if this.base_of_write(array) == Some(base) { this.tables.skip(array, index) } else { array }
+        };
         while let Some([older, written, element]) = self.operands(Op::Store, skip(self, source)) {
             if written == index {
                 return self.by("read of a write: store(a, i, v)[i] = v", element);
@@ -93,9 +99,8 @@ impl Rewriter {
             return self.by("idle write: store(a, i, a[i]) = a", array);
         }
         let Some([older, _, _]) = self.operands(Op::Store, array).filter(|&[_, written, _]| written == index) else {
-            if self.is_literal(index) {
-                self.tables.add(write, array, index);
-            }
+            let has_same_base = self.base_of_write(array) == Some(self.base(index));
+            self.tables.add(write, has_same_base.then_some(array), index);
             return None;
         };
         let result = self.app(Op::Store, &[older, index, element]);
@@ -104,10 +109,17 @@ impl Rewriter {
 
     /// Whether two terms plainly never have one value.
     fn are_distinct(&self, a: TermId, b: TermId) -> bool {
-        let base = |word: TermId| {
-            self.with_literal(Op::BvAdd, word).filter(|&(_, k)| !self.is_zero(k)).map_or(word, |(x, _)| x)
-        };
-        let same_base = base(a) == base(b) || (self.is_literal(a) && self.is_literal(b));
-        (a != b && same_base) || self.decide_by_facts(Op::Eq, a, b) == Some(false)
+        (a != b && self.base(a) == self.base(b)) || self.decide_by_facts(Op::Eq, a, b) == Some(false)
+    }
+
+    /// `x`, for the index `x + k` or `x`. A literal has none. Two terms with the same base differ by a constant.
+    fn base(&self, index: TermId) -> Option<TermId> {
+        let offset = self.with_literal(Op::BvAdd, index).filter(|&(_, k)| !self.is_zero(k));
+        (!self.is_literal(index)).then(|| offset.map_or(index, |(x, _)| x))
+    }
+
+    /// The base of its index, if `array` is a write.
+    fn base_of_write(&self, array: TermId) -> Option<Option<TermId>> {
+        self.operands(Op::Store, array).map(|[_, index, _]| self.base(index))
     }
 }
