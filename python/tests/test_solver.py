@@ -296,3 +296,31 @@ def test_a_new_parameter_keeps_the_last_model_and_core():
 def test_an_expression_is_no_declaration_for_a_text():
     with pytest.raises(Z3Exception, match="declared constant or function for a"):
         parse_smt2_string("(assert (= a #x01))", decls={"a": x + 1})
+
+
+def test_the_model_of_an_open_result_lists_no_cells():
+    small = FP("small", FPSort(6, 8))
+    formula = ForAll(small, fpMax(small, small) == small)
+    assert is_true(model_of(formula).eval(formula))
+
+
+def test_reads_of_one_lambda_share_the_lambdas_below_it():
+    memory = Array("memory", BYTE, BYTE)
+    for step in range(8):
+        memory = Store(memory, *BitVecs(f"at{step} byte{step}", 8))
+        for copy_ in "ab":
+            target, source = BitVecs(f"target{step}{copy_} source{step}{copy_}", 8)
+            memory = Lambda(x, If(ULT(x - target, y), memory[x - target + source], memory[x]))
+    assert simplify(memory[y]).sexpr().count("lambda") <= 16
+
+
+def test_an_array_that_a_lambda_defines_holds_the_elements_of_its_model():
+    kind, index = DeclareSort("Kind"), BitVec("index", 32)
+    (a, b), halves = Consts("a b", kind), Array("halves", index.sort(), kind)
+    model = model_of(halves == Lambda(index, If(ULT(index, 1 << 31), a, b)), a != b)
+    assert model.eval(halves[3], True).eq(model[a]) and model.eval(halves[-1], True).eq(model[b])
+
+
+def test_a_constant_that_is_named_almost_like_an_element_is_a_constant():
+    one, other = Consts("Kind!val!1 Kind!val!01", DeclareSort("Kind"))
+    assert is_true(model_of(one != other).eval(one != other))

@@ -103,7 +103,7 @@ impl Solver {
     }
 
     /// Does `work` in the model of the last check, if there is one.
-    pub(super) fn in_model<T>(&mut self, limits: &Limits, work: impl FnOnce(&mut Model) -> T) -> Option<T> {
+    pub(crate) fn in_model<T>(&mut self, limits: &Limits, work: impl FnOnce(&mut Model) -> T) -> Option<T> {
         let Evidence::Model(evaluated) = &mut self.evidence else { return None };
         let Extended { lowering, floats, helper, nesting, .. } = &mut self.extended;
         let (pipeline, valuation, options) = (&self.pipeline, &mut evaluated.plain, &self.options);

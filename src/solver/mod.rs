@@ -141,9 +141,7 @@ impl Solver {
 
     /// Decides the assertions together with `assumptions`, which may be any formulas. Panics unless they are Boolean.
     pub fn check(&mut self, assumptions: &[TermId]) -> Answer {
-        self.expect_formulas(assumptions);
-        let limits = self.start_limits();
-        self.check_within(assumptions, &limits)
+        self.check_within(assumptions, &self.start_limits())
     }
 
     /// The value of any closed term in the model of the last check, if that was `Sat` and the assertions are unchanged.
@@ -205,7 +203,9 @@ impl Solver {
         assert!(formulas.iter().all(|&formula| self.terms().sort(formula) == Sort::BOOL), "a formula must be Boolean");
     }
 
-    fn check_within(&mut self, assumptions: &[TermId], limits: &Limits) -> Answer {
+    /// [`Solver::check`], under limits that may have started earlier.
+    pub(crate) fn check_within(&mut self, assumptions: &[TermId], limits: &Limits) -> Answer {
+        self.expect_formulas(assumptions);
         self.evidence = Evidence::None;
         // Such lemmas would turn every later refutation into `unknown`, even once their scope is gone.
         if self.pipeline.assumes_large_sorts() {

@@ -35,7 +35,8 @@ const FACT_TICKS: u64 = 100_000;
 const MAX_EXCUSED_EIGHTHS: u64 = 7;
 /// Whoever answered the last check runs alone for this long, since checks in a row tend to be alike.
 const HEAD_START_TICKS: Tuned<u64> = Tuned { usual: 1_000_000, shrunk: 100 };
-/// Facts are passed on after this many ticks for each term and variable, since finding them reads all of those.
+/// Facts are passed on after this many ticks for each term, since finding them reads every term. Once some
+/// configuration has lost a check they are worth less, and wait this much longer for each variable.
 const SHARING_TICKS_PER_TERM: Tuned<u64> = Tuned { usual: 20, shrunk: 1 };
 const SHARING_TICKS_PER_VAR: Tuned<u64> = Tuned { usual: 80, shrunk: 0 };
 
@@ -137,6 +138,7 @@ pub(super) fn take_turns(
 ) -> Result<Found, UnknownReason> {
     let open = |(index, configuration): (usize, &Configuration)| Account::open(index, configuration, prospects);
     let mut accounts: Vec<Account> = configurations.iter().enumerate().map(open).collect();
+    let has_loser = configurations.iter().any(|configuration| configuration.losses > 0);
     loop {
         let spent = accounts.iter().map(|account| account.spent).sum();
         if let Some(local) = &mut local
@@ -164,7 +166,8 @@ pub(super) fn take_turns(
         });
         // If another answers first, its encoding was in vain too.
         configuration.fruitless = account.fruitless + account.encoding;
-        let (terms, vars) = (configuration.encoder.size() as u64, configuration.encoder.engine().var_count() as u64);
+        let terms = configuration.encoder.size() as u64;
+        let vars = if has_loser { configuration.encoder.engine().var_count() as u64 } else { 0 };
         let is_due = account.unshared > SHARING_TICKS_PER_TERM.get() * terms + SHARING_TICKS_PER_VAR.get() * vars;
         if is_due && configurations.len() > 1 {
             account.unshared = 0;

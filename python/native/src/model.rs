@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use acdlp_smt::embedding::unlisted_value;
 use acdlp_smt::smtlib::{FunId, Op, Sort, TermId, Terms, Value};
 use hashbrown::{HashMap, HashSet};
 use pyo3::prelude::*;
 
 use crate::error;
-use crate::store::{Images, Store, cone, open_terms, shared};
+use crate::store::{Images, Store, cone, free_variables, shared};
 use crate::term::{Function, Term};
 use crate::values::{is_element, may_be_unspecified, spelt_value};
 
@@ -47,7 +48,7 @@ pub enum Fact {
 /// All that it takes to evaluate `formulas` as `solver` does. There is nothing if the solver cannot give a value.
 pub fn facts(solver: &mut acdlp_smt::Solver, formulas: &[TermId]) -> Option<Vec<Fact>> {
     let cone = cone(solver.terms(), formulas);
-    let open = open_terms(solver.terms(), &cone);
+    let open = free_variables(solver.terms(), &cone);
     let (mut facts, mut functions, mut signatures) = (Vec::new(), HashSet::new(), HashSet::new());
     for term in cone {
         match solver.terms().op(term) {
@@ -55,14 +56,14 @@ pub fn facts(solver: &mut acdlp_smt::Solver, formulas: &[TermId]) -> Option<Vec<
             Op::Apply(function) if functions.insert(function) => {
                 facts.push(Fact::Function(function, solver.function_table(function)?));
             }
-            op if may_be_unspecified(op) && !open.contains(&term) => {
+            op if may_be_unspecified(op) && !open.contains_key(&term) => {
                 let args = solver.terms().args(term).to_vec();
                 let args = args.into_iter().map(|arg| solver.value(arg)).collect::<Option<_>>()?;
                 facts.push(Fact::Choice(term, args, solver.value(term)?));
             }
             op @ Op::Float(_) if may_be_unspecified(op) && signatures.insert(signature(solver.terms(), term)) => {
                 let graph = graph_of(solver.terms_mut(), term);
-                facts.push(Fact::Graph(term, solver.value(graph)?));
+                facts.push(Fact::Graph(term, unlisted_value(solver, graph)?));
             }
             _ => {}
         }

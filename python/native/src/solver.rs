@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::Duration;
 use std::{mem, panic, thread};
 
+use acdlp_smt::embedding::Check;
 use acdlp_smt::smtlib::{Op, TermId};
 use acdlp_smt::{Answer, Monitor, Options, UnknownReason};
 use hashbrown::HashSet;
@@ -193,7 +194,11 @@ impl Solver {
         state.assumptions = assumptions;
         copies.extend(state.element_distinctions());
         state.solver.set_timeout(milliseconds.map(Duration::from_millis));
-        interruptibly(py, &self.monitor, || state.solver.check(&copies)).map(answer_name)
+        let (check, solver) = (Check::start(&state.solver), &mut state.solver);
+        match py.detach(|| check.try_briefly(solver, &copies)) {
+            Some(answer) => Ok(answer_name(answer)),
+            None => interruptibly(py, &self.monitor, || check.finish(solver, &copies)).map(answer_name),
+        }
     }
 
     fn interrupt(&self) {

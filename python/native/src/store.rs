@@ -103,7 +103,7 @@ impl Names {
         Ok(self.function(to, &function.name, &domain, range))
     }
 
-    fn copy_sort(&mut self, from: &Terms, to: &mut Terms, sort: Sort) -> PyResult<Sort> {
+    pub fn copy_sort(&mut self, from: &Terms, to: &mut Terms, sort: Sort) -> PyResult<Sort> {
         Ok(match from.sort_kind(sort) {
             SortKind::Array(index, element) => {
                 let (index, element) = (self.copy_sort(from, to, index)?, self.copy_sort(from, to, element)?);
@@ -153,9 +153,10 @@ impl Store {
 
     /// `body` with `value` for the free occurrences of `variable`.
     pub fn instantiate(&mut self, body: TermId, variable: TermId, value: TermId) -> TermId {
-        // A lambda can hold a copy of itself, whose binders would hide `variable` or capture a variable of `value`.
-        let renamed = self.rebuild(body, |store, term, args| match (store.terms.op(term), args) {
-            (binder, &[old, body]) if binder.is_binder() => {
+        // A lambda can hold a copy of itself, whose binders may hide `variable` or capture a variable of `value`.
+        let exposed = free_variables(&self.terms, &cone(&self.terms, &[value])).remove(&value).unwrap_or_default();
+        let renamed = self.rebuild_above(body, variable, |store, term, args| match (store.terms.op(term), args) {
+            (binder, &[old, body]) if binder.is_binder() && exposed.contains(&old) => {
                 let Op::Bound(declaration) = store.terms.op(old) else { unreachable!("a binder has a variable") };
                 let declaration = store.terms.function(declaration).clone();
                 let new = store.terms.bound_variable(&declaration.name, declaration.range);
@@ -164,12 +165,31 @@ impl Store {
             }
             _ => store.with_args(term, args),
         });
-        self.substitute(renamed, &Images::from([(variable, value)]))
+        self.rebuild_above(
+            renamed,
+            variable,
+            |store, term, args| {
+                if term == variable { value } else { store.with_args(term, args) }
+            },
+        )
+    }
+
+    /// [`Store::rebuild`], for only the terms in which `variable` is free.
+    fn rebuild_above(
+        &mut self,
+        root: TermId,
+        variable: TermId,
+        mut rule: impl FnMut(&mut Store, TermId, &[TermId]) -> TermId,
+    ) -> TermId {
+        let free = free_variables(&self.terms, &cone(&self.terms, &[root]));
+        let is_above = |term: TermId| free.get(&term).is_some_and(|variables| variables.contains(&variable));
+        self.rebuild(root, |store, term, args| if is_above(term) { rule(store, term, args) } else { term })
     }
 }
 
-/// The terms of `cone` that hold a variable without its binder. `cone` lists each term after its arguments.
-pub fn open_terms(terms: &Terms, cone: &[TermId]) -> HashSet<TermId> {
+/// For each term of `cone` that has any: the variables that it holds without their binders. `cone` lists each term after
+/// its arguments.
+pub fn free_variables(terms: &Terms, cone: &[TermId]) -> HashMap<TermId, Vec<TermId>> {
     let mut free: HashMap<TermId, Vec<TermId>> = HashMap::new();
     for &term in cone {
         let mut variables: Vec<TermId> =
@@ -185,9 +205,9 @@ pub fn open_terms(terms: &Terms, cone: &[TermId]) -> HashSet<TermId> {
             free.insert(term, variables);
         }
     }
-    free.into_keys().collect()
+    free
 }
 
 pub fn is_open(terms: &Terms, term: TermId) -> bool {
-    open_terms(terms, &cone(terms, &[term])).contains(&term)
+    free_variables(terms, &cone(terms, &[term])).contains_key(&term)
 }

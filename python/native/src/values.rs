@@ -4,7 +4,7 @@
 
 use acdlp_smt::smtlib::{ArrayValue, FloatOp, Int, Op, Sort, SortKind, TermId, Terms, Value};
 
-use crate::store::{Images, Store};
+use crate::store::{Images, Store, cone};
 
 const ELEMENT_MARK: &str = "!val!";
 
@@ -27,12 +27,24 @@ impl Store {
                 chain
             }
             (&Value::Defined(definition), _) => {
-                let from = from.expect("only a solver defines an array by a term");
-                let copied = self.names.copy(from, &mut self.terms, &mut Images::new(), definition);
-                copied.expect("a solver has no datatypes")
+                self.copy_definition(from.expect("only a solver defines an array by a term"), definition)
             }
             _ => self.terms.literal(value.clone()).expect("the other values have literals"),
         }
+    }
+
+    /// The only constants in a solver's definition are elements of declared sorts, which it names like `@U_2`.
+    fn copy_definition(&mut self, from: &Terms, definition: TermId) -> TermId {
+        const NO_DATATYPES: &str = "a solver has no datatypes";
+        let mut images = Images::new();
+        for term in cone(from, &[definition]) {
+            let Op::Var(constant) = from.op(term) else { continue };
+            let number = from.function(constant).name.rsplit('_').next().and_then(|number| number.parse().ok());
+            let element = Value::Abstract(number.expect("the name of an element ends in its number"));
+            let sort = self.names.copy_sort(from, &mut self.terms, from.sort(term)).expect(NO_DATATYPES);
+            images.insert(term, self.value_term(&element, sort, None));
+        }
+        self.names.copy(from, &mut self.terms, &mut images, definition).expect(NO_DATATYPES)
     }
 }
 
@@ -49,7 +61,7 @@ pub fn spelt_value(terms: &Terms, term: TermId) -> Option<Value> {
         (Op::Var(constant), _) => {
             let SortKind::Declared(sort) = terms.sort_kind(terms.sort(term)) else { return None };
             let number = terms.function(constant).name.strip_prefix(&sort)?.strip_prefix(ELEMENT_MARK)?;
-            number.parse().ok().map(Value::Abstract)
+            number.parse().ok().filter(|parsed: &u32| parsed.to_string() == number).map(Value::Abstract)
         }
         (Op::Store | Op::ConstArray(_), _) => spelt_array(terms, term).map(Value::from),
         _ => None,

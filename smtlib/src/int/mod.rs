@@ -192,7 +192,14 @@ impl Int {
                 (Ok(a), Ok(b)) => Int::from(a.gcd(&b)),
                 _ => Int::from(a.unsigned_abs().gcd(&b.unsigned_abs())),
             },
-            _ => self.slowly(other, Integer::gcd),
+            _ => {
+                // Large numbers are mostly multiples of each other, for which Euclid needs far fewer steps than Stein.
+                let (mut a, mut b) = (self.abs(), other.abs());
+                while !b.is_zero() && !matches!((&a.0, &b.0), (Small(_), Small(_))) {
+                    (a, b) = (b.clone(), a.mod_floor(&b));
+                }
+                if b.is_zero() { a } else { a.gcd(&b) }
+            }
         }
     }
 
