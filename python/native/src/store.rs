@@ -154,8 +154,17 @@ impl Store {
     /// `body` with `value` for the free occurrences of `variable`.
     pub fn instantiate(&mut self, body: TermId, variable: TermId, value: TermId) -> TermId {
         // A lambda can hold a copy of itself, whose binders may hide `variable` or capture a variable of `value`.
-        let exposed = free_variables(&self.terms, &cone(&self.terms, &[value])).remove(&value).unwrap_or_default();
-        let renamed = self.rebuild_above(body, variable, |store, term, args| match (store.terms.op(term), args) {
+        let exposed = free_variables(&self.terms, &cone(&self.terms, &[value])).remove(&value);
+        let body = exposed.map_or(body, |exposed| self.rename_binders(body, variable, &exposed));
+        let rule = |store: &mut Store, term: TermId, args: &[TermId]| {
+            if term == variable { value } else { store.with_args(term, args) }
+        };
+        self.rebuild_above(body, variable, rule)
+    }
+
+    /// `root` with a new variable for each binder of one of `exposed` under which `variable` is free.
+    fn rename_binders(&mut self, root: TermId, variable: TermId, exposed: &[TermId]) -> TermId {
+        self.rebuild_above(root, variable, |store, term, args| match (store.terms.op(term), args) {
             (binder, &[old, body]) if binder.is_binder() && exposed.contains(&old) => {
                 let Op::Bound(declaration) = store.terms.op(old) else { unreachable!("a binder has a variable") };
                 let declaration = store.terms.function(declaration).clone();
@@ -164,14 +173,7 @@ impl Store {
                 store.terms.app(binder, &[new, body])
             }
             _ => store.with_args(term, args),
-        });
-        self.rebuild_above(
-            renamed,
-            variable,
-            |store, term, args| {
-                if term == variable { value } else { store.with_args(term, args) }
-            },
-        )
+        })
     }
 
     /// [`Store::rebuild`], for only the terms in which `variable` is free.
